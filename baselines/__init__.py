@@ -1,0 +1,1 @@
+"""The bundled detectors, their training and their weights."""

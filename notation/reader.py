@@ -1,0 +1,246 @@
+"""Walks a MusicXML tree into staves of notes and signs. It reads what is there, and repairs nothing."""
+
+from collections import defaultdict
+from math import isfinite
+
+from omrbench.notation.events import TICKS_PER_QUARTER, Bar, Chord, Note, Sign, Staff
+from omrbench.notation.grammar import QUARTERS
+from omrbench.notation.pitch import STEPS
+from omrbench.notation.xmlfile import Element
+
+MAX_STAVES_IN_PART = 32
+_BEAMS = {"begin": "start", "continue": "continue", "end": "stop"}
+_STEMS = {"up": "up", "down": "down", "double": "up", "none": "noStem"}
+_VALUE_AND_DOTS = [
+    (quarters * (2 - 0.5**dots), value, dots) for dots in range(3) for value, quarters in QUARTERS.items()
+]
+
+
+def number(text: str | None, default: float = 0.0) -> float:
+    try:
+        value = float(text or "")
+    except ValueError:
+        return default
+    return value if isfinite(value) and abs(value) < 1e12 else default
+
+
+def read_staves(root: Element) -> list[Staff]:
+    listed = root.findall("part-list/score-part")
+    by_id = {entry.get("id"): entry for entry in listed}
+    staves = []
+    for index, (part_id, measures) in enumerate(_parts(root)):
+        entry = by_id.get(part_id, listed[index] if index < len(listed) else None)
+        name = " ".join(("" if entry is None else entry.findtext("part-name", "")).split()) or f"Part {index + 1}"
+        rows = _PartReader(measures).read()
+        count = max(map(len, rows), default=0)
+        for staff in range(count):
+            bars = [row[staff] if staff < len(row) else _empty_like(row[0]) for row in rows]
+            staves.append(Staff(name if count == 1 else f"{name}, staff {staff + 1}", bars))
+    return staves
+
+
+def _empty_like(bar: Bar) -> Bar:
+    return Bar(bar.element, bar.number, barlines=bar.barlines)
+
+
+def _parts(root: Element) -> list[tuple[str | None, list[tuple[str, Element]]]]:
+    """Each part's id, and its measures as a printed number and the element that holds the music."""
+    if root.tag == "score-partwise":
+        return [
+            (part.get("id"), [(_printed_number(each, at), each) for at, each in enumerate(part.iterfind("measure"))])
+            for part in root.iterfind("part")
+        ]
+    parts = defaultdict(list)
+    for at, measure in enumerate(root.iterfind("measure")):
+        for index, part in enumerate(measure.iterfind("part")):
+            parts[part.get("id", str(index))].append((_printed_number(measure, at), part))
+    return list(parts.items())
+
+
+def _printed_number(measure: Element, index: int) -> str:
+    return str(measure.get("text") or measure.get("number") or index + 1)
+
+
+class _PartReader:
+    def __init__(self, measures: list[tuple[str, Element]]) -> None:
+        self.measures = measures
+        self.ticks_per_division = 0.0
+        self.staff_count = 1
+        self.bars: list[Bar] = []
+        self.cursor = self.chord_onset = 0.0
+        self.chords: dict[int, Chord] = {}
+        self.voices: defaultdict[str | None, list[Note]] = defaultdict(list)
+        self.unmeasured_rests: list[Note] = []
+        self.tuplets: dict[tuple[str | None, str], tuple[Note, int, str, Element]] = {}
+
+    def read(self) -> list[list[Bar]]:
+        """A list of bars, one per staff, for each measure."""
+        self.ticks_per_division = self._guess_ticks_per_division()
+        return [self._read_measure(printed, element) for printed, element in self.measures]
+
+    def _guess_ticks_per_division(self) -> float:
+        """For use until a <divisions> comes, if one ever does."""
+        for _, measure in self.measures:
+            for note in measure.iterfind("note"):
+                value, duration = (note.findtext("type") or "").strip(), number(note.findtext("duration"))
+                if value in QUARTERS and duration > 0 and note.find("time-modification") is None:
+                    return QUARTERS[value] * (2 - 0.5 ** len(note.findall("dot"))) * TICKS_PER_QUARTER / duration
+        return TICKS_PER_QUARTER
+
+    def _read_measure(self, printed: str, measure: Element) -> list[Bar]:
+        self.bars = [Bar(measure, printed)]
+        self._bar(self.staff_count)
+        self.cursor = self.chord_onset = 0.0
+        self.chords = {}
+        self.voices.clear()
+        for order, child in enumerate(measure):
+            tag = child.tag
+            if tag == "note":
+                self._read_note(child, order)
+            elif tag in ("backup", "forward"):
+                ticks = number(child.findtext("duration")) * self.ticks_per_division
+                self.cursor = max(0.0, self.cursor + (ticks if tag == "forward" else -ticks))
+            elif tag == "attributes":
+                self._read_attributes(child, order)
+            elif tag == "direction":
+                self._read_direction(child, order)
+            elif tag == "barline":
+                self.bars[0].barlines.append(child)
+        for key in list(self.tuplets):
+            self._close_tuplet(key)
+        while self.unmeasured_rests:
+            rest = self.unmeasured_rests.pop()
+            if len(self.voices[rest.voice]) == 1 and rest.onset == 0:
+                rest.value, rest.dots = "whole", ()
+        return self.bars
+
+    def _bar(self, staff: float) -> Bar:
+        staff = min(max(int(staff), 1), MAX_STAVES_IN_PART)
+        self.staff_count = max(self.staff_count, staff)
+        while len(self.bars) < staff:
+            self.bars.append(_empty_like(self.bars[0]))
+        return self.bars[staff - 1]
+
+    def _read_attributes(self, attributes: Element, order: int) -> None:
+        divisions = number(attributes.findtext("divisions"))
+        if divisions > 1e-6:
+            self.ticks_per_division = TICKS_PER_QUARTER / divisions
+        self._bar(number(attributes.findtext("staves"), 1))
+        for child in attributes.iterchildren("clef", "key", "time"):
+            for_one_staff = child.tag == "clef" or child.get("number")
+            for bar in [self._bar(number(child.get("number"), 1))] if for_one_staff else self.bars:
+                bar.signs.append(Sign(round(self.cursor), order, child))
+
+    def _read_direction(self, direction: Element, order: int) -> None:
+        for element in direction.iter("dynamics", "octave-shift"):
+            bar = self._bar(number(direction.findtext("staff"), 1))
+            if element.tag == "octave-shift":
+                bar.signs.append(Sign(round(self.cursor), order, element))
+            elif element.get("print-object") != "no":
+                offset = number(direction.findtext("offset")) * self.ticks_per_division
+                bar.dynamics.append(Sign(round(self.cursor + offset), order, element))
+
+    def _read_note(self, element: Element, order: int) -> None:
+        note = Note(element, order)
+        duration = None
+        in_chord = fills_measure = False
+        staff = 1.0
+        for child in element:  # one pass, since this loop is most of the time spent on a file
+            tag = child.tag
+            if tag == "duration":
+                duration = max(0.0, number(child.text)) * self.ticks_per_division
+            elif tag == "voice":
+                note.voice = (child.text or "").strip()
+            elif tag == "type":
+                note.value = (child.text or "").strip()
+            elif tag in ("pitch", "unpitched"):
+                note.pitch, note.alter = _pitch(child)
+            elif tag == "stem":
+                note.stem = _STEMS.get((child.text or "").strip())
+            elif tag == "beam":
+                if child.get("number", "1") == "1":
+                    note.beam = _BEAMS.get((child.text or "").strip(), "noBeam")
+            elif tag == "notations":
+                if child.get("print-object") != "no":
+                    note.notations += tuple(child)
+            elif tag == "rest":
+                fills_measure = child.get("measure") == "yes"
+                note.shown_at = _pitch(child)[0] if len(child) else None
+            elif tag == "accidental":
+                note.accidental, note.accidental_element = (child.text or "").strip() or None, child
+            elif tag == "dot":
+                note.dots += (child,)
+            elif tag == "tie":
+                note.ties += (child,)
+            elif tag == "chord":
+                in_chord = True
+            elif tag == "staff":
+                staff = number(child.text, 1)
+            elif tag == "grace":
+                note.grace = "acciaccatura" if child.get("slash") == "yes" else "appoggiatura"
+        if note.value not in QUARTERS:
+            self._value_from_duration(note, duration or 0.0)
+        if duration is None:
+            duration = QUARTERS[note.value] * (2 - 0.5 ** len(note.dots)) * TICKS_PER_QUARTER
+        if fills_measure:
+            note.value, note.dots = "whole", ()
+        if not in_chord:
+            self.chords = {}
+            self.chord_onset = self.cursor
+            if not note.grace:
+                self.cursor += duration
+                self.voices[note.voice].append(note)
+        note.onset = round(self.chord_onset)
+        if note.notations:
+            self._track_tuplets(note)
+        if element.get("print-object") != "no":
+            self._place(note, staff)
+
+    def _place(self, note: Note, staff: float) -> None:
+        chord = self.chords.get(int(staff))
+        if chord is None:
+            chord = self.chords[int(staff)] = []
+            (self.bars[0] if staff == 1 else self._bar(staff)).chords.append(chord)
+        chord.append(note)
+
+    def _value_from_duration(self, note: Note, ticks: float) -> None:
+        actual = number(note.element.findtext("time-modification/actual-notes")) or 1
+        normal = number(note.element.findtext("time-modification/normal-notes")) or 1
+        quarters = ticks / TICKS_PER_QUARTER * actual / normal or (0.5 if note.grace else 1.0)
+        _, note.value, dots = min(_VALUE_AND_DOTS, key=lambda entry: abs(entry[0] - quarters))
+        note.dots = note.dots or (note.element,) * dots
+        if note.pitch is None:
+            self.unmeasured_rests.append(note)
+
+    def _track_tuplets(self, note: Note) -> None:
+        for element in note.notations:
+            if element.tag != "tuplet":
+                continue
+            key = (note.voice, element.get("number", "1"))
+            if element.get("type") == "stop":
+                self._close_tuplet(key)
+            elif element.get("show-number") != "none":
+                shown = element.findtext("tuplet-actual/tuplet-number")
+                count = int(number(shown or note.element.findtext("time-modification/actual-notes"), 3))
+                self._close_tuplet(key)
+                self.tuplets[key] = (note, max(0, len(self.voices[note.voice]) - 1), f"tuplet.{count}", element)
+
+    def _close_tuplet(self, key: tuple[str | None, str]) -> None:
+        """Puts the number on the middle note."""
+        if key in self.tuplets:
+            first, start, text, element = self.tuplets.pop(key)
+            members = [note for note in self.voices[key[0]][start:] if note.element.get("print-object") != "no"]
+            (members[(len(members) - 1) // 2] if members else first).tuplet = (text, element)
+
+
+def _pitch(element: Element) -> tuple[int, float]:
+    step, octave, alter = 6, 4, 0.0  # an unpitched note with no place sits on the middle line
+    for child in element:
+        tag = child.tag
+        if tag in ("step", "display-step"):
+            step = STEPS.get((child.text or "").strip().upper(), step)
+        elif tag in ("octave", "display-octave"):
+            octave = min(max(int(number(child.text, octave)), -1), 10)
+        elif tag == "alter":
+            alter = number(child.text)
+    return 7 * octave + step, alter

@@ -1,0 +1,191 @@
+"""Spells one measure of one staff: left to right, and each stack bottom to top.
+
+A moment is up to five kinds of stack, in this order: accidentals; ends of ties and slurs; the notes with the marks
+below and above them; dots; starts of ties and slurs.
+"""
+
+import re
+from collections import defaultdict
+from operator import itemgetter
+
+from omrbench.notation.events import Bar, Chord, Note, Sign
+from omrbench.notation.grammar import REGULAR_BARLINE, STACK, note_text, space_at_or_above
+from omrbench.notation.reader import number
+from omrbench.notation.staff_state import precedes
+from omrbench.notation.xmlfile import Element
+
+# The token, its own element, and the note that it belongs to, if any.
+Symbol = tuple[str, Element, Element | None]
+Stack = list[tuple[float, Symbol]]
+
+ABOVE_STAFF = 9
+_DYNAMIC_HEIGHT, _TUPLET_HEIGHT, _ORNAMENT_HEIGHT, _FERMATA_HEIGHT = -5000, 1000, 2000, 3000
+_ALWAYS_ABOVE = {"strong-accent", "breath-mark", "caesura", "up-bow", "down-bow", "harmonic", "open-string", "stopped"}
+_ALWAYS_ABOVE |= {"snap-pizzicato", "thumb-position"}
+_NOT_ORNAMENTS = ("wavy-line", "accidental-mark")
+_ACCIDENTAL_NAMES = {"flat-flat": "double-flat", "sharp-sharp": "double-sharp"}
+_BAR_STYLES = {"light-light": "double", "light-heavy": "final"} | {
+    style: style for style in ("dotted", "dashed", "heavy", "heavy-light", "heavy-heavy", "tick", "short", "none")
+}
+_by_height = itemgetter(0)
+
+
+def spell_bar(bar: Bar, following: Bar | None, is_first: bool, ties_are_drawn: bool) -> list[Symbol]:
+    """`ties_are_drawn` is false for a file that has only the sounding <tie>, which programs print all the same."""
+    symbols: list[Symbol] = []
+    signs = bar.symbols[::-1]
+    moments = _moments(bar)
+    dynamics = _dynamics_by_moment(bar.dynamics, moments) if bar.dynamics else {}
+    opening_repeat = _repeat(bar, "forward") if is_first else None
+    for index, chords in enumerate(moments):
+        while signs and not precedes(chords[0][0], signs[-1][1]):
+            text, sign = signs.pop()
+            symbols.append((text, sign.element, None))
+        if index == 0 and opening_repeat is not None:
+            symbols.append(("repeat.start", opening_repeat, None))
+        _spell_moment(chords, dynamics.get(index, []), ties_are_drawn, symbols)
+    symbols += [(text, sign.element, None) for text, sign in reversed(signs)]
+    if not moments:
+        symbols += [symbol for _, symbol in dynamics.get(0, [])]
+    symbols.append(_barline(bar, following))
+    return symbols
+
+
+def _moments(bar: Bar) -> list[list[Chord]]:
+    together = defaultdict(list)
+    for chord in bar.chords:
+        note = chord[0]
+        together[note.onset, note.order if note.grace else 1 << 30].append(chord)
+    return [together[key] for key in sorted(together)]
+
+
+def _dynamics_by_moment(dynamics: list[Sign], moments: list[list[Chord]]) -> dict[int, Stack]:
+    stacks = defaultdict(list)
+    for sign in dynamics:
+        distances = [(abs(chords[0][0].onset - sign.onset), bool(chords[0][0].grace)) for chords in moments]
+        stacks[distances.index(min(distances)) if moments else 0] += _dynamic(sign.element, None)
+    return stacks
+
+
+def _dynamic(element: Element, note: Element | None) -> Stack:
+    names = [child.tag for child in element if isinstance(child.tag, str)]
+    return [(_DYNAMIC_HEIGHT, (f"dynamics.{name}", element, note)) for name in names]
+
+
+def _spell_moment(chords: list[Chord], dynamics: Stack, ties_are_drawn: bool, symbols: list[Symbol]) -> None:
+    accidentals: Stack = []
+    ends: Stack = []
+    middle: Stack = list(dynamics)
+    starts: Stack = []
+    dots: list[Stack] = []
+    for chord in chords:
+        for note in chord:
+            element, position = note.element, note.position
+            if note.pitch is None:
+                middle.append((position, (f"rest.{note.value}", element, element)))
+            else:
+                text = note_text(note.value, note.beam, note.stem or "up", position, note.grace)
+                middle.append((position, (text, element, element)))
+                if note.accidental:
+                    name = _ACCIDENTAL_NAMES.get(note.accidental) or re.sub(r"[^\w-]", "", note.accidental)
+                    own = element if note.accidental_element is None else note.accidental_element
+                    accidentals.append((position, (f"accid.{name}.pos{position}", own, element)))
+            for column, dot in enumerate(note.dots):
+                if column == len(dots):
+                    dots.append([])
+                dots[column].append(_dot(note, dot))
+            if note.tuplet:
+                height = -_TUPLET_HEIGHT if note.stem == "down" else _TUPLET_HEIGHT
+                middle.append((height, (*note.tuplet, element)))
+            for mark in note.notations if ties_are_drawn else note.notations + note.ties:
+                if mark.tag in ("tied", "tie", "slur"):
+                    _curve(mark, note, chord, starts, ends)
+                else:
+                    middle += _marks(mark, note, chord)
+    for stack in (accidentals, ends, middle, *dots, starts):
+        if len(stack) > 1:
+            stack.sort(key=_by_height)
+            for _, symbol in stack[:-1]:
+                symbols += (symbol, (STACK, symbol[1], symbol[2] if symbol[2] is not None else chords[0][0].element))
+        if stack:
+            symbols.append(stack[-1][1])
+
+
+def _dot(note: Note, dot: Element) -> tuple[float, Symbol]:
+    position = 5 if note.pitch is None else space_at_or_above(note.position)
+    return position, (f"duration.dot.pos{position}", dot, note.element)
+
+
+def _outer_position(chord: Chord, below: bool) -> int:
+    return min(note.position for note in chord) if below else max(note.position for note in chord)
+
+
+def _curve(mark: Element, note: Note, chord: Chord, starts: Stack, ends: Stack) -> None:
+    kind = mark.get("type")
+    if kind not in ("start", "stop", "let-ring"):
+        return
+    # Programs differ on which note of a chord carries its slur, so take the one that the slur touches.
+    name, position = ("slur", _outer_position(chord, note.stem == "up")) if mark.tag == "slur" else ("tie", note.position)
+    text = f"{name}.{'end' if kind == 'stop' else 'start'}.pos{position}"
+    (ends if kind == "stop" else starts).append((position + 0.5 * (name == "slur"), (text, mark, note.element)))
+
+
+def _marks(mark: Element, note: Note, chord: Chord) -> Stack:
+    tag, owner = mark.tag, note.element
+    if tag == "dynamics":
+        return _dynamic(mark, owner)
+    if tag == "fermata":
+        side = -1 if mark.get("type") == "inverted" else 1
+        return [(side * _FERMATA_HEIGHT, ("fermata.upright" if side > 0 else "fermata.inverted", mark, owner))]
+    stack: Stack = []
+    for child in mark if tag in ("articulations", "technical", "ornaments") else ():
+        name = child.tag
+        if not isinstance(name, str) or child.get("print-object") == "no":
+            continue
+        if name == "tremolo":
+            if child.get("type") != "stop":
+                text = f"tremolo.{'pair' if child.get('type') == 'start' else ''}{int(number(child.text, 3))}"
+                below = note.stem == "down"
+                stack.append((_outer_position(chord, below) + (-0.5 if below else 0.5), (text, child, owner)))
+        elif tag == "ornaments":
+            if name not in _NOT_ORNAMENTS:
+                stack.append((_ORNAMENT_HEIGHT, (f"ornament.{name}", child, owner)))
+        elif tag == "articulations" or name in _ALWAYS_ABOVE:
+            position = _articulation_position(child, note, chord)
+            stack.append((position, (f"articulation.{name}.pos{position}", child, owner)))
+    return stack
+
+
+def _articulation_position(mark: Element, note: Note, chord: Chord) -> int:
+    if mark.tag in _ALWAYS_ABOVE:
+        return max(ABOVE_STAFF, nearest_space(_outer_position(chord, False), False))
+    below = mark.get("placement", "above" if note.stem == "down" else "below") == "below"
+    return nearest_space(_outer_position(chord, below), below)
+
+
+def nearest_space(position: int, below: bool) -> int:
+    distance = 2 if position % 2 else 1
+    return position - distance if below else position + distance
+
+
+def _repeat(bar: Bar, direction: str) -> Element | None:
+    for barline in bar.barlines:
+        repeat = barline.find("repeat")
+        if repeat is not None and repeat.get("direction") == direction:
+            return barline
+    return None
+
+
+def _barline(bar: Bar, following: Bar | None) -> Symbol:
+    """A repeat that opens the next measure is printed on this barline."""
+    closing = _repeat(bar, "backward")
+    opening = _repeat(following, "forward") if following else None
+    if closing is not None:
+        return ("barline.repeat-end" if opening is None else "barline.repeat-both"), closing, None
+    if opening is not None:
+        return "barline.repeat-start", opening, None
+    for barline in bar.barlines:
+        if barline.get("location", "right") == "right":
+            style = _BAR_STYLES.get(barline.findtext("bar-style", "").strip(), "regular")
+            return f"barline.{style}", barline, None
+    return REGULAR_BARLINE, bar.element, None
