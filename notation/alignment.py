@@ -12,12 +12,11 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import NDArray
 
-from omrbench.notation.alignment_kernel import EXTRA, LANES, MATCH, MISSING, REPLACE, trace
+from omrbench.notation.operations import EXTRA, MATCH, MISSING, OPERATIONS, REPLACE
 from omrbench.support.errors import InputError
 
 MAX_TOKENS = 500_000
 MAX_SCORE = 1_000_000
-OPERATIONS = ("match", "replace", "extra", "missing")
 _OPERATION_NAMES = np.array(OPERATIONS, dtype=object)
 
 
@@ -71,12 +70,14 @@ def align(
     _check(omr_tokens, reference_tokens, (match, mismatch, gap_open, gap_extend))
     rows, columns = len(omr_tokens), len(reference_tokens)
     if rows and columns:
+        from omrbench.notation.alignment_kernel import LANES, trace  # numba takes half a second to import
+
         # No intermediate value of the kernel is further from zero than this.
         bound = 2 * max(abs(match), abs(mismatch)) - 4 * (gap_open + gap_extend)
         scores = np.array([match, mismatch, -gap_open, -gap_extend], np.int8 if bound < 128 else np.int32)
         # Balances the saved states against the directions of one block.
         block = max(256, int((4 * (rows + columns) * max(rows, columns)) ** (1 / 3)))
-        path = trace(*_encode(omr_tokens, reference_tokens), scores, block)
+        path = trace(*_encode(omr_tokens, reference_tokens, [0] * LANES), scores, block)
     else:
         path = np.full(rows + columns, EXTRA if rows else MISSING, np.uint8)
     counts = np.bincount(path, minlength=4).tolist()
@@ -103,10 +104,9 @@ def _check(omr: Sequence[Hashable], reference: Sequence[Hashable], scores: tuple
         raise InputError("gap_open and gap_extend are scores, so they must be zero or negative.")
 
 
-def _encode(omr: Sequence[Hashable], reference: Sequence[Hashable]) -> tuple[NDArray[np.integer], NDArray[np.integer]]:
+def _encode(omr: Sequence[Hashable], reference: Sequence[Hashable], padding: list[int]) -> tuple[NDArray[np.integer], NDArray[np.integer]]:
     ids = {token: index for index, token in enumerate({*omr, *reference})}
     dtype = np.uint16 if len(ids) <= 1 << 16 else np.uint32
-    padding = [0] * LANES
     return (
         np.array([*map(ids.__getitem__, omr), *padding], dtype),
         np.array([*[*map(ids.__getitem__, reference)][::-1], *padding], dtype),

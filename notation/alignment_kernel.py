@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from omrbench.notation.operations import EXTRA, MATCH, MISSING, REPLACE
 from omrbench.support.jit import kernel
 
 Array = NDArray[Any]
@@ -25,7 +26,6 @@ Array = NDArray[Any]
 # Runs are rounded up to this many cells, so that no scalar remainder loop runs. The spare cells fall in padding,
 # in finished columns, or in rows that are reset when they begin.
 LANES = 128
-MATCH, REPLACE, EXTRA, MISSING = 0, 1, 2, 3
 _FROM_MISSING, _FROM_EXTRA, _EXTEND_MISSING, _EXTEND_EXTRA = 1, 2, 4, 8
 
 

@@ -1,7 +1,9 @@
 """A score file as tokens that point back at their XML."""
 
+import gc
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
@@ -59,6 +61,19 @@ def read_score(path: str | os.PathLike[str]) -> Score:
     return read_movements(path, lambda staves: [])[0]
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes many small objects and no cycles; scanning them again and again takes a fifth of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def read_movements(path: str | os.PathLike[str], find_starts: Callable[[list[Staff]], list[int]]) -> list[Score]:
     """Cuts a file before each measure index that `find_starts` gives."""
     document = open_document(Path(path))

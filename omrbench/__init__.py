@@ -1,0 +1,49 @@
+"""omrbench: a dataset and benchmark for finding errors in optical music recognition output."""
+
+from typing import TYPE_CHECKING
+
+from omrbench.support.lazy import lazy_exports
+from omrbench.support.version import VERSION
+
+__version__ = VERSION
+
+if TYPE_CHECKING:
+    from omrbench.benchmark.comparison import compare as compare
+    from omrbench.benchmark.detectors import load_detector as load_detector
+    from omrbench.benchmark.harness import evaluate as evaluate
+    from omrbench.builders.folder import build as build
+    from omrbench.builders.generators import corrupt as corrupt
+    from omrbench.builders.generators.fitting import fit_error_model as fit_error_model
+    from omrbench.builders.generators.model import ErrorModel as ErrorModel
+    from omrbench.builders.loading import load_dataset as load_dataset
+    from omrbench.builders.torch_dataset import SyntheticErrors as SyntheticErrors
+    from omrbench.notation.alignment import align as align
+    from omrbench.notation.grammar import parse_token as parse_token
+    from omrbench.notation.layout import parse_tokens as parse_tokens
+    from omrbench.notation.score import read_score as read_score
+    from omrbench.notation.score import tokenize as tokenize
+    from omrbench.review.checking import check as check
+    from omrbench.review.diffing import diff as diff
+    from omrbench.support.errors import OmrbenchError as OmrbenchError
+else:
+    __getattr__, __all__ = lazy_exports(
+        __name__,
+        {
+            ".benchmark.comparison": ("compare",),
+            ".benchmark.detectors": ("load_detector",),
+            ".benchmark.harness": ("evaluate",),
+            ".builders.folder": ("build",),
+            ".builders.generators": ("corrupt",),
+            ".builders.generators.fitting": ("fit_error_model",),
+            ".builders.generators.model": ("ErrorModel",),
+            ".builders.loading": ("load_dataset",),
+            ".builders.torch_dataset": ("SyntheticErrors",),
+            ".notation.alignment": ("align",),
+            ".notation.grammar": ("parse_token",),
+            ".notation.layout": ("parse_tokens",),
+            ".notation.score": ("read_score", "tokenize"),
+            ".review.checking": ("check",),
+            ".review.diffing": ("diff",),
+            ".support.errors": ("OmrbenchError",),
+        },
+    )

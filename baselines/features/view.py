@@ -1,0 +1,147 @@
+"""A piece as arrays at three levels: tokens, moments, and bars (measures of one staff)."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from omrbench.notation.grammar import KINDS, Token, beat_length
+from omrbench.notation.layout import parse_tokens
+from omrbench.notation.pitch import bottom_line_of
+
+Array = NDArray[Any]
+Columns = dict[str, Array]
+MOST_STAVES = 48
+MARKS = ("accidental", "dot", "tie", "slur", "articulation", "dynamic")
+
+
+def numbered(values: Iterable[Hashable]) -> Array:
+    """Equal values get equal numbers, in order of first appearance."""
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(value, len(numbers)) for value in values], np.int64)
+
+
+def combined(*keys: Array) -> Array:
+    """One hash for several whole-number keys."""
+    key = np.zeros(len(keys[0]), np.uint64)
+    for each in keys:
+        key = (key ^ (key >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15) + each.astype(np.int64).view(np.uint64) + np.uint64(1)
+    return key
+
+
+class Groups:
+    """Items that share a key. Each statistic leaves the item itself out."""
+
+    def __init__(self, *keys: Array) -> None:
+        self.index = np.unique(combined(*keys), return_inverse=True)[1]
+        self.others = np.bincount(self.index)[self.index] - 1
+
+    def total(self, values: Array) -> Array:
+        return np.asarray(np.bincount(self.index, values)[self.index] - values)
+
+    def mean(self, values: Array) -> Array:
+        """Shrunk towards 0 for small groups."""
+        return np.asarray(self.total(values) / (self.others + 0.5))
+
+
+def moving_mean(values: Array, radius: int, axis: int = 0) -> Array:
+    count = values.shape[axis]
+    sums = np.insert(np.cumsum(values, axis, dtype=np.float64), 0, 0, axis)
+    low, high = np.maximum(np.arange(count) - radius, 0), np.minimum(np.arange(count) + radius + 1, count)
+    shape = [count if each == axis else 1 for each in range(values.ndim)]
+    return np.asarray((sums.take(high, axis) - sums.take(low, axis)) / (high - low).reshape(shape))
+
+
+def log_count(counts: Array) -> Array:
+    return np.asarray(np.log1p(np.maximum(counts, 0)) / 2)
+
+
+class PieceView:
+    """Every bar has at least one moment: an empty one gets a silent stand-in."""
+
+    def __init__(self, texts: Sequence[str]) -> None:
+        self.layout = layout = parse_tokens(texts)
+        bars = layout.measures
+        self.text = numbered(texts)
+        self._distinct = list({token.text: token for token in layout.tokens}.values())
+        self.kind = self.per_token(lambda token: KINDS.index(token.kind))
+        self.position = self.per_token(lambda token: token.position or 0)
+        self.is_note = self.is_kind("note")
+
+        self.bar = np.repeat(np.arange(len(bars), dtype=np.int32), [bar.stop - bar.start for bar in bars])
+        self.bar_staff = np.minimum([bar.staff for bar in bars], MOST_STAVES - 1).astype(np.int32)
+        self.bar_round = np.array([bar.measure for bar in bars], np.int32)
+        self.length = np.array([bar.length for bar in bars])
+        meters = {bar.meter: (bar.expected_length, beat_length(bar.meter or "")) for bar in {bar.meter: bar for bar in bars}.values()}
+        self.expected, self.beat = np.array([meters[bar.meter] for bar in bars]).T
+        self.key = np.array([bar.key for bar in bars])
+        self.bottom_line = np.array([bottom_line_of(bar.clef) for bar in bars])
+        self.bars_along_staves = np.argsort(self.bar_staff, kind="stable")
+        self.tokens_along_staves = np.argsort(self.bar_staff[self.bar], kind="stable")
+        self._read_moments()
+
+    def _read_moments(self) -> None:
+        rows: list[tuple[float, ...]] = []
+        for index, bar in enumerate(self.layout.measures):
+            start = bar.start
+            for moment in bar.moments:
+                stop = bar.stop if moment is bar.moments[-1] else moment.stop
+                rows.append((index, stop - start, moment.onset, moment.duration, moment.scale, moment.notes[0], moment.notes[-1], len(moment.notes), len(set(moment.durations))))
+                start = stop
+            if not bar.moments:
+                rows.append((index, bar.stop - start, 0, 0, 1, start, start, 0, 0))
+        table = np.array(rows, np.float64).T
+        self.onset, self.duration, self.scale = table[2:5]
+        self.moment_bar, sizes, self.lowest, self.highest, self.chord_size, self.voices = table[[0, 1, 5, 6, 7, 8]].astype(np.int64)
+        self.moment = np.repeat(np.arange(len(rows)), sizes)
+        self.sounds = self.per_moment(self.is_note) > 0
+        self.top = np.where(self.is_note[self.highest], self.position[self.highest], self.position[self.lowest])
+        self.tick = np.rint(self.onset * 48).astype(np.int64)
+        self.ticks = np.rint(self.duration * 48).astype(np.int64)
+        self.marks = {kind: np.minimum(self.per_moment(self.is_kind(kind)), 1) for kind in MARKS}
+        self.moment_staff, self.moment_round = self.bar_staff[self.moment_bar], self.bar_round[self.moment_bar]
+        self.moments_along_staves = order = np.argsort(self.moment_staff, kind="stable")
+        sounding = order[self.sounds[order]]
+        self.interval, self.next_interval = np.zeros((2, len(rows)), np.int64)
+        self.interval[sounding[1:]] = self.next_interval[sounding[:-1]] = np.diff(self.top[sounding])
+
+    def per_token(self, value_of: Callable[[Token], Any]) -> Array:
+        return np.asarray(np.array([value_of(token) for token in self._distinct])[self.text])
+
+    def numbered_by(self, value_of: Callable[[Token], Hashable]) -> Array:
+        return np.asarray(numbered(map(value_of, self._distinct))[self.text])
+
+    def is_kind(self, *kinds: str) -> Array:
+        return np.isin(self.kind, [KINDS.index(kind) for kind in kinds])
+
+    def per_moment(self, token_values: Array) -> Array:
+        return np.bincount(self.moment, token_values)
+
+    def per_bar(self, token_values: Array) -> Array:
+        return np.bincount(self.bar, token_values)
+
+    def along_staff(self, bar_values: Array, radius: int) -> Array:
+        """The mean over the bars around each, on its own staff."""
+        result = np.zeros(len(bar_values))
+        for staff in np.unique(self.bar_staff):
+            result[self.bar_staff == staff] = moving_mean(bar_values[self.bar_staff == staff], radius)
+        return result
+
+    def over_rounds(self, bar_values: Array, radius: int) -> Array:
+        """The mean over the rounds around each bar, on all staves."""
+        means = np.bincount(self.bar_round, bar_values) / np.bincount(self.bar_round)
+        return np.asarray(moving_mean(means, radius)[self.bar_round])
+
+    def spread(self, bars: Columns, moments: Columns) -> Columns:
+        """Gives each token the values of its bar and its moment."""
+        return {name: values[self.bar] for name, values in bars.items()} | {
+            name: values[self.moment] for name, values in moments.items()
+        }
+
+
+def neighbour(values: Array, order: Array, steps: int) -> Array:
+    """The value `steps` later in `order`, wrapping at the ends."""
+    result = np.empty_like(values)
+    result[order] = np.roll(values[order], -steps)
+    return result

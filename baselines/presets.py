@@ -1,0 +1,93 @@
+"""What `omrbench train` can train: a network and a recipe under one name."""
+
+from dataclasses import dataclass, field, replace
+
+from omrbench.support.errors import InputError
+
+
+@dataclass(frozen=True)
+class NetworkSpec:
+    """`layers` distinct Transformer layers are applied `depth` times each; `lstm` puts a BiLSTM on either side.
+
+    With `parts`, a token is the sum of embeddings for its parts. `features` names the proofreader's feature groups,
+    and selects its network.
+    """
+
+    width: int
+    vocabulary: int
+    parts: bool = True
+    lstm: bool = True
+    layers: int = 0
+    depth: int = 1
+    heads: int = 4
+    head_size: int = 16
+    feed_forward: int = 192
+    dropout: float = 0.1
+    window: int = 512
+    features: tuple[str, ...] = ()
+    along_staff: bool = False
+
+
+@dataclass(frozen=True)
+class Phase:
+    """An epoch is `Preset.steps_per_epoch` batches. The rate cycles, and its peak halves after each cycle."""
+
+    name: str
+    epochs: int
+    synthetic_share: float
+    peak_rate: float
+    cycles: int = 1
+
+
+@dataclass(frozen=True)
+class Preset:
+    """`real` weighs the configs that real errors are drawn from. `members` networks are trained and averaged."""
+
+    name: str
+    network: NetworkSpec
+    phases: tuple[Phase, ...]
+    batch_size: int = 16
+    steps_per_epoch: int = 100
+    generators: tuple[str, ...] = ("clumped",)
+    rates: tuple[float, ...] = (1.0,)
+    real: dict[str, float] = field(default_factory=lambda: {"thesis": 0.72, "msqd": 0.14, "thesis-pass1": 0.09, "msqd-pass1": 0.05})
+    error_weight: float = 1.5
+    weight_decay: float = 0.05
+    patience: int = 10
+    members: int = 1
+
+
+def _two_phases(pretraining: int, tuning: int, peak: float, cycles: int = 1) -> tuple[Phase, ...]:
+    return Phase("pre-training", pretraining, 1.0, peak, cycles), Phase("fine-tuning", tuning, 0.0, peak / 2, cycles)
+
+
+def architectures(lstut: NetworkSpec) -> dict[str, NetworkSpec]:
+    return {
+        "lstut": lstut,
+        "lstm": replace(lstut, layers=0),
+        "ut": replace(lstut, lstm=False),
+        "transformer": replace(lstut, lstm=False, layers=4, depth=1),
+    }
+
+
+_SMALL = NetworkSpec(width=128, vocabulary=400, layers=1, depth=2)
+_THESIS_SIZE = NetworkSpec(512, 2449, parts=False, layers=1, depth=6, heads=12, head_size=64, feed_forward=2048, dropout=0.2)
+FEATURE_GROUPS = ("measures", "notes", "staves", "repetition")
+
+_PRESETS = (
+    *(
+        Preset(name, network, _two_phases(14, 16, 6e-3), generators=("clumped", "structured", "structured"))
+        for name, network in architectures(_SMALL).items()
+    ),
+    *(
+        Preset(f"{name}-thesis", network, _two_phases(30, 70, 2e-3, 5), 192, 30, real={"thesis": 1.0}, error_weight=3.0, weight_decay=0.0, patience=30)
+        for name, network in architectures(_THESIS_SIZE).items()
+    ),
+)
+PRESETS = {preset.name: preset for preset in _PRESETS}
+
+
+def find_preset(name: str) -> Preset:
+    if name not in PRESETS:
+        raise InputError(f"There is no preset {name!r}. Choose from: {', '.join(PRESETS)}.")
+    return PRESETS[name]

@@ -1,0 +1,126 @@
+"""`omrbench train`: from a preset to a checkpoint folder."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from scipy.optimize import minimize
+from torch import distributed
+
+from omrbench.baselines.checkpoint import RECORD, Record, load_detector, read_record, save_checkpoint
+from omrbench.baselines.encoding import Encoder, choose_vocabulary
+from omrbench.baselines.loss_plot import draw_loss_plot
+from omrbench.baselines.neural import build_network, probabilities
+from omrbench.baselines.presets import Preset
+from omrbench.baselines.training_data import Batches, Corpus, standard_corpus, with_targets
+from omrbench.baselines.training_loop import Loop, labels_and_logits, rank
+from omrbench.baselines.training_state import STATE, TrainingState
+from omrbench.benchmark.environment import hardware
+from omrbench.benchmark.metrics import Curve, threshold_for_recall, token_metrics
+from omrbench.support.errors import InputError
+from omrbench.support.files import make_folder
+from omrbench.support.progress import say
+
+
+def train(
+    preset: Preset,
+    out: Path,
+    *,
+    corpus: Corpus | None = None,
+    seed: int = 0,
+    device: str = "cpu",
+    minutes: float | None = None,
+    start_from: Path | None = None,
+) -> Record:
+    """Resumes if `out` holds an unfinished run with the same settings. `minutes` replaces the preset's step count."""
+    if (out / RECORD).exists() and not (out / STATE).exists():
+        raise InputError(f"{out}: already holds a trained model. Choose another --out, or delete it.")
+    with _process_group(device) as place:
+        make_folder(out)
+        initial = load_detector(start_from) if start_from else None
+        if initial and initial.encoder.spec != preset.network:
+            raise InputError(f"{start_from}: is not a {preset.name} network. Train the preset that it was made with.")
+        corpus = corpus or standard_corpus(preset)
+        music = [row["tokens"] for _, rows in corpus.real for row in rows] + corpus.correct + corpus.correct_in_thesis_spelling
+        encoder = initial.encoder if initial else Encoder(preset.network, choose_vocabulary(preset.network, music))
+        settings = json.dumps([asdict(preset), seed, minutes, corpus.digests, initial and initial.weights_hash])
+        state = TrainingState.resume(out, settings)
+        if state.history and rank() == 0:
+            say(f"Resuming after epoch {len(state.history)}")
+        validation = [with_targets(encoder, row) for row in corpus.validation]
+        epochs = preset.members * sum(phase.epochs for phase in preset.phases)
+        batches = Batches(preset, corpus, encoder, seed)
+        loop = Loop(preset, batches, validation, state, out, place, 60 * minutes / epochs if minutes else None)
+        members = [
+            loop.train_member(member, initial.networks[member % len(initial.networks)].state_dict() if initial else None)
+            for member in range(preset.members)
+        ]
+        inherited = read_record(start_from).data_digests if start_from else {}
+        record = Record(
+            preset=preset,
+            seed=seed,
+            data_digests=inherited | corpus.digests,
+            training_seconds=round(sum(entry["seconds"] for entry in state.history), 1),
+            hardware=f"{hardware()}; {place.type}, {torch.get_num_threads()} thread(s)",
+            vocabulary=encoder.vocabulary,
+            history=state.history,
+            **_calibrate(preset, members, validation),
+        )
+        if rank() == 0:
+            save_checkpoint(out, record, members)
+            draw_loss_plot(state.history, preset.name, out / "loss.png")
+        return record
+
+
+@contextmanager
+def _process_group(device: str) -> Iterator[torch.device]:
+    """Joins the other processes when started by torchrun."""
+    under_torchrun = int(os.environ.get("WORLD_SIZE", "1")) > 1
+    try:
+        place = torch.device(f"cuda:{os.environ['LOCAL_RANK']}" if under_torchrun and device == "cuda" else device)
+        torch.zeros(1, device=place).item()
+    except (RuntimeError, AssertionError, ImportError) as error:
+        cause = str(error).splitlines()[0][:120]
+        raise InputError(f"--device {device}: PyTorch cannot use it ({cause}). Use --device cpu.") from error
+    if under_torchrun:
+        distributed.init_process_group("nccl" if place.type == "cuda" else "gloo")
+        if rank() == 0:
+            say(f"Training with DistributedDataParallel in {distributed.get_world_size()} processes")
+    try:
+        yield place
+    finally:
+        if under_torchrun:
+            distributed.destroy_process_group()
+
+
+def _calibrate(preset: Preset, members: list[dict[str, torch.Tensor]], validation: list[Any]) -> dict[str, Any]:
+    networks = [build_network(preset.network).eval() for _ in members]
+    for network, weights in zip(networks, members, strict=True):
+        network.load_state_dict({name: tensor.half() for name, tensor in weights.items()})  # as they will be saved
+    labels, logits = labels_and_logits(networks, validation, preset.network.window)
+    calibration = fit_calibration(labels, logits)
+    scores = probabilities(logits, calibration)
+    measured = token_metrics(Curve.of(labels, scores))
+    return {
+        "calibration": calibration,
+        "thresholds": [threshold_for_recall(labels, scores, percent) for percent in range(101)],
+        "validation": {name: None if np.isnan(value) else float(value) for name, value in measured.items()},
+    }
+
+
+def fit_calibration(labels: NDArray[Any], logits: NDArray[Any]) -> tuple[float, float]:
+    """Platt scaling. The slope stays positive, so the ranking is the network's."""
+    signs = np.where(labels, -1.0, 1.0)
+    fitted = minimize(
+        lambda line: np.logaddexp(0, signs * (line[0] * logits + line[1])).mean(),
+        (1.0, 0.0),
+        bounds=((0.05, 3), (-10, 10)),
+    )
+    return float(fitted.x[0]), float(fitted.x[1])

@@ -1,0 +1,159 @@
+"""Trains one network through a preset's phases."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import distributed, nn
+
+from omrbench.baselines.checkpoint import Weights
+from omrbench.baselines.encoding import Arrays, as_batch
+from omrbench.baselines.neural import build_network, piece_logits
+from omrbench.baselines.presets import Phase, Preset
+from omrbench.baselines.training_data import UNSCORED, Batches
+from omrbench.baselines.training_state import TrainingState
+from omrbench.benchmark.metrics import Curve
+from omrbench.support.errors import OmrbenchError
+from omrbench.support.progress import say
+
+_RISING_SHARE = 0.1
+_OPERATION_LOSS_WEIGHT = 0.5
+
+
+def learning_rate(phase: Phase, progress: float) -> float:
+    cycle, within = divmod(min(progress, 1 - 1e-9) * phase.cycles, 1)
+    height = min(within / _RISING_SHARE, (1 - within) / (1 - _RISING_SHARE))
+    return float(phase.peak_rate * 0.5**cycle * max(height, 0.01))
+
+
+def loss_of(outputs: torch.Tensor, batch: dict[str, torch.Tensor], error_weight: float) -> torch.Tensor:
+    targets = batch["targets"].masked_fill(~batch["mask"], UNSCORED)
+    losses = nn.functional.binary_cross_entropy_with_logits(
+        outputs[..., 0], (targets > 0).float(), reduction="none", pos_weight=outputs.new_tensor(error_weight)
+    )
+    if outputs.shape[2] > 1:
+        operations = outputs[..., 1:].transpose(1, 2)
+        losses = losses + _OPERATION_LOSS_WEIGHT * nn.functional.cross_entropy(operations, targets.clamp(min=0), reduction="none")
+    scored = targets != UNSCORED
+    return (losses * scored).sum() / scored.sum().clamp(min=1)
+
+
+def labels_and_logits(networks: Sequence[nn.Module], pieces: list[Arrays], window: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    targets = np.concatenate([piece["targets"] for piece in pieces])
+    logits = np.concatenate([piece_logits(networks, piece, window) for piece in pieces])
+    return targets[targets != UNSCORED] > 0, logits[targets != UNSCORED]
+
+
+def rank() -> int:
+    return distributed.get_rank() if distributed.is_initialized() else 0
+
+
+@dataclass
+class Loop:
+    """With `epoch_seconds`, an epoch ends by the processor's clock and not after a number of steps."""
+
+    preset: Preset
+    batches: Batches
+    validation: list[Arrays]
+    state: TrainingState
+    folder: Path
+    device: torch.device
+    epoch_seconds: float | None
+
+    def train_member(self, member: int, initial: Weights | None) -> Weights:
+        self._seed(member)
+        network = build_network(self.preset.network).to(self.device)
+        optimizer = torch.optim.AdamW(network.parameters(), weight_decay=self.preset.weight_decay, fused=True)
+        if self._epochs(member) and self.state.history[-1]["member"] == member:
+            network.load_state_dict(self.state.tensors["model"])
+            self.state.restore_optimizer(optimizer)
+        elif initial:
+            network.load_state_dict(initial)
+        model = nn.parallel.DistributedDataParallel(network) if distributed.is_initialized() else network
+        for number, phase in enumerate(self.preset.phases):
+            while (epoch := len(self._epochs(member, phase))) < phase.epochs and not self._has_stalled(member, phase):
+                self.batches.prepare(phase)
+                started = time.monotonic()
+                loss, steps = self._train_epoch(model, optimizer, phase, epoch, (member, number, epoch, rank()))
+                entry = {"member": member, "phase": phase.name, "steps": steps, "loss": loss} | self._validate(network)
+                self._record(entry | {"seconds": time.monotonic() - started}, network, optimizer, phase)
+        return self.state.tensors[f"best-{member}"]
+
+    def _seed(self, *key: int) -> None:
+        torch.manual_seed(int(np.random.SeedSequence([self.batches.seed, *key]).generate_state(1)[0]))
+
+    def _epochs(self, member: int, phase: Phase | None = None) -> list[dict[str, Any]]:
+        entries = [entry for entry in self.state.history if entry["member"] == member]
+        return [entry for entry in entries if phase is None or entry["phase"] == phase.name]
+
+    def _has_stalled(self, member: int, phase: Phase) -> bool:
+        scores = [entry["normalized_recall"] for entry in self._epochs(member, phase)]
+        return bool(scores) and len(scores) - 1 - int(np.argmax(scores)) >= self.preset.patience
+
+    def _agreed(self, value: float) -> float:
+        """The first process's value, so that all take the same decisions."""
+        if not distributed.is_initialized():
+            return value
+        shared = torch.tensor(value, dtype=torch.float64, device=self.device)
+        distributed.broadcast(shared, 0)
+        return float(shared)
+
+    def _train_epoch(
+        self, model: nn.Module, optimizer: torch.optim.Optimizer, phase: Phase, epoch: int, key: tuple[int, ...]
+    ) -> tuple[float, int]:
+        self._seed(*key)
+        model.train()
+        losses: list[float] = []
+        started, done = time.thread_time(), 0.0
+        batches = self.batches.draw(phase, key)
+        while done < 1:
+            optimizer.param_groups[0]["lr"] = learning_rate(phase, (epoch + done) / phase.epochs)
+            batch = as_batch(next(batches), self.device)
+            with torch.autocast(self.device.type, torch.bfloat16, enabled=_has_fast_bfloat16(self.device)):
+                outputs = model(batch)
+            loss = loss_of(outputs.float(), batch, self.preset.error_weight)
+            optimizer.zero_grad()
+            loss.backward()
+            nn.utils.clip_grad_norm_(model.parameters(), 1.0)
+            optimizer.step()
+            losses.append(loss.item())
+            if not math.isfinite(losses[-1]):
+                raise OmrbenchError("Training diverged: the loss is not a number. Try another --seed.")
+            if self.epoch_seconds is None:
+                done = len(losses) / self.preset.steps_per_epoch
+            else:
+                done = self._agreed((time.thread_time() - started) / self.epoch_seconds)
+        return float(np.mean(losses)), len(losses)
+
+    def _validate(self, network: nn.Module) -> dict[str, float]:
+        labels, logits = labels_and_logits([network.eval()], self.validation, self.preset.network.window)
+        ap, area = (self._agreed(float(np.nan_to_num(each))) for each in Curve.of(labels, logits).ranking())
+        loss = float(np.logaddexp(0, np.where(labels, -logits, logits)).mean())
+        return {"validation_loss": loss, "ap": ap, "normalized_recall": area}
+
+    def _record(self, entry: dict[str, Any], network: nn.Module, optimizer: torch.optim.Optimizer, phase: Phase) -> None:
+        member = entry["member"]
+        earlier = self._epochs(member, phase)
+        if entry["normalized_recall"] > max((each["normalized_recall"] for each in earlier), default=-1):
+            self.state.keep(f"best-{member}", network.state_dict())
+        self.state.keep("model", network.state_dict())
+        self.state.keep_optimizer(optimizer)
+        self.state.history.append(entry)
+        if rank() == 0:
+            self.state.save(self.folder)
+            say(
+                f"Network {member + 1}/{self.preset.members}, {phase.name} {len(earlier) + 1}/{phase.epochs}: "
+                f"loss {entry['loss']:.3f}, validation AP {entry['ap']:.3f}, "
+                f"normalized recall {entry['normalized_recall']:.3f} ({entry['seconds']:.0f} s)"
+            )
+
+
+def _has_fast_bfloat16(device: torch.device) -> bool:
+    """Where the processor lacks these instructions, bfloat16 is slower than float32."""
+    return device.type == "cpu" and bool(getattr(torch.cpu, "_is_avx512_bf16_supported", bool)())

@@ -1,0 +1,64 @@
+"""Where a training run stands, saved after each epoch so that a killed run resumes."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import torch
+from safetensors import SafetensorError, safe_open
+from safetensors.torch import save
+
+from omrbench.baselines.checkpoint import Weights
+from omrbench.support.errors import InputError
+from omrbench.support.files import write_bytes
+
+FORMAT_VERSION = 1
+STATE = "training-state.safetensors"
+
+
+@dataclass
+class TrainingState:
+    """`history` has an entry per finished epoch, and `tensors` the groups `model`, `optimizer` and `best-N`."""
+
+    settings: str
+    history: list[dict[str, Any]] = field(default_factory=list)
+    tensors: dict[str, Weights] = field(default_factory=dict)
+
+    def save(self, folder: Path) -> None:
+        flat = {f"{group}/{name}": tensor for group, named in self.tensors.items() for name, tensor in named.items()}
+        metadata = {"format_version": str(FORMAT_VERSION), "settings": self.settings, "history": json.dumps(self.history)}
+        write_bytes(folder / STATE, save(flat, metadata))
+
+    @classmethod
+    def resume(cls, folder: Path, settings: str) -> "TrainingState":
+        path, state = folder / STATE, cls(settings)
+        if not path.exists():
+            return state
+        remedy = "Choose another --out, or delete it to start again."
+        try:
+            with safe_open(path, "pt") as file:
+                metadata = file.metadata() or {}
+                if (metadata.get("format_version"), metadata.get("settings")) != (str(FORMAT_VERSION), settings):
+                    raise InputError(f"{path}: belongs to a run with another preset, seed, budget or data. {remedy}")
+                state.history = json.loads(metadata["history"])
+                for key in file.keys():  # noqa: SIM118 (not a dict)
+                    group, _, name = key.partition("/")
+                    state.tensors.setdefault(group, {})[name] = file.get_tensor(key)
+        except (SafetensorError, OSError) as error:
+            raise InputError(f"{path}: is damaged ({error}). {remedy}") from error
+        return state
+
+    def keep(self, group: str, named: Weights) -> None:
+        self.tensors[group] = {name: tensor.detach().cpu().clone() for name, tensor in named.items()}
+
+    def keep_optimizer(self, optimizer: torch.optim.Optimizer) -> None:
+        moments = optimizer.state_dict()["state"]
+        self.keep("optimizer", {f"{at}/{name}": value for at in moments for name, value in moments[at].items()})
+
+    def restore_optimizer(self, optimizer: torch.optim.Optimizer) -> None:
+        moments: dict[int, Weights] = {}
+        for key, tensor in self.tensors["optimizer"].items():
+            at, _, name = key.partition("/")
+            moments.setdefault(int(at), {})[name] = tensor.clone()
+        optimizer.load_state_dict(optimizer.state_dict() | {"state": moments})

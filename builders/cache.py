@@ -1,0 +1,94 @@
+"""Builds a config once, and keeps it in the cache."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from omrbench.builders.configs import DATASET_VERSION, SEED, Config, find_config
+from omrbench.builders.generators import corrupted_tokens
+from omrbench.builders.generators.stream import Stream
+from omrbench.builders.rows import make_row
+from omrbench.builders.sources.source import Piece
+from omrbench.builders.store import MANIFEST, Manifest, PackedRow, StoredConfig, write_config
+from omrbench.support import settings
+from omrbench.support.errors import InputError, UnavailableError
+from omrbench.support.files import make_folder
+from omrbench.support.progress import say
+from omrbench.support.workers import parallel_map
+
+
+def cache_path(config: Config) -> Path:
+    """Named after the pinned digest, so that a release with other data never takes these rows for its own."""
+    return settings.cache_folder() / "configs" / f"{config.name}-{(config.pinned_digest or 'unpinned')[:12]}"
+
+
+def cached_config(config: Config) -> StoredConfig | None:
+    folder = cache_path(config)
+    try:
+        stored = StoredConfig.open(folder) if (folder / MANIFEST).exists() else None
+    except InputError:
+        return None
+    return stored if stored and stored.is_intact() else None
+
+
+def get_config(name: str) -> StoredConfig:
+    config = find_config(name)
+    stored = cached_config(config)
+    if stored is None:
+        folder = cache_path(config)
+        with locked(folder.parent, folder.name):
+            stored = cached_config(config) or build_config(config, folder)
+    if stored.manifest.digest != config.pinned_digest:
+        say(
+            f"Warning: {name} has the digest {stored.manifest.digest[:12]}, and omrbench pins "
+            f"{(config.pinned_digest or 'none')[:12]}. Results on it are not comparable and will not be ranked. "
+            f"Another version of music21 or MuseScore can cause this; delete {stored.folder} to build it again."
+        )
+    return stored
+
+
+@contextmanager
+def locked(parent: Path, name: str) -> Iterator[None]:
+    """One writer at a time for `parent / name`. Clears away what a killed one left."""
+    make_folder(parent)
+    lock = FileLock(parent / f".{name}.lock")
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        say(f"Waiting for another process that is building {name}")
+        lock.acquire()
+    try:
+        for leftover in parent.glob(f".{name}.*.partial"):
+            shutil.rmtree(leftover, ignore_errors=True)
+        yield
+    finally:
+        lock.release()
+
+
+def build_config(config: Config, folder: Path) -> StoredConfig:
+    try:
+        reading = config.read()
+    except UnavailableError as error:
+        raise UnavailableError(f"The {config.name} config is not available. {error}") from error
+    say(f"Building {config.name}")
+    manifest = Manifest(config.name, config.description, config.source.license, DATASET_VERSION, notes=reading.notes)
+    return label_and_write(folder, manifest, reading.pieces, config.generator, config.unscored)
+
+
+def label_and_write(
+    folder: Path, manifest: Manifest, pieces: list[Piece], generator: str | None, unscored: frozenset[str]
+) -> StoredConfig:
+    ordered = sorted(pieces, key=lambda piece: piece.id)
+    rows = parallel_map(partial(_pack, generator, unscored), ordered, f"Labelling {manifest.name}")
+    return write_config(folder, manifest, rows)
+
+
+def _pack(generator: str | None, unscored: frozenset[str], piece: Piece) -> PackedRow:
+    tokens = piece.omr
+    if tokens is None:
+        tokens = corrupted_tokens(piece.reference, generator or "", Stream(SEED, piece.id))
+    return PackedRow.of(piece.split, make_row(piece, tokens, unscored))

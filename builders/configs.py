@@ -1,0 +1,75 @@
+"""The configs of the dataset. Adding one takes one entry in CONFIGS."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from omrbench.builders.catalogue import DATA
+from omrbench.builders.sources import abc, msqd, ossq, starter, thesis
+from omrbench.builders.sources.source import Reading, Source
+from omrbench.support.errors import InputError
+
+DATASET_NAME = "omr-errors"
+DATASET_VERSION = "1.0.0"
+DEFAULT_CONFIG = "msqd"
+SEED = 0
+PINS = DATA / "pins.json"
+
+
+@dataclass(frozen=True)
+class Config:
+    """`generator` makes the errors of the pieces that have no real OMR output."""
+
+    name: str
+    description: str
+    source: Source
+    read: Callable[[], Reading]
+    generator: str | None = None
+    unscored: frozenset[str] = frozenset()
+
+    @property
+    def pinned_digest(self) -> str | None:
+        return pins().get(self.name, {}).get("digest")
+
+
+def _msqd(name: str, stage: str, description: str) -> Config:
+    return Config(name, description, msqd.SOURCE, partial(msqd.read, stage), unscored=msqd.UNSCORED)
+
+
+def _thesis(name: str, group: str, description: str) -> Config:
+    return Config(name, description, thesis.SOURCE, partial(thesis.read, group))
+
+
+def _ossq(name: str, generator: str) -> Config:
+    return Config(name, f"Synthetic `{generator}` errors in string quartets", ossq.SOURCE, ossq.read, generator)
+
+
+CONFIGS = {
+    config.name: config
+    for config in (
+        _msqd("msqd", "C0", "Real PhotoScore errors in Mendelssohn's quartets"),
+        _msqd("msqd-pass1", "C1", "Real errors left after one correction"),
+        _msqd("msqd-pass2", "C2", "Real errors left after two corrections"),
+        _thesis("thesis", "omr_quartets", "Real PhotoScore errors, in the thesis's tokens and split"),
+        _thesis("thesis-pass1", "onepass_quartets", "Real errors left after one correction, in the thesis's tokens"),
+        _ossq("ossq", "clumped"),
+        _ossq("ossq-confusion", "confusion"),
+        _ossq("ossq-uniform", "uniform"),
+        _ossq("ossq-structured", "structured"),
+        Config("abc", "Synthetic `clumped` errors in Beethoven's quartets", abc.SOURCE, abc.read, "clumped"),
+        Config("starter", "A smoke set: one real pair as test, synthetic otherwise", starter.SOURCE, starter.read, "clumped"),
+    )
+}
+
+
+def find_config(name: str) -> Config:
+    if name not in CONFIGS:
+        raise InputError(f"There is no config {name!r}. Choose from: {', '.join(CONFIGS)}.")
+    return CONFIGS[name]
+
+
+def pins() -> dict[str, dict[str, Any]]:
+    """The digest, sizes and build notes of each config as released."""
+    return dict(json.loads(PINS.read_text(encoding="utf-8")))

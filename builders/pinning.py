@@ -1,0 +1,19 @@
+"""Rebuilds configs from their sources and records their digests as those of this release."""
+
+import shutil
+from collections.abc import Sequence
+
+from omrbench.builders.cache import build_config, cache_path
+from omrbench.builders.configs import PINS, find_config, pins
+from omrbench.support import settings
+from omrbench.support.files import write_json
+
+
+def pin(names: Sequence[str]) -> None:
+    for config in map(find_config, names):
+        stored = build_config(config, settings.cache_folder() / "configs" / f"{config.name}-new")
+        manifest = stored.manifest
+        entry = {"digest": manifest.digest, "splits": manifest.splits, "notes": manifest.notes}
+        write_json(PINS, pins() | {config.name: entry})
+        shutil.rmtree(cache_path(config), ignore_errors=True)
+        stored.folder.rename(cache_path(config))

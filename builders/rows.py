@@ -1,0 +1,102 @@
+"""A dataset row, its schema, and the digest of a config's content."""
+
+import hashlib
+import json
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any, overload
+
+import pyarrow as pa
+
+from omrbench.builders.sources.source import Piece
+from omrbench.notation.classes import label_pair
+from omrbench.notation.layout import locate
+
+Row = dict[str, Any]
+
+SCHEMA = pa.schema(
+    [
+        ("id", pa.string()),
+        ("work", pa.string()),
+        ("movement", pa.int32()),
+        ("composer", pa.string()),
+        ("source", pa.string()),
+        ("license", pa.string()),
+        ("tokens", pa.list_(pa.string())),
+        ("labels", pa.list_(pa.int8())),
+        ("scored", pa.list_(pa.bool_())),
+        ("operations", pa.list_(pa.string())),
+        ("reference", pa.list_(pa.string())),
+        ("staff", pa.list_(pa.int32())),
+        ("measure", pa.list_(pa.int32())),
+    ]
+)
+
+
+def make_row(piece: Piece, tokens: list[str], unscored: Collection[str] = ()) -> Row:
+    labelling = label_pair(tokens, piece.reference, unscored)
+    staff, measure = locate(tokens)
+    return {
+        "id": piece.id,
+        "work": piece.work,
+        "movement": piece.movement,
+        "composer": piece.composer,
+        "source": piece.source,
+        "license": piece.license,
+        "tokens": tokens,
+        "labels": labelling.labels,
+        "scored": labelling.scored,
+        "operations": labelling.operations,
+        "reference": piece.reference,
+        "staff": staff,
+        "measure": measure,
+    }
+
+
+def row_digest(row: Mapping[str, Any]) -> str:
+    canonical = json.dumps([row[name] for name in SCHEMA.names], separators=(",", ":"))
+    return hashlib.sha256(canonical.encode()).hexdigest()
+
+
+def content_digest(row_digests: Mapping[str, Sequence[str]]) -> str:
+    """Covers every value of every row, its order and its split, and nothing about how they are stored."""
+    filled = {split: list(digests) for split, digests in row_digests.items() if digests}
+    return hashlib.sha256(json.dumps(filled, sort_keys=True).encode()).hexdigest()
+
+
+class Split(Sequence[Row]):
+    """Rows that read like a `datasets.Dataset`: iterate for dicts, or index by a column's name."""
+
+    def __init__(self, table: pa.Table) -> None:
+        self.table = table
+
+    @property
+    def column_names(self) -> list[str]:
+        return list(self.table.column_names)
+
+    def __len__(self) -> int:
+        return int(self.table.num_rows)
+
+    def __iter__(self) -> Iterator[Row]:
+        return (self[index] for index in range(len(self)))
+
+    @overload
+    def __getitem__(self, key: int) -> Row: ...
+    @overload
+    def __getitem__(self, key: slice | str) -> list[Any]: ...
+    def __getitem__(self, key: int | slice | str) -> Row | list[Any]:
+        if isinstance(key, str):
+            return [_python_value(cell) for cell in self.table[key]]
+        if isinstance(key, slice):
+            return [self[index] for index in range(len(self))[key]]
+        index = range(len(self))[key]
+        return {name: _python_value(self.table[name][index]) for name in self.table.column_names}
+
+
+def _python_value(cell: Any) -> Any:
+    """As `as_py`, but many times faster on long lists, and with one string object per distinct token."""
+    if not isinstance(cell, pa.ListScalar) or not cell.is_valid or cell.values.null_count:
+        return cell.as_py()
+    if pa.types.is_string(cell.values.type):
+        encoded = cell.values.dictionary_encode()
+        return encoded.dictionary.to_numpy(zero_copy_only=False)[encoded.indices.to_numpy()].tolist()
+    return cell.values.to_numpy(zero_copy_only=False).tolist()

@@ -1,0 +1,46 @@
+"""Cuts files that hold a whole work into movements."""
+
+import re
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from omrbench.notation.events import Bar, Staff
+from omrbench.notation.score import read_movements
+
+SHORTEST_MOVEMENT = 4
+_NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII")
+_HEADING = re.compile(rf"({'|'.join(_NUMERALS[1:])})(\.|$)")
+
+
+class Movements(NamedTuple):
+    """`first_number` is the movement that the file says it holds, or 1."""
+
+    first_number: int
+    tokens: list[list[str]]
+
+
+def cut_into_movements(path: Path) -> Movements:
+    scores = read_movements(path, find_movement_starts)
+    numeral = scores[0].document.root.findtext("movement-number", "").strip()
+    return Movements(
+        _NUMERALS.index(numeral) + 1 if numeral in _NUMERALS else 1,
+        [list(map(sys.intern, score.tokens)) for score in scores],  # one string per distinct token in a corpus
+    )
+
+
+def find_movement_starts(staves: list[Staff]) -> list[int]:
+    starts = [0]
+    for index, bar in enumerate(staves[0].bars):
+        if index - starts[-1] >= SHORTEST_MOVEMENT and (bar.number in ("0", "1") or _has_heading(bar)):
+            starts.append(index)
+    return starts[1:]
+
+
+def _has_heading(bar: Bar) -> bool:
+    """A Roman numeral alone may be a string to play on, so ask for a new page and a time signature too."""
+    return (
+        any(sign.element.tag == "time" for sign in bar.signs)
+        and bar.element.find("print[@new-page='yes']") is not None
+        and any(_HEADING.match((words.text or "").strip()) for words in bar.element.iter("words"))
+    )

@@ -1,0 +1,46 @@
+"""The Mendelssohn String Quartet Dataset: PhotoScore output, and three rounds of correction."""
+
+from functools import cache
+from pathlib import PurePosixPath
+
+from omrbench.builders.catalogue import find_work
+from omrbench.builders.sources.source import Reading, Source
+from omrbench.notation.score import tokenize
+from omrbench.support.workers import parallel_map
+
+SOURCE = Source(
+    name="msqd",
+    title="Mendelssohn String Quartet Dataset (MSQD)",
+    license="CC-BY-4.0",
+    credit="Corrected by Jacob deGroot-Maggetti, Laurent Feisthauer, Ichiro Fujinaga, Sam Howes, Yaolong Ju, Suzuka "
+    "Kokubu, Sylvain Margot, Néstor Nápoles López, Timothy de Reuse and Finn Upham.",
+    citation="J. deGroot-Maggetti et al. Data Quality Matters: Iterative Corrections on a Corpus of Mendelssohn "
+    "String Quartets and Implications for MIR Analysis. ISMIR, 2020.",
+    repository="DDMAL/felix_quartets_got_annotated",
+    commit="d70c65d02f707263e024f7da7da6c6082ee6d7ae",
+)
+STAGES = ("C0", "C1", "C2", "C3")
+FINAL_STAGE = STAGES[-1]
+# The final stage does not record these; the dataset card has the counts.
+UNSCORED = frozenset({"dynamic", "accent", "articulation"})
+
+
+@cache
+def stage_tokens(stage: str) -> dict[str, list[str]]:
+    """By movement, such as `2_op13_4`."""
+    paths = [path for path in SOURCE.checksums if f"/{stage}/" in path]
+    names = [PurePosixPath(path).stem.rpartition("_")[0] for path in paths]
+    return dict(zip(names, parallel_map(tokenize, SOURCE.fetch(paths), f"Reading MSQD {stage}"), strict=True))
+
+
+def read(stage: str) -> Reading:
+    reading = Reading()
+    omr = stage_tokens(stage)
+    for name, reference in stage_tokens(FINAL_STAGE).items():
+        folder, _, movement = name.rpartition("_")
+        work = find_work(SOURCE.name, folder)
+        if name in omr:
+            reading.pieces.append(SOURCE.piece(f"{work.id}-{movement}", work, int(movement), reference, omr[name]))
+        else:
+            reading.notes.append(f"Left out {name}: MSQD has no {stage} file for it.")
+    return reading

@@ -1,0 +1,44 @@
+"""The OpenScore String Quartets: correct scores, mostly a whole quartet to a file."""
+
+import csv
+from collections import defaultdict
+from functools import cache
+
+from omrbench.builders.catalogue import find_work
+from omrbench.builders.sources.movements import cut_into_movements
+from omrbench.builders.sources.source import Reading, Source
+from omrbench.support.workers import parallel_map
+
+SOURCE = Source(
+    name="ossq",
+    title="OpenScore String Quartets (OSSQ)",
+    license="CC0-1.0",
+    credit="Transcribed by OpenScore's contributors; curated by Mark Gotham and Peter Jonas.",
+    citation='M. Gotham, M. Redbond, B. Bower and P. Jonas. The "OpenScore String Quartet" Corpus. DLfM, 2023. '
+    "doi:10.1145/3625135.3625155",
+    repository="OpenScore/StringQuartets",
+    commit="2c723a5b7b4ea5420826116dfa912956c6a022c2",
+)
+
+
+def _table(name: str) -> list[dict[str, str]]:
+    with SOURCE.fetch([f"data/{name}.tsv"])[0].open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file, delimiter="\t"))
+
+
+@cache
+def read() -> Reading:
+    set_ids = {f"sq{row['id']}": row["set_id"] for row in _table("scores")}
+    files = SOURCE.fetch([path for path in SOURCE.checksums if path.endswith(".mxl")])
+    movements = defaultdict(list)
+    for file, cut in zip(files, parallel_map(cut_into_movements, files, "Reading OSSQ"), strict=True):
+        movements[set_ids[file.stem]].append(cut)
+    reading = Reading()
+    for listed in _table("sets"):
+        work = find_work(SOURCE.name, listed["id"])
+        found = [tokens for cut in sorted(movements.pop(listed["id"])) for tokens in cut.tokens]
+        if len(found) != int(listed["movements"]):
+            reading.notes.append(f"{work.id}: cut into {len(found)} where sets.tsv lists {listed['movements']}.")
+        reading.pieces += [SOURCE.piece(f"{work.id}-{n}", work, n, tokens) for n, tokens in enumerate(found, 1)]
+    reading.notes += [f"Left out set {set_id}: sets.tsv does not list it." for set_id in movements]
+    return reading

@@ -1,0 +1,64 @@
+"""What a source declares, and what it gives to the builders."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from omrbench.builders.catalogue import DATA, Work
+from omrbench.builders.download import fetch
+from omrbench.support.progress import track
+
+
+@dataclass(frozen=True)
+class Source:
+    """`repository` and `commit` are empty for files that come inside a Python package."""
+
+    name: str
+    title: str
+    license: str
+    credit: str
+    citation: str
+    repository: str = ""
+    commit: str = ""
+
+    @cached_property
+    def checksums(self) -> dict[str, str]:
+        """SHA-256 by path, from a file in the format of `sha256sum`."""
+        lines = (DATA / f"{self.name}.sha256").read_text(encoding="utf-8").splitlines()
+        return {line[66:]: line[:64] for line in lines}
+
+    def fetch(self, paths: Sequence[str]) -> list[Path]:
+        return [
+            fetch(f"{self.repository}/{self.commit}/{path}", self.checksums[path])
+            for path in track(paths, f"Fetching {self.name}")
+        ]
+
+    def piece(
+        self, name: str, work: Work, movement: int | None, reference: list[str], omr: list[str] | None = None
+    ) -> "Piece":
+        split = work.split_of(movement)
+        return Piece(name, work.id, movement, work.composer, self.name, self.license, split, reference, omr)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A correct score, with its OMR output if there is any. `movement` is None for a whole work."""
+
+    id: str
+    work: str
+    movement: int | None
+    composer: str
+    source: str
+    license: str
+    split: str
+    reference: list[str]
+    omr: list[str] | None = None
+
+
+@dataclass
+class Reading:
+    """The pieces of a source, and a line for each file that was left out or is not as its source describes it."""
+
+    pieces: list[Piece] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)

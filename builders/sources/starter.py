@@ -1,0 +1,56 @@
+"""Files inside the music21 package: its string quartets, and one real OMR output with its correction."""
+
+from collections import Counter
+from importlib.util import find_spec
+from pathlib import Path
+
+from omrbench.builders.catalogue import find_work
+from omrbench.builders.sources.movements import cut_into_movements
+from omrbench.builders.sources.source import Reading, Source
+from omrbench.notation.score import tokenize
+from omrbench.support.errors import UnavailableError
+from omrbench.support.files import sha256_of
+from omrbench.support.workers import parallel_map
+
+SOURCE = Source(
+    name="music21",
+    title="Files in the music21 package",
+    license="LicenseRef-music21-corpus",
+    credit="By music21's encoders, and distributed with it by Michael Scott Asato Cuthbert. Some encodings forbid "
+    "commercial use: see `corpus/license.txt` in the package.",
+    citation="M. S. Cuthbert and C. Ariza. music21: A Toolkit for Computer-Aided Musicology and Symbolic Music Data. "
+    "ISMIR, 2010.",
+)
+OMR_FILE, CORRECTED_FILE = "omr/k525OMRMvt1.xml", "omr/k525GTMvt1.xml"
+
+
+def package_file(path: str) -> Path:
+    package = find_spec("music21")  # importing it would take a second
+    found = Path(package.origin).parent / path if package and package.origin else None
+    if found is None or not found.is_file():
+        raise UnavailableError(f"music21 has no {path}. Install it whole: pip install --force-reinstall music21")
+    return found
+
+
+def read() -> Reading:
+    reading = Reading()
+    quartets = {}
+    for path, pinned in SOURCE.checksums.items():
+        if sha256_of(package_file(path)) != pinned:
+            reading.notes.append(f"{path} in this version of music21 is not the pinned file.")
+        if path.startswith("corpus/"):
+            work = find_work(SOURCE.name, "/".join(path.removesuffix(".mxl").split("/")[1:3]))
+            if "test" in work.splits:
+                reading.notes.append(f"Left out {path}: {work.id} is test music, and this test split is real errors.")
+            else:
+                quartets[path] = work
+    numbers: Counter[str] = Counter()
+    files = [package_file(path) for path in quartets]
+    for work, cut in zip(quartets.values(), parallel_map(cut_into_movements, files, "Reading music21"), strict=True):
+        for tokens in cut.tokens:
+            numbers[work.id] += 1
+            reading.pieces.append(SOURCE.piece(f"{work.id}-{numbers[work.id]}", work, numbers[work.id], tokens))
+    work = find_work(SOURCE.name, "k525")
+    reference, omr = (tokenize(package_file(path)) for path in (CORRECTED_FILE, OMR_FILE))
+    reading.pieces.append(SOURCE.piece(f"{work.id}-1", work, 1, reference, omr))
+    return reading

@@ -1,0 +1,106 @@
+"""One config on disk: a Parquet file per split, and a manifest that vouches for them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from omrbench.builders.catalogue import SPLITS
+from omrbench.builders.rows import SCHEMA, Row, Split, content_digest, row_digest
+from omrbench.support.errors import InputError
+from omrbench.support.files import atomic_folder, read_versioned_json, sha256_of, write_json
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+_REBUILD = "Build it again with `omrbench build`."
+_ROWS_PER_GROUP = 16
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """`splits` holds each split's `rows`, `tokens`, `scored` and `errors`; `files` each file's SHA-256."""
+
+    name: str
+    description: str
+    license: str
+    dataset_version: str
+    digest: str = ""
+    splits: dict[str, dict[str, int]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    files: dict[str, str] = field(default_factory=dict)
+    format_version: int = FORMAT_VERSION
+
+
+@dataclass(frozen=True)
+class PackedRow:
+    """A row as it travels from a worker: compact, and already counted."""
+
+    split: str
+    digest: str
+    counts: dict[str, int]
+    batch: pa.RecordBatch
+
+    @classmethod
+    def of(cls, split: str, row: Row) -> "PackedRow":
+        counts = {"rows": 1, "tokens": len(row["tokens"]), "scored": sum(row["scored"]), "errors": sum(row["labels"])}
+        return cls(split, row_digest(row), counts, pa.RecordBatch.from_pylist([row], SCHEMA))
+
+
+@dataclass(frozen=True)
+class StoredConfig:
+    folder: Path
+    manifest: Manifest
+
+    @classmethod
+    def open(cls, folder: Path) -> "StoredConfig":
+        content = read_versioned_json(folder / MANIFEST, FORMAT_VERSION, _REBUILD)
+        try:
+            return cls(folder, Manifest(**content))
+        except TypeError as error:
+            raise InputError(f"{folder / MANIFEST}: is not a config's manifest ({error}). {_REBUILD}") from error
+
+    def path(self, split: str) -> Path:
+        return self.folder / f"{split}.parquet"
+
+    def is_intact(self) -> bool:
+        return all(
+            path.is_file() and sha256_of(path) == self.manifest.files.get(path.name)
+            for path in map(self.path, self.manifest.splits)
+        )
+
+    def digest(self) -> str:
+        """Of the rows that are really there, should the files have been edited."""
+        if self.is_intact():
+            return self.manifest.digest
+        return content_digest({split: [row_digest(row) for row in self.read(split)] for split in self.manifest.splits})
+
+    def read(self, split: str, columns: list[str] | None = None) -> Split:
+        """A split that the config does not have is empty."""
+        columns = columns or SCHEMA.names
+        if split not in self.manifest.splits:
+            return Split(SCHEMA.empty_table().select(columns))
+        try:
+            return Split(pq.read_table(self.path(split), columns=columns))
+        except (OSError, pa.ArrowException) as error:
+            raise InputError(f"{self.path(split)}: cannot be read ({str(error)[:200]}). {_REBUILD}") from error
+
+
+def write_config(folder: Path, manifest: Manifest, rows: Iterable[PackedRow]) -> StoredConfig:
+    by_split = defaultdict(list)
+    for row in rows:
+        by_split[row.split].append(row)
+    splits, files = {}, {}
+    with atomic_folder(folder) as scratch:
+        for split in (split for split in SPLITS if split in by_split):
+            packed, path = by_split[split], scratch / f"{split}.parquet"
+            table = pa.Table.from_batches([row.batch for row in packed])
+            pq.write_table(table, path, row_group_size=_ROWS_PER_GROUP, compression="zstd")
+            splits[split] = {key: sum(row.counts[key] for row in packed) for key in packed[0].counts}
+            files[path.name] = sha256_of(path)
+        digest = content_digest({split: [row.digest for row in packed] for split, packed in by_split.items()})
+        manifest = replace(manifest, digest=digest, splits=splits, files=files)
+        write_json(scratch / MANIFEST, asdict(manifest))
+    return StoredConfig(folder, manifest)
