@@ -1,0 +1,1 @@
+"""The detector protocol, metrics, the harness, result files and comparison."""

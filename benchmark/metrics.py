@@ -84,7 +84,7 @@ class Curve:
 
     def at_recall(self, percent: float) -> tuple[Any, Any]:
         """Hits and false alarms at the highest threshold that catches this share of the errors."""
-        index = np.argmax(100 * self.hits >= percent * self.hits[..., -1:], axis=-1)[..., None]
+        index = np.apply_along_axis(lambda hits: np.searchsorted(hits, [percent * hits[-1] / 100]), -1, self.hits)
         hits, false_alarms = (np.take_along_axis(each, index, -1)[..., 0] for each in (self.hits, self.false_alarms))
         return np.where(self.errors > 0, hits, np.nan), np.where(self.errors > 0, false_alarms, np.nan)
 

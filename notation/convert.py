@@ -128,3 +128,14 @@ def _through_musescore(content: bytes, suffix: str, path: Path) -> bytes:
         if finished.returncode or not target.exists():
             raise InputError(f"{path}: MuseScore cannot convert it (exit status {finished.returncode}). {remedy}")
         return target.read_bytes()
+
+
+def find_scores(folder: Path) -> list[Path]:
+    """The score files anywhere below a folder, without hidden files and macOS extras."""
+    return sorted(
+        path
+        for path in folder.rglob("*")
+        if path.suffix.lower() in SCORE_SUFFIXES
+        and not path.is_dir()
+        and not any(part.startswith(".") or part in ("__MACOSX", "META-INF") for part in path.relative_to(folder).parts)
+    )

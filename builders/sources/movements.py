@@ -2,6 +2,7 @@
 
 import re
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,8 +21,9 @@ class Movements(NamedTuple):
     tokens: list[list[str]]
 
 
-def cut_into_movements(path: Path) -> Movements:
-    scores = read_movements(path, find_movement_starts)
+def cut_into_movements(path: Path, known_starts: Mapping[str, list[int]] | None = None) -> Movements:
+    """`known_starts` gives measure indices by file name, for files that do not mark their movements."""
+    scores = read_movements(path, lambda staves: (known_starts or {}).get(path.name) or find_movement_starts(staves))
     numeral = scores[0].document.root.findtext("movement-number", "").strip()
     return Movements(
         _NUMERALS.index(numeral) + 1 if numeral in _NUMERALS else 1,

@@ -1,6 +1,7 @@
 """Files inside the music21 package: its string quartets, and one real OMR output with its correction."""
 
 from collections import Counter
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -22,6 +23,14 @@ SOURCE = Source(
     "ISMIR, 2010.",
 )
 OMR_FILE, CORRECTED_FILE = "omr/k525OMRMvt1.xml", "omr/k525GTMvt1.xml"
+# These files number their measures straight through, with no headings.
+_MOVEMENT_STARTS = {
+    "opus18no3.mxl": [271, 422, 594],
+    "opus18no4.mxl": [221, 482, 583],
+    "opus18no5.mxl": [228, 337, 489],
+    "opus74.mxl": [262, 431, 904],
+    "opus132.mxl": [264, 510, 721, 768],
+}
 
 
 def package_file(path: str) -> Path:
@@ -46,7 +55,8 @@ def read() -> Reading:
                 quartets[path] = work
     numbers: Counter[str] = Counter()
     files = [package_file(path) for path in quartets]
-    for work, cut in zip(quartets.values(), parallel_map(cut_into_movements, files, "Reading music21"), strict=True):
+    cuts = parallel_map(partial(cut_into_movements, known_starts=_MOVEMENT_STARTS), files, "Reading music21")
+    for work, cut in zip(quartets.values(), cuts, strict=True):
         for tokens in cut.tokens:
             numbers[work.id] += 1
             reading.pieces.append(SOURCE.piece(f"{work.id}-{numbers[work.id]}", work, numbers[work.id], tokens))

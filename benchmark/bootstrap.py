@@ -1,0 +1,77 @@
+"""Uncertainty, by a seeded bootstrap over pieces.
+
+Errors cluster within a piece, so pieces are what is resampled. With few of them, percentile intervals are too
+narrow. The spread of the resamples is therefore used as a standard error, with Student's t on the effective number
+of pieces (Kish's, from their sizes).
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtr, stdtrit
+
+from omrbench.benchmark.metrics import Curve, Floats, error_thresholds, measure_metrics, token_metrics
+from omrbench.benchmark.scored import Ranking, ScoredPiece, pooled
+from omrbench.builders.generators.stream import Stream
+
+FEW_PIECES = 10
+_RESAMPLES_AT_ONCE = 10
+
+
+def caution(count: int) -> str | None:
+    if count < 2:
+        return "This split has one piece: too few for an interval or a p-value."
+    if count < FEW_PIECES:
+        return f"This split has {count} pieces: too few for an interval to mean much."
+    return None
+
+
+def resampled_metrics(pieces: Sequence[ScoredPiece], resamples: int, seed: int) -> dict[str, Floats]:
+    """Entry 0 of each array is the split as it is. The same seed draws the same pieces for any detector."""
+    count = len(pieces)
+    draws = (np.array(Stream(seed, "bootstrap").uniforms(resamples * count)) * count).astype(int).reshape(-1, count)
+    weights = np.array([np.ones(count), *(np.bincount(row, minlength=count) for row in draws)])
+    return _weighted([piece.tokens for piece in pieces], weights, token_metrics) | _weighted(
+        [piece.measures for piece in pieces], weights, measure_metrics
+    )
+
+
+def _weighted(rankings: list[Ranking], weights: Floats, measure: Callable[[Curve], dict[str, Any]]) -> dict[str, Floats]:
+    """Counts add over pieces, so a resample's curve is a weighted sum of theirs and nothing is sorted again."""
+    thresholds = error_thresholds(*pooled(rankings))
+    counts = np.empty((3, len(rankings), len(thresholds)))
+    for index, ranking in enumerate(rankings):
+        counts[:, index] = list(vars(Curve.of(*ranking, thresholds)).values())
+    starts = range(0, len(weights), _RESAMPLES_AT_ONCE)
+    chunks = [measure(Curve(*(weights[start : start + _RESAMPLES_AT_ONCE] @ counts))) for start in starts]
+    return {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    standard_error: float
+    degrees_of_freedom: float
+
+    @classmethod
+    def of(cls, values: Floats, pieces: Sequence[ScoredPiece]) -> "Estimate | None":
+        """None if the metric is undefined or there is nothing to resample."""
+        resampled = values[1:][np.isfinite(values[1:])]
+        if len(pieces) < 2 or len(resampled) < 2 or np.isnan(values[0]):
+            return None
+        sizes = np.array([len(piece.tokens[0]) for piece in pieces], float)
+        effective = max(float(sizes.sum() ** 2 / (sizes**2).sum()), 2.0)
+        return cls(float(values[0]), float(resampled.std(ddof=1) * (effective / (effective - 1)) ** 0.5), effective - 1)
+
+    def interval(self, lowest: float) -> list[float]:
+        """95%, kept between `lowest` and 1."""
+        reach = float(stdtrit(self.degrees_of_freedom, 0.975)) * self.standard_error
+        return [max(self.value - reach, lowest), min(self.value + reach, 1.0)]
+
+    def p_value(self) -> float:
+        """Two-sided, against a true value of 0."""
+        if self.standard_error < 1e-12:
+            return float(abs(self.value) < 1e-12)
+        return float(2 * stdtr(self.degrees_of_freedom, -abs(self.value) / self.standard_error))

@@ -1,0 +1,60 @@
+"""Where a detector does well and badly. `recall` is at the threshold that gives the whole split 90% recall."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from omrbench.benchmark import metrics
+from omrbench.benchmark.metrics import WORKING_RECALL, Curve
+from omrbench.benchmark.scored import ScoredPiece, plain, pooled
+from omrbench.notation.classes import LADDER, kept_indices
+from omrbench.notation.grammar import parse_token
+from omrbench.notation.operations import OPERATIONS
+
+_CURVE_RECALLS = range(2, 101, 2)
+
+
+def break_down(pieces: Sequence[ScoredPiece]) -> dict[str, Any]:
+    labels, scores = pooled([piece.tokens for piece in pieces])
+    threshold = metrics.threshold_for_recall(labels, scores, WORKING_RECALL)
+
+    def summary(chosen: Any) -> dict[str, Any]:
+        curve = Curve.of(labels[chosen], scores[chosen])
+        ap, area = curve.ranking()
+        recall = metrics.at_threshold(labels[chosen], scores[chosen], threshold)["recall"]
+        return _counts(curve) | {"ap": plain(ap), "normalized_recall": plain(area), "recall": plain(recall)}
+
+    def per_scored_token(values_of: Any) -> Any:
+        return np.concatenate([np.asarray(values_of(piece.row))[piece.scored] for piece in pieces])
+
+    classes = {text: parse_token(text).symbol_class for piece in pieces for text in set(piece.row["tokens"])}
+    of_class = per_scored_token(lambda row: [classes[text] for text in row["tokens"]])
+    operations = per_scored_token(lambda row: row["operations"])
+    rungs = {
+        rung: per_scored_token(lambda row, dropped=dropped: np.isin(np.arange(len(row["tokens"])), kept_indices(row["tokens"], dropped)))
+        for rung, dropped in LADDER.items()
+    }
+    whole = Curve.of(labels, scores)
+    return {
+        "by_piece": {piece.row["id"]: _piece_summary(piece) for piece in pieces},
+        "by_class": {str(name): summary(of_class == name) for name in np.unique(of_class)},
+        "by_operation": {name: summary((operations == name) | ~labels) for name in OPERATIONS[1:]},
+        "ladder": {rung: summary(kept) for rung, kept in rungs.items()},
+        "curve": {
+            "recall": [percent / 100 for percent in _CURVE_RECALLS],
+            "precision": [plain(whole.precision_at(percent)) for percent in _CURVE_RECALLS],
+        },
+    }
+
+
+def _counts(curve: Curve) -> dict[str, Any]:
+    return {"tokens": int(curve.errors + curve.correct), "errors": int(curve.errors), "error_rate": plain(curve.error_share)}
+
+
+def _piece_summary(piece: ScoredPiece) -> dict[str, Any]:
+    """At the piece's own 90% recall, as in the thesis's Table 6.7."""
+    curve = Curve.of(*piece.tokens)
+    measured = metrics.token_metrics(curve) | metrics.measure_metrics(Curve.of(*piece.measures))
+    other_recalls = [f"precision_at_{percent}" for percent in metrics.RECALLS if percent != WORKING_RECALL]
+    return _counts(curve) | {name: plain(value) for name, value in measured.items() if name not in other_recalls}

@@ -1,0 +1,187 @@
+"""Finds a detector and calls it safely.
+
+A detector is a function, or an object with `predict`, from one piece's tokens to one float per token. If it has
+`fit`, that is first given the train split. It may declare `name`, `training_data`, `parameter_count`, `weights_hash`
+and `seed`.
+"""
+
+import importlib
+import importlib.util
+import inspect
+import os
+import random
+import sys
+import traceback
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from omrbench.benchmark.metrics import Floats
+from omrbench.support.errors import DetectorError
+from omrbench.support.progress import say
+
+GROUP = "omrbench.detectors"
+CHECKPOINT_GROUP = "omrbench.checkpoints"
+_PROTOCOL = "A detector is a function, or an object with `predict`, from a list of tokens to one float per token."
+
+
+@contextmanager
+def _blaming(what: str) -> Iterator[None]:
+    """Reports an exception in a user's code by its cause and its line."""
+    try:
+        yield
+    except DetectorError:
+        raise
+    except (Exception, SystemExit) as error:
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__ and not frame.filename.startswith("<frozen")]
+        own = [frame for frame in frames if "site-packages" not in frame.filename and "importlib" not in frame.filename]
+        place = f" (at {(own or frames)[-1].filename}, line {(own or frames)[-1].lineno})" if frames else ""
+        raise DetectorError(f"{what}: {type(error).__name__}: {error}{place}. Fix that and run it again.") from error
+
+
+@dataclass(frozen=True)
+class Detector:
+    """`spec` is what the command line would call it, if anything."""
+
+    name: str
+    target: Any
+    spec: str | None = None
+
+    @property
+    def can_fit(self) -> bool:
+        return callable(getattr(self.target, "fit", None))
+
+    def fit(self, train: Sequence[dict[str, Any]], config: str = "the data") -> None:
+        if self.can_fit:
+            with _blaming(f"{self.name} failed to fit the train split of {config}"):
+                self.target.fit(train)
+
+    def predict(self, tokens: Sequence[str], piece: str = "this piece") -> Floats:
+        """`piece` only names it in errors: the detector gets a copy of the tokens and nothing else."""
+        with _blaming(f"{self.name} failed on {piece}"):
+            output = getattr(self.target, "predict", self.target)(list(tokens))
+            if hasattr(output, "detach"):
+                output = output.detach().cpu().double()
+            output = list(output) if isinstance(output, Iterator) else output
+        return checked_scores(output, len(tokens), f"{self.name} on {piece}")
+
+    def describe(self) -> dict[str, Any]:
+        def declared(name: str, kind: type) -> Any:
+            value = getattr(self.target, name, None)
+            return None if value is None else kind(value)
+
+        with _blaming(f"{self.name} declares an attribute that cannot be recorded"):
+            data = getattr(self.target, "training_data", None)
+            return {
+                "name": self.name,
+                "spec": self.spec,
+                "training_data": None if data is None else [data] if isinstance(data, str) else list(map(str, data)),
+                "fitted_on_train_split": self.can_fit,
+                "parameter_count": declared("parameter_count", int),
+                "weights_hash": declared("weights_hash", str),
+                "seed": declared("seed", int),
+            }
+
+
+def checked_scores(output: Any, count: int, whose: str) -> Floats:
+    try:
+        scores = np.asarray(output)
+    except ValueError:
+        scores = np.asarray(None)
+    if scores.dtype.kind not in "fiub" or scores.ndim != 1:
+        got = f"an array of shape {scores.shape}" if scores.ndim > 1 else "something other than a list of numbers"
+        raise DetectorError(f"{whose}: gave {got}. Give one float per token.")
+    if len(scores) != count:
+        raise DetectorError(f"{whose}: gave {len(scores)} scores for {count} tokens. Give one float per token.")
+    unusable = np.flatnonzero(~np.isfinite(scores))
+    if len(unusable):
+        value = "NaN" if np.isnan(scores[unusable[0]]) else "infinite"
+        raise DetectorError(f"{whose}: the score of token {unusable[0]} is {value}. Give finite numbers.")
+    return scores.astype(np.float64)
+
+
+def seed_everything(seed: int) -> None:
+    random.seed(seed)
+    np.random.seed(seed % 2**32)
+    if "torch" in sys.modules:
+        sys.modules["torch"].manual_seed(seed)
+
+
+def registered() -> dict[str, EntryPoint]:
+    """A bundled name always means the bundled detector."""
+    points = sorted(entry_points(group=GROUP), key=lambda point: (is_bundled(point), point.name))
+    return {point.name: point for point in points}
+
+
+def is_bundled(point: EntryPoint) -> bool:
+    return point.module.startswith("omrbench.")
+
+
+def load_detector(detector: Any) -> Detector:
+    """From an object, a registered name, `my_model[.py][:name]`, `package.module:name` or a checkpoint folder."""
+    if isinstance(detector, Detector):
+        return detector
+    spec = os.fspath(detector) if isinstance(detector, str | os.PathLike) else None
+    if spec is None:
+        target, name = detector, getattr(detector, "__name__", type(detector).__name__)
+    else:
+        target, name = _find(spec)
+    if isinstance(target, ModuleType):
+        target = getattr(target, "detector", target)
+    if inspect.isclass(target):
+        with _blaming(f"{name} cannot be made without arguments"):
+            target = target()
+    if not callable(getattr(target, "predict", target)):
+        raise DetectorError(f"{spec or name}: has no `predict` or `detector` that can be called. {_PROTOCOL}")
+    declared = getattr(target, "name", None)
+    keeps_name = not isinstance(declared, str) or (spec is not None and (spec in registered() or Path(spec).is_dir()))
+    return Detector(name if keeps_name else str(declared), target, spec)
+
+
+def _find(spec: str) -> tuple[Any, str]:
+    if spec in registered():
+        if Path(f"{spec}.py").is_file():
+            say(f"Using the registered detector {spec}. For the file here, write {spec}.py.")
+        with _blaming(f"The registered detector {spec} cannot be loaded"):
+            return registered()[spec].load(), spec
+    if Path(spec).is_dir() and not Path(spec, "__init__.py").exists() and not Path(f"{spec}.py").is_file():
+        (point,) = entry_points(group=CHECKPOINT_GROUP, name="omrbench")
+        return point.load()(Path(spec)), Path(spec).resolve().name
+    source, _, attribute = spec.rpartition(":")
+    if not source or not attribute.replace(".", "_").isidentifier():
+        source, attribute = spec, ""
+    with _blaming(f"{spec} cannot be loaded"):
+        found: Any = _import(source)
+        for part in filter(None, attribute.split(".")):
+            found = getattr(found, part)
+    return found, Path(source).stem if source.endswith(".py") and not attribute else spec
+
+
+def _import(source: str) -> ModuleType:
+    path = Path(source if source.endswith(".py") else f"{source}.py")
+    folder = str(path.parent.resolve())
+    if folder not in sys.path:
+        sys.path.append(folder)  # so that it can import its neighbours
+    importlib.invalidate_caches()
+    if path.is_file():
+        name = f"_omrbench_detector_{path.stem}"
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = str(path.resolve())
+        exec(compile(path.read_bytes(), module.__file__, "exec", dont_inherit=True), module.__dict__)
+        return module
+    if not source.endswith(".py") and all(part.isidentifier() for part in source.split(".")):
+        try:
+            return importlib.import_module(source)
+        except ModuleNotFoundError as error:
+            if not f"{source}.".startswith(f"{error.name}."):
+                raise
+    raise DetectorError(
+        f"There is no detector {source!r}. Give one of {', '.join(registered())}; a Python file; "
+        "package.module:name; a checkpoint folder; or a predictions file (.parquet, .jsonl, .csv)."
+    )

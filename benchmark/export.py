@@ -1,0 +1,48 @@
+"""Writes the inputs for a detector that runs outside Python."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from omrbench.benchmark.predictions import KEYS
+from omrbench.benchmark.suite import choose_configs, reachable
+from omrbench.builders.catalogue import SPLITS
+from omrbench.builders.loading import DataSource
+from omrbench.support.errors import InputError
+from omrbench.support.files import atomic_file, write_text
+from omrbench.support.tables import csv_table
+
+_TRAINING_COLUMNS = ("labels", "scored")
+
+
+def export_inputs(out: Path, configs: Sequence[str], splits: Sequence[str], data: str | None) -> dict[str, Any]:
+    """Tokens alone for validation and test; train rows also have their labels."""
+    suffix = out.suffix.lower()
+    if suffix not in (".jsonl", ".parquet", ".csv") or not set(splits) <= set(SPLITS):
+        raise InputError(f"{out}: export writes .jsonl, .parquet or .csv files, of the splits {', '.join(SPLITS)}.")
+    source = DataSource(data)
+    unavailable: dict[str, str] = {}
+    extra = _TRAINING_COLUMNS if "train" in splits else ()
+    rows = [
+        {"config": name, "split": split} | row | {column: row.get(column) for column in extra}
+        for name, stored in reachable(source, choose_configs(source, configs), None if configs else unavailable)
+        for split in dict.fromkeys(splits)
+        for row in stored.read(split, ["id", "tokens", *(extra if split == "train" else ())])
+    ]
+    if suffix == ".parquet":
+        with atomic_file(out) as scratch:
+            pq.write_table(pa.Table.from_pylist(rows), scratch)
+    elif suffix == ".jsonl":
+        write_text(out, "".join(json.dumps(row) + "\n" for row in rows))
+    else:
+        lines = (
+            (*(row[key] for key in KEYS), index, token, *(int(row[name][index]) if row[name] else "" for name in extra))
+            for row in rows
+            for index, token in enumerate(row["tokens"])
+        )
+        write_text(out, csv_table((*KEYS, "index", "token", *("label", "scored")[: len(extra)]), lines))
+    return {"path": str(out), "pieces": len(rows), "tokens": sum(len(row["tokens"]) for row in rows), "not_exported": unavailable}

@@ -1,0 +1,160 @@
+"""Runs a detector over configs and scores it."""
+
+import os
+import platform
+import shlex
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from omrbench.benchmark import predictions
+from omrbench.benchmark.detectors import Detector, load_detector, seed_everything
+from omrbench.benchmark.environment import hardware, library_versions
+from omrbench.benchmark.predictions import Predictions, ScoreTable
+from omrbench.benchmark.results import PREDICTIONS, RESULT, Result
+from omrbench.benchmark.scored import COLUMNS, ScoredPiece
+from omrbench.benchmark.scoring import score_config
+from omrbench.benchmark.suite import choose_configs, reachable
+from omrbench.builders.configs import DATASET_VERSION
+from omrbench.builders.loading import DataSource
+from omrbench.builders.store import StoredConfig
+from omrbench.support.errors import InputError
+from omrbench.support.files import atomic_file, make_folder, write_json
+from omrbench.support.progress import track
+from omrbench.support.version import VERSION
+
+DEFAULT_RESAMPLES = 1000
+
+
+def evaluate(
+    detector: Any,
+    configs: Sequence[str] | None = None,
+    *,
+    split: str = "test",
+    data: str | os.PathLike[str] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    name: str | None = None,
+    training_data: Sequence[str] | None = None,
+    seed: int = 0,
+    resamples: int = DEFAULT_RESAMPLES,
+) -> dict[str, Any]:
+    """Returns the result as in a result file, and writes a run folder if `out` is given.
+
+    With no `configs`, runs the suite, or the configs that a predictions file covers. `data` is a dataset folder or a
+    Hub id. `name` and `training_data` override what the detector declares.
+    """
+    if split not in ("test", "validation") or resamples < 0:
+        raise InputError(f"Cannot score the split {split!r} with {resamples} resamples. Choose test or validation, and 0 or more.")
+    location = None if data is None else str(Path(data).resolve()) if Path(data).exists() else os.fspath(data)
+    source, scorer = DataSource(location), _open(detector)
+    if isinstance(scorer, Predictions) and not configs:
+        configs = scorer.configs(split)
+        if not configs:
+            raise InputError(f"{scorer.path}: has no row of the {split} split. Add them, or choose another --split.")
+    names = choose_configs(source, configs)
+    if out is not None:
+        make_folder(Path(out))
+    run = _Run(scorer, split, seed, resamples)
+    not_run: dict[str, str] = {}
+    scored = {each: run.score(each, stored) for each, stored in reachable(source, names, None if configs else not_run)}
+
+    described = _describe(scorer) | ({"name": name} if name else {})
+    described |= {"training_data": list(training_data)} if training_data else {}
+    options = [("--config", each) for each in (names if configs else ())] + [
+        (flag, str(value))
+        for flag, value, default in (("--split", split, "test"), ("--data", data, None), ("--seed", seed, 0), ("--resamples", resamples, DEFAULT_RESAMPLES))
+        if value != default
+    ]
+    result = Result.model_validate(
+        {
+            "created": datetime.now(UTC).isoformat(timespec="seconds"),
+            "detector": described,
+            "command": described["spec"] and shlex.join(["omrbench", "evaluate", described["spec"], *(word for option in options for word in option)]),
+            "data": location,
+            "dataset_version": DATASET_VERSION,
+            "split": split,
+            "seed": seed,
+            "resamples": resamples,
+            "environment": {
+                "omrbench": VERSION,
+                "python": platform.python_version(),
+                "system": f"{platform.system()} {platform.machine()}",
+                "hardware": hardware(),
+                "libraries": library_versions(),
+            },
+            "configs": scored,
+            "not_run": not_run,
+        }
+    )
+    result.ranked = result.why_not_ranked() is None
+    content = result.model_dump(mode="json")
+    if out is not None:
+        # Both are complete before either replaces the files of an earlier run.
+        with atomic_file(Path(out, RESULT)) as result_file, atomic_file(Path(out, PREDICTIONS)) as predictions_file:
+            predictions.write_predictions(predictions_file, run.table)
+            write_json(result_file, content)
+    return content
+
+
+def _open(detector: Any) -> Detector | Predictions:
+    if isinstance(detector, str | os.PathLike):
+        path = Path(detector)
+        if path.suffix.lower() in predictions.SUFFIXES and not path.is_dir():
+            return predictions.read_predictions(path)
+    return detector if isinstance(detector, Predictions) else load_detector(detector)
+
+
+def _describe(scorer: Detector | Predictions) -> dict[str, Any]:
+    return scorer.describe() if isinstance(scorer, Detector) else {"name": scorer.path.stem, "spec": str(scorer.path)}
+
+
+def stored_scores(stored_predictions: Predictions, name: str, stored: StoredConfig, split: str) -> list[ScoredPiece]:
+    rows = list(stored.read(split, COLUMNS))
+    scores = stored_predictions.scores(name, split, {row["id"]: len(row["tokens"]) for row in rows})
+    return [ScoredPiece.of(row, each) for row, each in zip(rows, scores, strict=True)]
+
+
+@dataclass
+class _Run:
+    scorer: Detector | Predictions
+    split: str
+    seed: int
+    resamples: int
+    table: ScoreTable = field(default_factory=dict)
+
+    def score(self, name: str, stored: StoredConfig) -> dict[str, Any]:
+        if self.split not in stored.manifest.splits:
+            raise InputError(f"{name} has no {self.split} split, only {', '.join(stored.manifest.splits)}. Choose another --split.")
+        splits = list(dict.fromkeys((self.split, "validation")))
+        speed = None
+        if isinstance(self.scorer, Predictions):
+            given = [each for each in splits if each == self.split or (name, each) in self.scorer.table]
+            pieces = {each: stored_scores(self.scorer, name, stored, each) for each in given}
+            self.table |= {(name, each): self.scorer.table[name, each] for each in given}
+        else:
+            pieces, speed = self._predict(self.scorer, name, stored, splits)
+        scored = score_config(pieces[self.split], pieces.get("validation", []), self.resamples, self.seed)
+        return {"data_digest": stored.digest(), "speed": speed} | scored
+
+    def _predict(
+        self, detector: Detector, name: str, stored: StoredConfig, splits: list[str]
+    ) -> tuple[dict[str, list[ScoredPiece]], dict[str, float]]:
+        seed_everything(self.seed)
+        started = time.perf_counter()
+        if detector.can_fit:
+            detector.fit(stored.read("train"), name)
+        fit_seconds, seconds, tokens = time.perf_counter() - started, 0.0, 0
+        pieces: dict[str, list[ScoredPiece]] = {}
+        for split in splits:
+            seed_everything(self.seed + (split == "validation"))  # a split scores the same whichever was asked for
+            for row in track(stored.read(split, COLUMNS), f"{detector.name} on {name} {split}"):
+                started = time.perf_counter()
+                scores = detector.predict(row["tokens"], f"piece {row['id']} ({name}, {split})")
+                seconds, tokens = seconds + time.perf_counter() - started, tokens + len(scores)
+                self.table.setdefault((name, split), {})[row["id"]] = scores
+                pieces.setdefault(split, []).append(ScoredPiece.of(row, scores))
+        speed = {"fit_seconds": fit_seconds, "predict_seconds": seconds, "tokens_per_second": tokens / max(seconds, 1e-9)}
+        return pieces, {key: round(value, 2) for key, value in speed.items()}

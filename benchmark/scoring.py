@@ -1,0 +1,37 @@
+"""From one config's scored pieces to its entry in a result."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from omrbench.benchmark import metrics
+from omrbench.benchmark.bootstrap import Estimate, caution, resampled_metrics
+from omrbench.benchmark.breakdowns import break_down
+from omrbench.benchmark.results import METRICS
+from omrbench.benchmark.scored import ScoredPiece, plain, pooled
+
+
+def score_config(pieces: Sequence[ScoredPiece], validation: Sequence[ScoredPiece], resamples: int, seed: int) -> dict[str, Any]:
+    """Thresholds come from `validation`."""
+    labels, scores = pooled([piece.tokens for piece in pieces])
+    tuning = pooled([piece.tokens for piece in validation])
+    resampled = resampled_metrics(pieces, resamples if len(pieces) > 1 else 0, seed)
+    calibrated = metrics.at_threshold(labels, scores, metrics.threshold_for_recall(*tuning, metrics.WORKING_RECALL))
+    measured = {name: values[0] for name, values in resampled.items()} | {
+        "mcc": metrics.at_threshold(labels, scores, metrics.best_mcc_threshold(*tuning))["mcc"],
+        "calibrated_precision": calibrated["precision"],
+        "calibrated_recall": calibrated["recall"],
+    }
+    estimates = {name: Estimate.of(values, pieces) for name, values in resampled.items()}
+    notes = [
+        caution(len(pieces)),
+        None if labels.any() else "This split has no errors, so most metrics are not defined.",
+        None if tuning[0].any() else "No validation errors were scored, so mcc and the calibrated metrics are not defined.",
+    ]
+    return {
+        "pieces": len(pieces),
+        "tokens": len(labels),
+        "errors": int(labels.sum()),
+        "metrics": {name: plain(measured[name]) for name in METRICS},
+        "intervals": {name: estimate and estimate.interval(0.0) for name, estimate in estimates.items()},
+        "notes": [note for note in notes if note],
+    } | break_down(pieces)

@@ -1,0 +1,37 @@
+"""Which configs a run covers."""
+
+from collections.abc import Iterator, Sequence
+
+from omrbench.builders.configs import CONFIGS
+from omrbench.builders.loading import DataSource
+from omrbench.builders.store import StoredConfig
+from omrbench.support.errors import UnavailableError
+
+SUITE = ("starter", "msqd", "msqd-pass1", "thesis", "thesis-pass1", "ossq")
+NEVER_RANKED = ("starter",)
+
+
+def choose_configs(source: DataSource, named: Sequence[str] | None) -> list[str]:
+    """Those named, or the suite. A folder's own configs join the suite, or replace it if it holds none of the suite."""
+    if named:
+        names = list(dict.fromkeys([named] if isinstance(named, str) else named))
+        for name in names:
+            source.check_name(name)
+        return names
+    present = source.names()
+    if not set(present) & set(SUITE):
+        return present
+    return [*SUITE, *(name for name in present if name not in CONFIGS)]
+
+
+def reachable(source: DataSource, names: Sequence[str], unavailable: dict[str, str] | None) -> Iterator[tuple[str, StoredConfig]]:
+    """Notes each config that cannot be had in `unavailable`; without that, or if none can be had, raises."""
+    for name in names:
+        try:
+            stored = source.get(name)
+        except UnavailableError as error:
+            if unavailable is None or len(unavailable) == len(names) - 1:
+                raise
+            unavailable[name] = str(error)
+        else:
+            yield name, stored
