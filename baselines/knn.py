@@ -21,7 +21,7 @@ class KnnDetector:
 
     training_data: Sequence[str] = ()
 
-    def __init__(self, radius: int = 2, neighbours: int = 10) -> None:
+    def __init__(self, radius: int = 4, neighbours: int = 10) -> None:
         """`radius` tokens on each side make the window. The defaults are the best on the `thesis` validation split."""
         self.radius, self.neighbours = radius, neighbours
         self.fit([])

@@ -70,6 +70,7 @@ def architectures(lstut: NetworkSpec) -> dict[str, NetworkSpec]:
     }
 
 
+_FEWEST_STEPS_PER_EPOCH = 20
 _SMALL = NetworkSpec(width=128, vocabulary=400, layers=1, depth=2)
 _THESIS_SIZE = NetworkSpec(512, 2449, parts=False, layers=1, depth=6, heads=12, head_size=64, feed_forward=2048, dropout=0.2)
 FEATURE_GROUPS = ("measures", "notes", "staves", "repetition")
@@ -91,3 +92,15 @@ def find_preset(name: str) -> Preset:
     if name not in PRESETS:
         raise InputError(f"There is no preset {name!r}. Choose from: {', '.join(PRESETS)}.")
     return PRESETS[name]
+
+
+def resized(preset: Preset, steps: int | None, batch_size: int | None) -> Preset:
+    """With about `steps` batches in all, shared among the phases as before."""
+    preset = replace(preset, batch_size=batch_size or preset.batch_size)
+    if steps is None:
+        return preset
+    epochs = preset.members * sum(phase.epochs for phase in preset.phases)
+    shrink = min(1.0, steps / (epochs * _FEWEST_STEPS_PER_EPOCH))  # or validating would take longer than training
+    phases = tuple(replace(phase, epochs=max(1, round(phase.epochs * shrink))) for phase in preset.phases)
+    epochs = preset.members * sum(phase.epochs for phase in phases)
+    return replace(preset, phases=phases, steps_per_epoch=max(1, round(steps / epochs)))

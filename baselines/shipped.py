@@ -7,8 +7,16 @@ WEIGHTS = Path(__file__).parent / "weights"
 
 
 def __getattr__(name: str) -> Any:
-    if not name.isalnum() or not (WEIGHTS / name).is_dir():
+    if not _is_shipped(name):
         raise AttributeError(f"No weights named {name!r} come with omrbench")
     from omrbench.baselines.checkpoint import load_detector
 
     return load_detector(WEIGHTS / name)
+
+
+def checkpoint_folder(name_or_folder: str) -> Path:
+    return WEIGHTS / name_or_folder if _is_shipped(name_or_folder) else Path(name_or_folder)
+
+
+def _is_shipped(name: str) -> bool:
+    return name.isalnum() and (WEIGHTS / name).is_dir()

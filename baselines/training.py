@@ -20,7 +20,7 @@ from omrbench.baselines.loss_plot import draw_loss_plot
 from omrbench.baselines.neural import build_network, probabilities
 from omrbench.baselines.presets import Preset
 from omrbench.baselines.training_data import Batches, Corpus, standard_corpus, with_targets
-from omrbench.baselines.training_loop import Loop, labels_and_logits, rank
+from omrbench.baselines.training_loop import Loop, is_first_process, labels_and_logits
 from omrbench.baselines.training_state import STATE, TrainingState
 from omrbench.benchmark.environment import hardware
 from omrbench.benchmark.metrics import Curve, threshold_for_recall, token_metrics
@@ -52,7 +52,7 @@ def train(
         encoder = initial.encoder if initial else Encoder(preset.network, choose_vocabulary(preset.network, music))
         settings = json.dumps([asdict(preset), seed, minutes, corpus.digests, initial and initial.weights_hash])
         state = TrainingState.resume(out, settings)
-        if state.history and rank() == 0:
+        if state.history and is_first_process():
             say(f"Resuming after epoch {len(state.history)}")
         validation = [with_targets(encoder, row) for row in corpus.validation]
         epochs = preset.members * sum(phase.epochs for phase in preset.phases)
@@ -73,7 +73,7 @@ def train(
             history=state.history,
             **_calibrate(preset, members, validation),
         )
-        if rank() == 0:
+        if is_first_process():
             save_checkpoint(out, record, members)
             draw_loss_plot(state.history, preset.name, out / "loss.png")
         return record
@@ -91,7 +91,7 @@ def _process_group(device: str) -> Iterator[torch.device]:
         raise InputError(f"--device {device}: PyTorch cannot use it ({cause}). Use --device cpu.") from error
     if under_torchrun:
         distributed.init_process_group("nccl" if place.type == "cuda" else "gloo")
-        if rank() == 0:
+        if is_first_process():
             say(f"Training with DistributedDataParallel in {distributed.get_world_size()} processes")
     try:
         yield place

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -11,17 +13,18 @@ from omrbench.baselines.encoding import Arrays, Encoder, cut, window_starts
 from omrbench.baselines.presets import Phase, Preset
 from omrbench.builders.cache import get_config
 from omrbench.builders.rows import Row
-from omrbench.builders.store import StoredConfig
+from omrbench.builders.pairs import build_from_pairs, config_name
 from omrbench.builders.torch_dataset import SyntheticErrors
 from omrbench.notation.grammar import RETURN_TO_TOP
 from omrbench.notation.operations import OPERATIONS
 from omrbench.notation.spellings import to_thesis_spelling, with_measure_rests_written_out
 from omrbench.notation.transpose import transpose
 from omrbench.support.errors import InputError
-from omrbench.support.progress import track
+from omrbench.support.progress import say, track
 
 UNSCORED = -1
 _CODES = {name: code for code, name in enumerate(OPERATIONS)}
+_CORRECT_MUSIC = ("ossq", "msqd", "thesis")
 _BATCHES_PER_POOL = 25
 _SINGLE_STAFF_SHARE = 0.03
 
@@ -54,17 +57,19 @@ def standard_corpus(preset: Preset) -> Corpus:
     return corpus
 
 
-_CORRECT_MUSIC = ("ossq", "msqd", "thesis")
-
-
-def own_corpus(stored: StoredConfig) -> Corpus:
-    train, validation = list(stored.read("train")), list(stored.read("validation"))
+def own_corpus(pairs: Path) -> Corpus:
+    """From a folder of OMR and corrected files, split as `omrbench build --pairs` splits it."""
+    with TemporaryDirectory() as scratch:
+        stored = build_from_pairs(pairs, Path(scratch, config_name(pairs, None)))
+        train, validation = list(stored.read("train")), list(stored.read("validation"))
+    for note in stored.manifest.notes:
+        say(note)
     if not train or not any(any(row["labels"]) for row in validation):
         raise InputError(
-            f"{stored.manifest.name}: training needs a train split, and a validation split with errors in it. "
+            f"{pairs}: training needs a train split, and a validation split with errors in it. "
             "Give at least three pairs, or sort them into train/, validation/ and test/ folders."
         )
-    return Corpus([(1.0, train)], [row["reference"] for row in train], [], validation, {stored.manifest.name: stored.digest()})
+    return Corpus([(1.0, train)], [row["reference"] for row in train], [], validation, {stored.manifest.name: stored.manifest.digest})
 
 
 def with_targets(encoder: Encoder, row: Row) -> Arrays:
@@ -96,8 +101,8 @@ class Batches:
     def _real(self) -> tuple[list[list[Arrays]], list[float]]:
         """Each piece at three pitches, and its chance. Features do not change with pitch, so they are shared."""
         groups = list(self.corpus.real)
-        rows = groups[0][1]
-        groups.append((_SINGLE_STAFF_SHARE, [_one_staff(row, index % 4) for index, row in enumerate(rows)]))
+        solos = [_one_staff(row, index % min(4, max(row["staff"]) + 1)) for index, row in enumerate(groups[0][1])]
+        groups.append((_SINGLE_STAFF_SHARE, solos))
         pieces, chances = [], []
         for weight, rows in groups:
             total = sum(len(row["tokens"]) for row in rows)

@@ -1,6 +1,7 @@
 """Trains one network through a preset's phases."""
 
 import math
+import os
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -51,7 +52,11 @@ def labels_and_logits(networks: Sequence[nn.Module], pieces: list[Arrays], windo
 
 
 def rank() -> int:
-    return distributed.get_rank() if distributed.is_initialized() else 0
+    return int(os.environ.get("RANK", "0"))
+
+
+def is_first_process() -> bool:
+    return rank() == 0
 
 
 @dataclass
@@ -145,7 +150,7 @@ class Loop:
         self.state.keep("model", network.state_dict())
         self.state.keep_optimizer(optimizer)
         self.state.history.append(entry)
-        if rank() == 0:
+        if is_first_process():
             self.state.save(self.folder)
             say(
                 f"Network {member + 1}/{self.preset.members}, {phase.name} {len(earlier) + 1}/{phase.epochs}: "

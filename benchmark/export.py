@@ -46,3 +46,8 @@ def export_inputs(out: Path, configs: Sequence[str], splits: Sequence[str], data
         )
         write_text(out, csv_table((*KEYS, "index", "token", *("label", "scored")[: len(extra)]), lines))
     return {"path": str(out), "pieces": len(rows), "tokens": sum(len(row["tokens"]) for row in rows), "not_exported": unavailable}
+
+
+def describe_export(exported: dict[str, Any]) -> str:
+    lines = [f"Wrote {exported['pieces']} pieces, {exported['tokens']:,} tokens, to {exported['path']}"]
+    return "\n".join(lines + [f"{name}: not exported. {why}" for name, why in exported["not_exported"].items()])

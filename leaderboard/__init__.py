@@ -1,0 +1,1 @@
+"""The board: its result files, its tables and its static site."""

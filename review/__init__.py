@@ -1,0 +1,1 @@
+"""A user's score with its suspect symbols marked."""

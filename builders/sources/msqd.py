@@ -42,5 +42,5 @@ def read(stage: str) -> Reading:
         if name in omr:
             reading.pieces.append(SOURCE.piece(f"{work.id}-{movement}", work, int(movement), reference, omr[name]))
         else:
-            reading.notes.append(f"Left out {name}: MSQD has no {stage} file for it.")
+            reading.notes.append(f"Left out {name}: MSQD has no file for it at this stage.")
     return reading

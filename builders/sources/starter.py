@@ -44,15 +44,20 @@ def package_file(path: str) -> Path:
 def read() -> Reading:
     reading = Reading()
     quartets = {}
+    test_music: dict[str, list[str]] = {}
     for path, pinned in SOURCE.checksums.items():
         if sha256_of(package_file(path)) != pinned:
             reading.notes.append(f"{path} in this version of music21 is not the pinned file.")
         if path.startswith("corpus/"):
             work = find_work(SOURCE.name, "/".join(path.removesuffix(".mxl").split("/")[1:3]))
             if "test" in work.splits:
-                reading.notes.append(f"Left out {path}: {work.id} is test music, and this test split is real errors.")
+                test_music.setdefault(work.id, []).append(Path(path).name)
             else:
                 quartets[path] = work
+    reading.notes += [
+        f"Left out {work} ({', '.join(names)}): it is test music, and this test split is for real errors."
+        for work, names in test_music.items()
+    ]
     numbers: Counter[str] = Counter()
     files = [package_file(path) for path in quartets]
     cuts = parallel_map(partial(cut_into_movements, known_starts=_MOVEMENT_STARTS), files, "Reading music21")

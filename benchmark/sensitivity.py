@@ -1,0 +1,34 @@
+"""Turns "catch this share of the errors" into a detector's threshold."""
+
+from omrbench.benchmark.detectors import Detector, seed_everything
+from omrbench.benchmark.metrics import threshold_for_recall
+from omrbench.support.errors import DetectorError, UnavailableError
+from omrbench.support.progress import say, track
+
+
+def prepare_thresholds(detector: Detector) -> list[float]:
+    """Entry r catches r percent of the validation errors. Also fits the detector, if it needs that.
+
+    A trained checkpoint carries its own as `thresholds`. Any other detector is measured on `msqd`.
+    """
+    declared = getattr(detector.target, "thresholds", None)
+    if declared is not None and len(declared) != 101:
+        raise DetectorError(f"{detector.name}: `thresholds` needs 101 numbers, one for each percent of recall from 0.")
+    if declared is not None and not detector.can_fit:
+        return [float(each) for each in declared]
+
+    from omrbench.benchmark.scored import ScoredPiece, pooled
+    from omrbench.builders.cache import get_config
+
+    try:
+        stored = get_config("msqd")
+    except UnavailableError:
+        say(f"msqd cannot be reached, so the sensitivity of {detector.name} is set on starter's synthetic errors.")
+        stored = get_config("starter")
+    seed_everything(0)
+    detector.fit(stored.read("train"), stored.manifest.name)
+    if declared is not None:
+        return [float(each) for each in declared]
+    rows = track(stored.read("validation"), "Setting the sensitivity")
+    labels, scores = pooled([ScoredPiece.of(row, detector.predict(row["tokens"], f"piece {row['id']}")).tokens for row in rows])
+    return [threshold_for_recall(labels, scores, percent) for percent in range(101)]

@@ -1,0 +1,83 @@
+"""The dataset card, which is also the README of a dataset folder."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import yaml
+
+from omrbench.builders.catalogue import DATA, works
+from omrbench.builders.configs import CONFIGS, DATASET_NAME, DATASET_VERSION, DEFAULT_CONFIG, pins
+from omrbench.builders.fingerprints import FEWEST_DISTINCT_STEPS, RUN_LENGTH, SAME_MUSIC_SHARE
+from omrbench.builders.sources.msqd import UNSCORED
+from omrbench.builders.store import Manifest
+from omrbench.support.tables import markdown_table, markdown_text
+from omrbench.support.templates import render
+
+FIGURES = DATA / "figures.json"
+CARD_MARK = "<!-- Written by omrbench, which replaces this file at each build. -->"
+_HUB_LICENSES = ("cc-by-4.0", "cc0-1.0", "cc-by-nc-sa-4.0")
+
+
+def released_card() -> str:
+    """For every config as pinned. It needs no data."""
+    return render_card([Manifest(name, config.description, config.source.license, DATASET_VERSION, **pins()[name]) for name, config in CONFIGS.items()])
+
+
+def render_card(manifests: Sequence[Manifest]) -> str:
+    figures = json.loads(FIGURES.read_text(encoding="utf-8"))
+    names = [each.name for each in manifests]
+    sources = {CONFIGS[name].source: [each for each in names if each in CONFIGS and CONFIGS[each].source is CONFIGS[name].source] for name in names if name in CONFIGS}
+    classes = figures["msqd_classes"]
+    return render(
+        DATA / "card.md",
+        header=yaml.safe_dump(_header(manifests), sort_keys=False, allow_unicode=True, width=120).strip(),
+        mark=CARD_MARK,
+        version=DATASET_VERSION,
+        configs=markdown_table(["Config", "Holds", "Licence", "Digest"], ([f"`{each.name}`", each.description, each.license, f"`{each.digest[:12]}`"] for each in manifests)),
+        sizes=markdown_table(
+            ["Config", "Split", "Rows", "Tokens", "Scored", "Errors", "Error rate"],
+            (
+                [f"`{each.name}`", split, *(f"{count[key]:,}" for key in ("rows", "tokens", "scored", "errors")), f"{count['errors'] / max(count['scored'], 1):.1%}"]
+                for each in manifests
+                for split, count in each.splits.items()
+            ),
+        ),
+        sources=sources,
+        notes=_notes(manifests),
+        classes=classes,
+        class_table=markdown_table(
+            ["Class", *classes["note"], "Scored"],
+            ([name, *(f"{count:,}" for count in counts.values()), "no" if name in UNSCORED else "yes"] for name, counts in classes.items()),
+        ),
+        divided=[work.id for work in works() if len(work.splits) > 1],
+        closest=figures["closest_across_splits"],
+        fingerprint={"length": RUN_LENGTH, "distinct": FEWEST_DISTINCT_STEPS, "share": SAME_MUSIC_SHARE},
+    )
+
+
+def _header(manifests: Sequence[Manifest]) -> dict[str, Any]:
+    licenses = [each.license.lower() if each.license.lower() in _HUB_LICENSES else "other" for each in manifests]
+    default = next((each.name for each in manifests if each.name == DEFAULT_CONFIG), manifests[0].name)
+    return {
+        "pretty_name": DATASET_NAME,
+        "license": list(dict.fromkeys(licenses)),
+        "task_categories": ["token-classification"],
+        "tags": ["music", "optical-music-recognition", "error-detection"],
+        "configs": [
+            # `datasets` keys its cache on this header and not on the files, so the digest has to stand in it.
+            {"config_name": each.name, "description": f"Content digest {each.digest}"}
+            | ({"default": True} if each.name == default else {})
+            | {"data_files": [{"split": split, "path": f"{each.name}/{split}.parquet"} for split in each.splits]}
+            for each in manifests
+        ],
+    }
+
+
+def _notes(manifests: Sequence[Manifest]) -> dict[str, list[str]]:
+    """Each distinct list of build notes, under the configs that have it."""
+    holders: dict[tuple[str, ...], list[str]] = {}
+    for each in manifests:
+        if each.notes and each.name in CONFIGS:  # a user's notes name their own files, and may be published
+            holders.setdefault(tuple(each.notes), []).append(f"`{each.name}`")
+    return {", ".join(names): list(map(markdown_text, notes)) for notes, names in holders.items()}

@@ -1,0 +1,97 @@
+"""The entries of the board, one result file each, and their standings."""
+
+import hashlib
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from omrbench.benchmark.published import PUBLISHED
+from omrbench.benchmark.results import ConfigResult, Result, read_result
+from omrbench.benchmark.suite import NEVER_RANKED, SUITE
+from omrbench.support.errors import InputError
+from omrbench.support.files import write_json
+
+BUNDLED = Path(__file__).parent / "results"
+LOCAL = Path("leaderboard", "results")
+
+
+def entry_files(board: Path | None) -> dict[str, tuple[Path, Result]]:
+    """By name. With no `board`: the bundled entries, and over them any in ./leaderboard/results."""
+    if board is not None and not board.is_dir():
+        raise InputError(f"{board}: is not a folder. Make a board there with `omrbench leaderboard add RUN --board`.")
+    paths = [path for folder in ([board] if board else [BUNDLED, LOCAL]) for path in sorted(folder.glob("[!.]*.json"))]
+    return {result.detector.name: (path, result) for path in paths for result in [read_result(path)]}
+
+
+def read_board(board: Path | None) -> dict[str, Result]:
+    return {name: result for name, (_, result) in entry_files(board).items()}
+
+
+def add_entry(run: Path, board: Path | None, name: str | None, replace: bool) -> dict[str, Any]:
+    result = read_result(run)
+    if result.split != "test":
+        raise InputError(f"{run}: is a run on the {result.split} split. Evaluate on test for the board.")
+    name = result.detector.name = name or result.detector.name
+    if name in (entry_files(board) if board is None or board.exists() else {}) and not replace:
+        raise InputError(f"The board already has an entry named {name!r}. Give another with --name, or pass --replace.")
+    reason = result.why_not_ranked()
+    result.ranked = reason is None
+    result.data = None if result.ranked else result.data  # pinned data is the same wherever it came from
+    path = (board or LOCAL) / f"{_file_stem(name)}.json"
+    write_json(path, result.model_dump(mode="json"))
+    return {"name": name, "path": str(path), "ranked": result.ranked, "reason": reason}
+
+
+def _file_stem(name: str) -> str:
+    """Safe on any file system, and different for different names."""
+    stem = re.sub(r"[^a-z0-9_]+", "-", name.lower()).strip("-")[:60]
+    return stem if stem == name else f"{stem or 'entry'}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+
+
+@dataclass
+class Standing:
+    """A row of one config's table. `status` is `ranked`, `published` or `not ranked`."""
+
+    name: str
+    status: str
+    metrics: dict[str, float | None]
+    parameter_count: int | None
+    rank: int | None = None
+    intervals: dict[str, Any] = field(default_factory=dict)
+    training_data: list[str] | None = None
+    command: str | None = None
+    reason: str | None = None
+
+
+def standings(entries: dict[str, Result], configs: list[str] | None = None) -> dict[str, list[Standing]]:
+    """Each config's rows by AP. Rows that are not comparable come last."""
+    present = [name for result in entries.values() for name in result.configs]
+    known = list(dict.fromkeys([*SUITE[1:], *present, SUITE[0]]))
+    known = [name for name in known if name in present or name in PUBLISHED["lstut"].metrics]
+    if unknown := [name for name in configs or () if name not in known]:
+        raise InputError(f"The board has no results for {unknown[0]!r}. Choose from: {', '.join(known)}.")
+    tables = {}
+    for config in configs or sorted(known, key=lambda name: name in NEVER_RANKED):
+        rows = [_measured(result, config, result.configs[config]) for result in entries.values() if config in result.configs]
+        rows += [
+            Standing(each.label, "published", dict(each.metrics[config]), each.parameter_count)
+            for each in PUBLISHED.values()
+            if each.label and config in each.metrics
+        ]
+        rows.sort(key=lambda row: (row.status == "not ranked", -(row.metrics["ap"] or 0), row.name))
+        ranked = [row for row in rows if row.status == "ranked"]
+        for row in ranked:
+            row.rank = 1 + sum((other.metrics["ap"] or 0) > (row.metrics["ap"] or 0) for other in ranked)
+        tables[config] = rows
+    return tables
+
+
+def _measured(result: Result, config: str, scored: ConfigResult) -> Standing:
+    reason = "starter is only a smoke set" if config in NEVER_RANKED else result.why_not_ranked()
+    detector = result.detector
+    learned_from = detector.training_data
+    if detector.fitted_on_train_split:
+        learned_from = [*(learned_from or ()), f"{config} train"]
+    status = "not ranked" if reason else "ranked"
+    return Standing(detector.name, status, scored.metrics, detector.parameter_count, None, scored.intervals, learned_from, result.command, reason)

@@ -1,0 +1,59 @@
+"""The board as one static page that needs no network."""
+
+from pathlib import Path
+from typing import Any
+
+from omrbench.benchmark import published
+from omrbench.benchmark.reports import time_saved_range
+from omrbench.benchmark.results import HEADLINE, METRICS, Result
+from omrbench.leaderboard.board import Standing, standings
+from omrbench.leaderboard.tables import places
+from omrbench.support.files import write_text
+from omrbench.support.tables import decimal
+from omrbench.support.templates import render
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c8c8c")
+_SHOWN_AT_FIRST = 3
+
+
+def write_site(entries: dict[str, Result], out: Path) -> Path:
+    colours = {name: index for index, name in enumerate(entries)}
+    tabs = [
+        {
+            "config": config,
+            "rows": rows,
+            "series": [_series(row, entries[row.name], config, colours[row.name]) for row in rows if row.status != "published"],
+            "scored": next((result.configs[config] for result in entries.values() if config in result.configs), None),
+        }
+        for config, rows in standings(entries).items()
+    ]
+    page = render(
+        Path(__file__).parent / "templates" / "site.html",
+        tabs=tabs,
+        columns={key: METRICS[key] for key in (*HEADLINE, "mcc")},
+        note=published.NOTE,
+        shown_at_first=_SHOWN_AT_FIRST,
+        decimal=decimal,
+        places=places,
+        time_saved_range=time_saved_range,
+    )
+    path = out if out.suffix == ".html" else out / "index.html"
+    write_text(path, page)
+    return path
+
+
+def _series(row: Standing, result: Result, config: str, index: int) -> dict[str, Any]:
+    scored = result.configs[config]
+    curve = zip(scored.curve.get("recall", ()), scored.curve.get("precision", ()), strict=False)
+    return {
+        "name": row.name,
+        "colour": _COLOURS[index % len(_COLOURS)],
+        "dashes": 3 * (index // len(_COLOURS)),
+        "curve": [point for point in curve if None not in point],
+        "pieces": [
+            (piece, each["error_rate"], each["time_saved_low"], each["time_saved_high"])
+            for piece, each in scored.by_piece.items()
+            if None not in (each.get("error_rate"), each.get("time_saved_low"), each.get("time_saved_high"))
+        ],
+    }

@@ -1,0 +1,36 @@
+"""Options and output that the commands share."""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from typing import Annotated, Any
+
+import typer
+
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
+Configs = Annotated[list[str] | None, typer.Option("--config", "-c", metavar="NAME", help="A config; repeat it for more.")]
+Data = Annotated[str | None, typer.Option(metavar="FOLDER|HUB_ID", help="Take the data from a dataset folder or the Hub.")]
+Seed = Annotated[int, typer.Option(min=0, max=2**32 - 2, help="Seeds everything that is random.")]
+Resamples = Annotated[int, typer.Option(min=0, max=100_000, help="Bootstrap resamples.")]
+Device = Annotated[str, typer.Option(help="A PyTorch device, such as cpu, cuda or mps.")]
+
+
+def report(content: Any, as_json: bool, describe: Callable[[Any], str]) -> None:
+    print(json.dumps(content, allow_nan=False) if as_json else describe(content))
+
+
+@contextmanager
+def stdout_to_stderr() -> Iterator[None]:
+    """Keeps whatever a detector prints, from Python, C or a child process, out of the report."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)

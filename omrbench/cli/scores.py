@@ -1,0 +1,77 @@
+"""check, diff and tokenize."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from omrbench.cli.common import Json, report, stdout_to_stderr
+from omrbench.support.progress import say
+
+
+def _share(text: str) -> float:
+    try:
+        value = float(str(text).strip().removesuffix("%").replace(",", "."))
+    except ValueError:
+        raise typer.BadParameter("give a share such as 0.9, or a percentage such as 90%") from None
+    return value / 100 if value > 1 or str(text).endswith("%") else value
+
+
+Sensitivity = Annotated[float, typer.Option(parser=_share, metavar="SHARE", help="The share of errors to catch on the validation data: 0.9 or 90%.")]
+Out = Annotated[Path | None, typer.Option(metavar="FILE|DIR", help="Write the score with the marked symbols coloured.")]
+Html = Annotated[Path | None, typer.Option(metavar="FILE|DIR", help="Write a page with the engraved score.")]
+Top = Annotated[int, typer.Option(min=0, help="How many measures to list; 0 for all.")]
+
+
+def check(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Scores, or folders of them.")],
+    detector: Annotated[str, typer.Option(help="Any detector that `evaluate` takes.")] = "proofreader",
+    sensitivity: Sensitivity = 0.7,
+    out: Out = None,
+    html: Html = None,
+    top: Top = 20,
+    as_json: Json = False,
+) -> None:
+    """Show where the errors in OMR output probably are."""
+    from omrbench.review import checking
+    from omrbench.review.wording import describe_check
+
+    with stdout_to_stderr():
+        reports = checking.check(files, detector, sensitivity=sensitivity, out=out, html=html)
+    errors = [each["error"] for each in reports if each["error"]]
+    if as_json or len(errors) < len(reports):
+        report(reports, as_json, lambda _: "\n\n".join(describe_check(each, top) for each in reports if not each["error"]))
+    for error in errors:
+        say(f"Error: {error}")
+    if errors:
+        raise typer.Exit(1)
+
+
+def diff(
+    omr: Path,
+    reference: Path,
+    detector: Annotated[str | None, typer.Option(help="Also show this detector's hits, misses and false alarms.")] = None,
+    sensitivity: Sensitivity = 0.7,
+    out: Out = None,
+    html: Html = None,
+    top: Top = 20,
+    as_json: Json = False,
+) -> None:
+    """Show the true errors of an OMR file, and its symbol error rate."""
+    from omrbench.review import diffing
+    from omrbench.review.wording import describe_diff
+
+    with stdout_to_stderr():
+        compared = diffing.diff(omr, reference, detector, sensitivity=sensitivity, out=out, html=html)
+    report(compared, as_json, lambda content: describe_diff(content, top))
+
+
+def tokenize(file: Path, as_json: Json = False) -> None:
+    """Print a score's tokens: a line for each measure of each staff, or a JSON list."""
+    from omrbench.notation.score import read_score
+    from omrbench.review.wording import derived_note
+
+    score = read_score(file)
+    if score.derived:
+        say(derived_note(score.derived))
+    report(score.tokens, as_json, lambda tokens: "".join(token + ("\n" if token.startswith("barline.") else " ") for token in tokens).rstrip())

@@ -1,0 +1,60 @@
+"""train and trials."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from omrbench.cli.common import Device, Json, Seed, report
+
+
+def train(
+    preset: Annotated[str, typer.Argument(help="proofreader, proofreader-synthetic, lstm, lstut, ut or transformer; the last four also as NAME-thesis.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The checkpoint folder. Give it again to resume.")],
+    pairs: Annotated[Path | None, typer.Option(metavar="DIR", help="Learn from your own omr/ and corrected/ files.")] = None,
+    start_from: Annotated[str | None, typer.Option(metavar="NAME|DIR", help="Start from bundled weights or a checkpoint.")] = None,
+    steps: Annotated[int | None, typer.Option(min=1, help="Train for about this many batches in all.")] = None,
+    minutes: Annotated[float | None, typer.Option(min=0.001, help="Train for this long in all.")] = None,
+    batch_size: Annotated[int | None, typer.Option(min=1, help="Windows per batch, in each process.")] = None,
+    seed: Seed = 0,
+    device: Device = "cpu",
+    as_json: Json = False,
+) -> None:
+    """Train a baseline. The output folder is a detector."""
+    from omrbench.baselines.presets import find_preset, resized
+
+    chosen = resized(find_preset(preset), steps, batch_size)
+
+    from omrbench.baselines import shipped, training, training_data, training_loop
+
+    initial = None if start_from is None else shipped.checkpoint_folder(start_from)
+    corpus = None if pairs is None else training_data.own_corpus(pairs)
+    record = training.train(chosen, out, corpus=corpus, seed=seed, device=device, minutes=minutes, start_from=initial)
+    if training_loop.is_first_process():
+        summary = record.model_dump(mode="json", include={"seed", "data_digests", "training_seconds", "validation"})
+        report({"folder": str(out), "preset": preset} | summary, as_json, _describe_training)
+
+
+def _describe_training(trained: dict[str, Any]) -> str:
+    from omrbench.support.tables import decimal
+
+    validation = trained["validation"]
+    return (
+        f"Trained {trained['preset']} in {trained['training_seconds'] / 60:.1f} minutes. Validation AP "
+        f"{decimal(validation['ap'])}, normalized recall {decimal(validation['normalized_recall'])}.\n"
+        f"Score it with: omrbench evaluate {trained['folder']}"
+    )
+
+
+def trials(
+    names: Annotated[list[str] | None, typer.Argument(metavar="[TRIAL]...", help="Default: all of them.")] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="A folder per trial. Give it again to resume.")] = Path("trials"),
+    minutes: Annotated[float, typer.Option(min=0.001, help="The training budget of each trial.")] = 5.0,
+    seed: Seed = 0,
+    device: Device = "cpu",
+    as_json: Json = False,
+) -> None:
+    """Rerun the thesis's trials at an equal budget, and print them beside its figures."""
+    from omrbench.baselines.trials import describe_trials, run_trials
+
+    report(run_trials(names or [], out, minutes, seed, device), as_json, describe_trials)

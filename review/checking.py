@@ -1,0 +1,104 @@
+"""`omrbench check`: where the errors in a score probably are."""
+
+import os
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from omrbench.benchmark.detectors import Detector, load_detector
+from omrbench.benchmark.sensitivity import prepare_thresholds
+from omrbench.notation.convert import SCORE_SUFFIXES, find_scores
+from omrbench.notation.score import Score, read_score
+from omrbench.review.marking import Marking
+from omrbench.review.outputs import Outputs, PathLike, refuse_overwriting
+from omrbench.support.errors import InputError, OmrbenchError
+from omrbench.support.progress import track
+
+FORMAT_VERSION = 1
+DEFAULT_DETECTOR = "proofreader"
+DEFAULT_SENSITIVITY = 0.7
+
+
+class Checker:
+    """Loads its detector only once a file has been read, so that bad input fails at once."""
+
+    def __init__(self, detector: Any, sensitivity: float) -> None:
+        if not 0.005 < sensitivity <= 1:
+            raise InputError(f"The sensitivity is the share of errors to catch, from 0.01 to 1, not {sensitivity:g}.")
+        self._given, self.percent = detector, round(100 * sensitivity)
+
+    @cached_property
+    def ready(self) -> tuple[Detector, list[float]]:
+        detector = load_detector(self._given)
+        return detector, prepare_thresholds(detector)
+
+    def mark(self, score: Score) -> Marking:
+        detector, thresholds = self.ready
+        return Marking(score, detector.predict(score.tokens, str(score.document.path)).tolist(), thresholds, self.percent)
+
+
+def report_of(marking: Marking, detector_name: str | None, outputs: Outputs) -> dict[str, Any]:
+    """Writes the outputs too."""
+    score = marking.score
+    return {
+        "format_version": FORMAT_VERSION,
+        "path": str(score.document.path),
+        "error": None,
+        "detector": detector_name,
+        "sensitivity": marking.percent / 100 if detector_name else None,
+        "threshold": marking.threshold,
+        "derived": score.derived,
+        "tokens": score.tokens,
+        "scores": marking.scores,
+        "findings": marking.findings(),
+        "written": outputs.write(marking, detector_name),
+    }
+
+
+def check(
+    paths: PathLike | Iterable[PathLike],
+    detector: Any = DEFAULT_DETECTOR,
+    *,
+    sensitivity: float = DEFAULT_SENSITIVITY,
+    out: PathLike | None = None,
+    html: PathLike | None = None,
+) -> list[dict[str, Any]]:
+    """A report for each file, and each score in a folder. A file that fails has its `error` set and stops nothing.
+
+    `sensitivity` is the share of the validation data's errors to catch, to the nearest percent.
+    """
+    checker = Checker(detector, sensitivity)
+    given = [Path(each) for each in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+    several = len(given) > 1 or any(path.is_dir() for path in given)
+    files = {path: Outputs.of(out, html, name, several) for path, name in _expand(given, out)}
+    refuse_overwriting(files, files.values())
+    reports = []
+    for path, outputs in track(files.items(), "Checking"):
+        try:
+            if path.is_dir():
+                raise InputError(f"{path}: holds no score files ({', '.join(SCORE_SUFFIXES)}). Give another folder.")
+            score = read_score(path)
+        except OmrbenchError as error:
+            reports.append(_failure(path, error))
+            continue
+        name = checker.ready[0].name  # a detector that cannot be loaded ends the whole run
+        try:
+            reports.append(report_of(checker.mark(score), name, outputs))
+        except OmrbenchError as error:
+            reports.append(_failure(path, error))
+    return reports
+
+
+def _failure(path: Path, error: OmrbenchError) -> dict[str, Any]:
+    return {"format_version": FORMAT_VERSION, "path": str(path), "error": str(error), "tokens": [], "scores": [], "findings": []}
+
+
+def _expand(given: list[Path], out: PathLike | None) -> Iterator[tuple[Path, Path]]:
+    """Each score and its name within an output folder. Coloured copies from an earlier run are not scores to check."""
+    earlier = None if out is None else Path(out).resolve()
+    for path in given:
+        found = find_scores(path) if path.is_dir() else []
+        if earlier and path.resolve() in earlier.parents:
+            found = [each for each in found if earlier not in each.resolve().parents]
+        yield from [(each, each.relative_to(path)) for each in found] or [(path, Path(path.name or "score"))]

@@ -1,0 +1,80 @@
+"""`omrbench diff`: the true errors of an OMR file, given its reference."""
+
+from collections import Counter, defaultdict
+from pathlib import Path
+from typing import Any
+
+from omrbench.notation.alignment import Alignment, align
+from omrbench.notation.classes import LADDER, without
+from omrbench.notation.grammar import parse_token
+from omrbench.notation.likeness import SAME_PIECE_SHARE, shared_note_share
+from omrbench.notation.operations import OPERATIONS
+from omrbench.notation.score import Score, read_score
+from omrbench.review.checking import DEFAULT_SENSITIVITY, Checker, report_of
+from omrbench.review.marking import Marking
+from omrbench.review.outputs import Outputs, PathLike, refuse_overwriting
+from omrbench.review.wording import symbol_name
+
+_MISSING_NAMED = 3
+
+
+def diff(
+    omr: PathLike,
+    reference: PathLike,
+    detector: Any = None,
+    *,
+    sensitivity: float = DEFAULT_SENSITIVITY,
+    out: PathLike | None = None,
+    html: PathLike | None = None,
+) -> dict[str, Any]:
+    """A report as from `check`, with the labels and the symbol error rate. A detector adds hits, misses and false alarms."""
+    checker = None if detector is None else Checker(detector, sensitivity)
+    outputs = Outputs.of(out, html, Path(Path(omr).name or "score"), several=False)
+    refuse_overwriting([Path(omr), Path(reference)], [outputs])
+    read, correct = read_score(omr), read_score(reference)
+    alignment = align(read.tokens, correct.tokens)
+    marking = checker.mark(read) if checker else Marking(read)
+    marking.corrections = _corrections(read, correct, alignment)
+    ladder = {rung: _edits(without(read.tokens, dropped), without(correct.tokens, dropped)) for rung, dropped in LADDER.items()}
+    share = shared_note_share(read.tokens, correct.tokens)
+    counts = Counter(marking.verdicts.values())
+    return report_of(marking, checker.ready[0].name if checker else None, outputs) | {
+        "reference": str(reference),
+        "labels": alignment.labels,
+        "operations": alignment.operations,
+        "symbol_error_rate": next(iter(ladder.values()))["symbol_error_rate"],
+        "ladder": ladder,
+        "verdicts": {name: counts[name] for name in (("hit", "miss", "false alarm") if checker else ("error",))},
+        "warnings": [f"These look like different pieces: {share:.0%} of their notes agree."] * (share < SAME_PIECE_SHARE),
+    }
+
+
+def _edits(omr: list[str], reference: list[str]) -> dict[str, Any]:
+    """The symbol error rate is the edits of the alignment over the length of the reference."""
+    counts = Counter(align(omr, reference).path.tolist())
+    edits = {name: counts[code] for code, name in enumerate(OPERATIONS) if name != "match"}
+    return edits | {"reference_tokens": len(reference), "symbol_error_rate": sum(edits.values()) / len(reference) if reference else None}
+
+
+def _corrections(read: Score, correct: Score, alignment: Alignment) -> dict[int, str]:
+    """What is wrong at each token that is labelled an error."""
+    wrong: dict[int, str] = {}
+    missing = defaultdict(list)
+    last = 0
+    for operation, at, there in alignment.steps():
+        last = last if at is None else at
+        if there is None:
+            wrong[last] = "extra"
+        elif operation != "match":
+            token = parse_token(correct.tokens[there])
+            name = symbol_name(token, correct.notes[there])
+            if at is None:
+                missing[last] += [name] * (token.kind != "stack")
+            elif name == symbol_name(parse_token(read.tokens[at]), read.notes[at]):
+                wrong[at] = "wrong stem, beam or place" if token.kind == "note" else "wrong place or style"
+            else:
+                wrong[at] = f"should be {name}"
+    for at, names in missing.items():
+        listed = " + ".join(names[:_MISSING_NAMED]) + " + ..." * (len(names) > _MISSING_NAMED)
+        wrong[at] = "; ".join(filter(None, (wrong.get(at), f"then missing {listed or 'a stacking'}")))
+    return wrong

@@ -1,0 +1,154 @@
+"""Engraves a score with Verovio, and finds each token in the drawing."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from copy import deepcopy
+from dataclasses import dataclass
+from pathlib import Path
+
+from lxml import etree
+
+from omrbench.notation.grammar import parse_token
+from omrbench.notation.score import Score
+from omrbench.notation.xmlfile import Element
+from omrbench.review.colouring import its_note, own_element
+
+_SECONDS_AT_LEAST, _TOKENS_PER_SECOND = 30, 300
+_STAFF_SIGNS = {"key": "keySig", "time": "meterSig", "clef": "clef"}
+_DRAWING_TAGS = {"svg", "defs", "g", "path", "use", "rect", "ellipse", "polygon", "polyline", "text", "tspan", "style", "symbol", "line", "circle"}
+
+
+class EngravingError(Exception):
+    """Verovio could not draw the score."""
+
+
+@dataclass(frozen=True)
+class Engraving:
+    """`handles[i]` is the `data-handle` of the SVG group that shows token i, or None."""
+
+    pages: list[str]
+    handles: list[int | None]
+
+
+def engrave(score: Score) -> Engraving:
+    # Verovio keeps colours where it drops ids, so each symbol travels under a colour of its own.
+    wanted = [each for at in range(len(score.tokens)) for each in (own_element(score, at), score.notes[at])]
+    codes = {element: f"#{code:06X}" for code, element in enumerate(dict.fromkeys(each for each in wanted if each is not None), 1)}
+    pages = _run_verovio(_for_verovio(score, codes), len(score.tokens))
+    drawn: dict[str, list[Element]] = {}
+    for page in pages:
+        _keep_drawing_only(page)
+        for group in page.iterfind(".//*[@color]"):
+            if group.get("color").startswith("#"):
+                drawn.setdefault(group.attrib.pop("color"), []).append(group)
+                group.attrib.pop("fill", None)
+    finder = _Finder(score, {element: drawn[code] for element, code in codes.items() if code in drawn})
+    numbers: dict[Element, int] = {}
+    handles: list[int | None] = []
+    for at in range(len(score.tokens)):
+        groups = finder.groups(at)
+        handles.append(numbers.setdefault(groups[0], len(numbers)) if groups else None)
+        for group in groups:
+            group.set("data-handle", str(handles[-1]))
+    return Engraving([etree.tostring(page, encoding="unicode") for page in pages], handles)
+
+
+class _Finder:
+    def __init__(self, score: Score, drawn: dict[Element, list[Element]]) -> None:
+        self.score, self.drawn = score, drawn
+        self.last_curve: dict[tuple[int, str, int | None], list[Element]] = {}
+        self.dynamics_used: set[Element] = set()
+
+    def groups(self, at: int) -> list[Element]:
+        """Call it for each token in order."""
+        score, token = self.score, parse_token(self.score.tokens[at])
+        own = self.drawn.get(own_element(score, at), [])
+        note = self.drawn.get(its_note(score, at), [])
+        if token.kind in ("tie", "slur"):
+            key = (score.staff[at], token.kind, token.position if token.kind == "tie" else None)
+            if token.value == "start":
+                self.last_curve[key] = own
+            own = own or self.last_curve.pop(key, [])
+        elif not own and note:
+            own = self._beside(note[0], token.kind, at)
+        return own or note
+
+    def _beside(self, note: Element, kind: str, at: int) -> list[Element]:
+        """Symbols that Verovio draws without their colour."""
+        if kind == "dot":
+            return _children(note, "dots") or _children(note.getparent(), "dots")
+        staff = next((each for each in note.iterancestors() if each.get("class") == "staff"), None)
+        if staff is None:
+            return []
+        if kind == "dynamic":
+            return self._next_dynamic(staff.getparent(), self.score.staff[at])
+        tag = self.score.elements[at].tag
+        return _children(staff, _STAFF_SIGNS[tag]) if tag in _STAFF_SIGNS else []
+
+    def _next_dynamic(self, measure: Element, staff: int) -> list[Element]:
+        for group in _children(measure, "dynam"):
+            if group.get("data-staff") == str(staff + 1) and group not in self.dynamics_used:
+                self.dynamics_used.add(group)
+                return [group]
+        return []
+
+
+def _children(group: Element, class_name: str) -> list[Element]:
+    return [child for child in group if child.get("class") == class_name]
+
+
+def _for_verovio(score: Score, codes: dict[Element, str]) -> bytes:
+    """A partwise copy whose ids and colours are all ours."""
+    root = deepcopy(score.document.root)
+    for read, copied in zip(score.document.root.iter(etree.Element), root.iter(etree.Element), strict=True):
+        copied.attrib.pop("color", None)
+        if copied.tag not in ("part", "score-part"):
+            copied.attrib.pop("id", None)
+        if read in codes:
+            copied.set("color", codes[read])
+    etree.strip_elements(root, etree.Entity, etree.Comment, etree.ProcessingInstruction, "credit", "multiple-rest", with_tail=False)
+    if root.tag == "score-timewise":
+        _make_partwise(root)
+    listed = root.findall("part-list/score-part")
+    if {part.get("id") for part in root.iterfind("part")} != {entry.get("id") for entry in listed}:
+        for part, entry in zip(root.iterfind("part"), listed, strict=False):
+            part.set("id", entry.get("id", ""))
+    return bytes(etree.tostring(root, encoding="utf-8"))
+
+
+def _make_partwise(root: Element) -> None:
+    root.tag = "score-partwise"
+    parts: dict[str, Element] = {}
+    for measure in root.findall("measure"):
+        for content in measure.findall("part"):
+            name = content.get("id", "")
+            if name not in parts:
+                parts[name] = etree.SubElement(root, "part", id=name)
+            etree.SubElement(parts[name], "measure", dict(measure.attrib)).extend(list(content))
+        root.remove(measure)
+
+
+def _run_verovio(xml: bytes, token_count: int) -> list[Element]:
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder, "pages.json")
+        command = [sys.executable, "-P", str(Path(__file__).with_name("verovio_worker.py")), str(output)]
+        try:
+            subprocess.run(command, input=xml, capture_output=True, check=True, timeout=_SECONDS_AT_LEAST + token_count / _TOKENS_PER_SECOND)
+            parser = etree.XMLParser(resolve_entities=False, no_network=True)
+            pages = [etree.fromstring(page.encode(), parser) for page in json.loads(output.read_bytes())]
+        except subprocess.TimeoutExpired as error:
+            raise EngravingError("it did not finish") from error
+        except (subprocess.CalledProcessError, etree.XMLSyntaxError) as error:
+            raise EngravingError("it failed on the file") from error
+    if not pages:
+        raise EngravingError("it found nothing to draw")
+    return pages
+
+
+def _keep_drawing_only(page: Element) -> None:
+    """The drawing holds the user's text, and goes into the page unescaped."""
+    for element in list(page.iter()):
+        if not isinstance(element.tag, str) or etree.QName(element).localname not in _DRAWING_TAGS:
+            element.getparent().remove(element)
