@@ -20,7 +20,7 @@ _CLEF_NAMES = {
     ("F", 4): "bass",
     ("F", 5): "subBass",
 }
-_OCTAVE_MARKS = {0: "", 1: "8va", -1: "8vb", 2: "15ma", -2: "15mb"}
+_OCTAVE_MARKS = {0: "", 1: "8va", -1: "8vb", 2: "15ma", -2: "15mb", 3: "22ma", -3: "22mb"}
 # The lowest position of a key signature's sharps and of its flats, by the step on the bottom line.
 _KEY_FLOORS = {STEPS["E"]: (3, 1), STEPS["G"]: (1, -1), STEPS["F"]: (2, 0), STEPS["D"]: (2, 2)}
 
