@@ -42,8 +42,12 @@ class KnnDetector:
         candidates = np.vstack((-2 * windows.T, (windows**2).sum(1)))
         queries = np.hstack((windows, np.ones((count, 1), np.float32)))
         step, neighbours = max(1, _DISTANCES_AT_ONCE // count), min(self.neighbours, count - 1)
-        nearest = np.vstack([_nearest(queries[start : start + step] @ candidates, start, neighbours) for start in range(0, count, step)])
-        return np.asarray(np.linalg.norm(vectors[nearest] - vectors[:, None], axis=2).mean(1) / _COORDINATE_LIMIT, float)
+        nearest = np.vstack(
+            [_nearest(queries[start : start + step] @ candidates, start, neighbours) for start in range(0, count, step)]
+        )
+        return np.asarray(
+            np.linalg.norm(vectors[nearest] - vectors[:, None], axis=2).mean(1) / _COORDINATE_LIMIT, float
+        )
 
 
 @kernel

@@ -5,7 +5,11 @@ from typing import Any
 
 from omrbench.support.files import atomic_file
 
-_PANELS = {"loss": "Training loss", "validation_loss": "Validation loss", "normalized_recall": "Validation normalized recall"}
+_PANELS = {
+    "loss": "Training loss",
+    "validation_loss": "Validation loss",
+    "normalized_recall": "Validation normalized recall",
+}
 
 
 def draw_loss_plot(history: list[dict[str, Any]], title: str, path: Path) -> None:

@@ -32,8 +32,7 @@ class TransformerLayer(nn.Module):
         queries, keys, values = projected.permute(2, 0, 3, 1, 4)
         attended = linear_attention(queries, keys, values, mask).transpose(1, 2).flatten(2)
         states = states + self.dropout(self.merge(attended))
-        states = states + self.dropout(self.feed_forward(self.feed_forward_norm(states)))
-        return states
+        return torch.as_tensor(states + self.dropout(self.feed_forward(self.feed_forward_norm(states))))
 
 
 class ChannelDropout(nn.Dropout):

@@ -37,6 +37,7 @@ class Phase:
     synthetic_share: float
     peak_rate: float
     cycles: int = 1
+    dropout: bool = True
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,9 @@ class Preset:
     steps_per_epoch: int = 100
     generators: tuple[str, ...] = ("clumped",)
     rates: tuple[float, ...] = (1.0,)
-    real: dict[str, float] = field(default_factory=lambda: {"thesis": 0.72, "msqd": 0.14, "thesis-pass1": 0.09, "msqd-pass1": 0.05})
+    real: dict[str, float] = field(
+        default_factory=lambda: {"thesis": 0.72, "msqd": 0.14, "thesis-pass1": 0.09, "msqd-pass1": 0.05}
+    )
     error_weight: float = 1.5
     weight_decay: float = 0.05
     patience: int = 10
@@ -72,16 +75,42 @@ def architectures(lstut: NetworkSpec) -> dict[str, NetworkSpec]:
 
 _FEWEST_STEPS_PER_EPOCH = 20
 _SMALL = NetworkSpec(width=128, vocabulary=400, layers=1, depth=2)
-_THESIS_SIZE = NetworkSpec(512, 2449, parts=False, layers=1, depth=6, heads=12, head_size=64, feed_forward=2048, dropout=0.2)
+_THESIS_SIZE = NetworkSpec(
+    512, 2449, parts=False, layers=1, depth=6, heads=12, head_size=64, feed_forward=2048, dropout=0.2
+)
 FEATURE_GROUPS = ("measures", "notes", "staves", "repetition")
 
+_PROOFREADER = Preset(
+    "proofreader",
+    replace(_SMALL, layers=0, depth=1, dropout=0.15, window=768, features=FEATURE_GROUPS, along_staff=True),
+    (Phase("pre-training", 22, 1.0, 5e-3, dropout=False), Phase("fine-tuning", 10, 0.0, 2.5e-3)),
+    batch_size=10,
+    generators=("structured", "structured", "structured", "clumped"),
+    rates=(0.25, 0.7, 1.0, 1.3, 1.8),
+    real={"thesis": 0.68, "msqd": 0.13, "thesis-pass1": 0.14, "msqd-pass1": 0.05},
+    error_weight=1.0,
+    patience=22,
+    members=2,
+)
 _PRESETS = (
+    _PROOFREADER,
+    replace(_PROOFREADER, name="proofreader-synthetic", phases=_PROOFREADER.phases[:1], members=1),
     *(
         Preset(name, network, _two_phases(14, 16, 6e-3), generators=("clumped", "structured", "structured"))
         for name, network in architectures(_SMALL).items()
     ),
     *(
-        Preset(f"{name}-thesis", network, _two_phases(30, 70, 2e-3, 5), 192, 30, real={"thesis": 1.0}, error_weight=3.0, weight_decay=0.0, patience=30)
+        Preset(
+            f"{name}-thesis",
+            network,
+            _two_phases(30, 70, 2e-3, 5),
+            192,
+            30,
+            real={"thesis": 1.0},
+            error_weight=3.0,
+            weight_decay=0.0,
+            patience=30,
+        )
         for name, network in architectures(_THESIS_SIZE).items()
     ),
 )

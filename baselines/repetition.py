@@ -36,11 +36,15 @@ class RepetitionDetector:
         for first in range(0, len(distinct), _MEASURES_AT_ONCE):
             patterns = distinct[first : first + _MEASURES_AT_ONCE]
             distances = _distances(layout, [copies[pattern][0] for pattern in patterns])
-            groups = kmedoids.fasterpam(distances, 1 + len(patterns) // _MEASURES_PER_GROUP, random_state=0, n_cpu=1).labels
+            groups = kmedoids.fasterpam(
+                distances, 1 + len(patterns) // _MEASURES_PER_GROUP, random_state=0, n_cpu=1
+            ).labels
             for index, pattern in enumerate(patterns):
                 group = np.flatnonzero((groups == groups[index]) & (np.arange(len(groups)) != index))
                 twins = group[np.argsort(distances[index, group], kind="stable")[:_TWINS]]
-                votes = [(patterns[twin], len(copies[patterns[twin]]) * np.exp(-distances[index, twin])) for twin in twins]
+                votes = [
+                    (patterns[twin], len(copies[patterns[twin]]) * np.exp(-distances[index, twin])) for twin in twins
+                ]
                 suspicion = _dissent(pattern, len(copies[pattern]), votes)
                 for measure in copies[pattern]:
                     scores[measure.start : measure.start + len(pattern)] = suspicion
@@ -66,7 +70,9 @@ def _dissent(pattern: Pattern, copies: int, twins: list[tuple[Pattern, float]]) 
             if operation != "equal":
                 differs[max(start - 1, 0) if start == stop else start : max(stop, 1)] = True
         against += weight * differs
-    return (against / (copies + sum(weight for _, weight in twins)) + _UNIQUE_MEASURE_SCORE / copies) / (1 + _UNIQUE_MEASURE_SCORE)
+    return (against / (copies + sum(weight for _, weight in twins)) + _UNIQUE_MEASURE_SCORE / copies) / (
+        1 + _UNIQUE_MEASURE_SCORE
+    )
 
 
 def _distances(layout: Layout, measures: list[StaffMeasure]) -> NDArray[np.float32]:
@@ -95,6 +101,8 @@ def warping_distances(series: NDArray[np.float32], lengths: NDArray[np.int64]) -
                     local = np.float32(0)
                     for column in range(3):
                         local += abs(series[a, i, column] - series[b, j, column])
-                    costs[i + 1, j + 1] = local + min(costs[i, j], min(costs[i, j + 1], costs[i + 1, j]) + np.float32(0.5))
+                    costs[i + 1, j + 1] = local + min(
+                        costs[i, j], min(costs[i, j + 1], costs[i + 1, j]) + np.float32(0.5)
+                    )
             distances[a, b] = distances[b, a] = costs[lengths[a], lengths[b]]
     return distances

@@ -7,6 +7,7 @@ WEIGHTS = Path(__file__).parent / "weights"
 
 
 def __getattr__(name: str) -> Any:
+    name = name.replace("_", "-")
     if not _is_shipped(name):
         raise AttributeError(f"No weights named {name!r} come with omrbench")
     from omrbench.baselines.checkpoint import load_detector
@@ -19,4 +20,4 @@ def checkpoint_folder(name_or_folder: str) -> Path:
 
 
 def _is_shipped(name: str) -> bool:
-    return name.isalnum() and (WEIGHTS / name).is_dir()
+    return name.replace("-", "").isalnum() and (WEIGHTS / name).is_dir()

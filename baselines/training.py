@@ -48,7 +48,7 @@ def train(
         if initial and initial.encoder.spec != preset.network:
             raise InputError(f"{start_from}: is not a {preset.name} network. Train the preset that it was made with.")
         corpus = corpus or standard_corpus(preset)
-        music = [row["tokens"] for _, rows in corpus.real for row in rows] + corpus.correct + corpus.correct_in_thesis_spelling
+        music = corpus.music_for_vocabulary(preset)
         encoder = initial.encoder if initial else Encoder(preset.network, choose_vocabulary(preset.network, music))
         settings = json.dumps([asdict(preset), seed, minutes, corpus.digests, initial and initial.weights_hash])
         state = TrainingState.resume(out, settings)
@@ -59,7 +59,9 @@ def train(
         batches = Batches(preset, corpus, encoder, seed)
         loop = Loop(preset, batches, validation, state, out, place, 60 * minutes / epochs if minutes else None)
         members = [
-            loop.train_member(member, initial.networks[member % len(initial.networks)].state_dict() if initial else None)
+            loop.train_member(
+                member, initial.networks[member % len(initial.networks)].state_dict() if initial else None
+            )
             for member in range(preset.members)
         ]
         inherited = read_record(start_from).data_digests if start_from else {}

@@ -12,8 +12,8 @@ import numpy as np
 from omrbench.baselines.encoding import Arrays, Encoder, cut, window_starts
 from omrbench.baselines.presets import Phase, Preset
 from omrbench.builders.cache import get_config
-from omrbench.builders.rows import Row
 from omrbench.builders.pairs import build_from_pairs, config_name
+from omrbench.builders.rows import Row
 from omrbench.builders.torch_dataset import SyntheticErrors
 from omrbench.notation.grammar import RETURN_TO_TOP
 from omrbench.notation.operations import OPERATIONS
@@ -38,6 +38,12 @@ class Corpus:
     correct_in_thesis_spelling: list[list[str]]
     validation: list[Row]
     digests: dict[str, str]
+
+    def music_for_vocabulary(self, preset: Preset) -> list[list[str]]:
+        """The proofreader's comes from correct music alone, so that its pre-training owes nothing to OMR output."""
+        real = [row["tokens"] for _, rows in self.real for row in rows]
+        correct = self.correct + self.correct_in_thesis_spelling
+        return correct if correct and preset.network.features else real + correct
 
 
 def standard_corpus(preset: Preset) -> Corpus:
@@ -69,7 +75,13 @@ def own_corpus(pairs: Path) -> Corpus:
             f"{pairs}: training needs a train split, and a validation split with errors in it. "
             "Give at least three pairs, or sort them into train/, validation/ and test/ folders."
         )
-    return Corpus([(1.0, train)], [row["reference"] for row in train], [], validation, {stored.manifest.name: stored.manifest.digest})
+    return Corpus(
+        [(1.0, train)],
+        [row["reference"] for row in train],
+        [],
+        validation,
+        {stored.manifest.name: stored.manifest.digest},
+    )
 
 
 def with_targets(encoder: Encoder, row: Row) -> Arrays:
@@ -127,7 +139,9 @@ class Batches:
         stretch = max(12_000 if self.preset.network.features else 3000, 3 * self.window)
         spellings = ((self.corpus.correct, None), (self.corpus.correct_in_thesis_spelling, to_thesis_spelling))
         return [
-            SyntheticErrors(pieces, self.preset.generators, window=stretch, seed=self.seed, rate=self.preset.rates, respell=respell)
+            SyntheticErrors(
+                pieces, self.preset.generators, window=stretch, seed=self.seed, rate=self.preset.rates, respell=respell
+            )
             for pieces, respell in spellings
         ]
 
@@ -135,9 +149,10 @@ class Batches:
         items = [(dataset, index) for dataset in self._synthetic for index in range(len(dataset))]
         # A short window needs padding, which slows its whole batch.
         items = [item for item in items if len(item[0].windows[item[1]]) > 1.3 * self.window] or items
+        batches = min(_BATCHES_PER_POOL * (4 if self.preset.network.features else 1), self.preset.steps_per_epoch)
         while True:
             pool: list[Arrays] = []
-            while len(pool) < min(_BATCHES_PER_POOL, self.preset.steps_per_epoch) * self.preset.batch_size:
+            while len(pool) < batches * self.preset.batch_size:
                 dataset, index = items[random.integers(len(items))]
                 dataset.set_epoch(int(random.integers(1 << 62)))
                 row = dataset[index]

@@ -40,12 +40,16 @@ def loss_of(outputs: torch.Tensor, batch: dict[str, torch.Tensor], error_weight:
     )
     if outputs.shape[2] > 1:
         operations = outputs[..., 1:].transpose(1, 2)
-        losses = losses + _OPERATION_LOSS_WEIGHT * nn.functional.cross_entropy(operations, targets.clamp(min=0), reduction="none")
+        losses = losses + _OPERATION_LOSS_WEIGHT * nn.functional.cross_entropy(
+            operations, targets.clamp(min=0), reduction="none"
+        )
     scored = targets != UNSCORED
     return (losses * scored).sum() / scored.sum().clamp(min=1)
 
 
-def labels_and_logits(networks: Sequence[nn.Module], pieces: list[Arrays], window: int) -> tuple[NDArray[Any], NDArray[Any]]:
+def labels_and_logits(
+    networks: Sequence[nn.Module], pieces: list[Arrays], window: int
+) -> tuple[NDArray[Any], NDArray[Any]]:
     targets = np.concatenate([piece["targets"] for piece in pieces])
     logits = np.concatenate([piece_logits(networks, piece, window) for piece in pieces])
     return targets[targets != UNSCORED] > 0, logits[targets != UNSCORED]
@@ -113,7 +117,9 @@ class Loop:
         self, model: nn.Module, optimizer: torch.optim.Optimizer, phase: Phase, epoch: int, key: tuple[int, ...]
     ) -> tuple[float, int]:
         self._seed(*key)
-        model.train()
+        for module in model.train().modules():
+            if isinstance(module, nn.Dropout):
+                module.train(phase.dropout)
         losses: list[float] = []
         started, done = time.thread_time(), 0.0
         batches = self.batches.draw(phase, key)
@@ -142,7 +148,9 @@ class Loop:
         loss = float(np.logaddexp(0, np.where(labels, -logits, logits)).mean())
         return {"validation_loss": loss, "ap": ap, "normalized_recall": area}
 
-    def _record(self, entry: dict[str, Any], network: nn.Module, optimizer: torch.optim.Optimizer, phase: Phase) -> None:
+    def _record(
+        self, entry: dict[str, Any], network: nn.Module, optimizer: torch.optim.Optimizer, phase: Phase
+    ) -> None:
         member = entry["member"]
         earlier = self._epochs(member, phase)
         if entry["normalized_recall"] > max((each["normalized_recall"] for each in earlier), default=-1):

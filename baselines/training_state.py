@@ -27,7 +27,11 @@ class TrainingState:
 
     def save(self, folder: Path) -> None:
         flat = {f"{group}/{name}": tensor for group, named in self.tensors.items() for name, tensor in named.items()}
-        metadata = {"format_version": str(FORMAT_VERSION), "settings": self.settings, "history": json.dumps(self.history)}
+        metadata = {
+            "format_version": str(FORMAT_VERSION),
+            "settings": self.settings,
+            "history": json.dumps(self.history),
+        }
         write_bytes(folder / STATE, save(flat, metadata))
 
     @classmethod

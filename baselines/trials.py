@@ -80,7 +80,15 @@ def describe_trials(rows: list[dict[str, Any]]) -> str:
     def figures(metrics: dict[str, Any]) -> list[float]:
         return [*(metrics["thesis"][key] for key in _COLUMNS), metrics["thesis-pass1"]["ap"]]
 
-    header = ["Trial", "Steps", "AP [95% interval]", "Normalized recall", "Precision at 90", "AP, pass 1", "Published, in that order"]
+    header = [
+        "Trial",
+        "Steps",
+        "AP [95% interval]",
+        "Normalized recall",
+        "Precision at 90",
+        "AP, pass 1",
+        "Published, in that order",
+    ]
     return markdown_table(
         header,
         (

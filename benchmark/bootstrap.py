@@ -38,7 +38,9 @@ def resampled_metrics(pieces: Sequence[ScoredPiece], resamples: int, seed: int) 
     )
 
 
-def _weighted(rankings: list[Ranking], weights: Floats, measure: Callable[[Curve], dict[str, Any]]) -> dict[str, Floats]:
+def _weighted(
+    rankings: list[Ranking], weights: Floats, measure: Callable[[Curve], dict[str, Any]]
+) -> dict[str, Floats]:
     """Counts add over pieces, so a resample's curve is a weighted sum of theirs and nothing is sorted again."""
     thresholds = error_thresholds(*pooled(rankings))
     counts = np.empty((3, len(rankings), len(thresholds)))

@@ -32,7 +32,9 @@ def break_down(pieces: Sequence[ScoredPiece]) -> dict[str, Any]:
     of_class = per_scored_token(lambda row: [classes[text] for text in row["tokens"]])
     operations = per_scored_token(lambda row: row["operations"])
     rungs = {
-        rung: per_scored_token(lambda row, dropped=dropped: np.isin(np.arange(len(row["tokens"])), kept_indices(row["tokens"], dropped)))
+        rung: per_scored_token(
+            lambda row, dropped=dropped: np.isin(np.arange(len(row["tokens"])), kept_indices(row["tokens"], dropped))
+        )
         for rung, dropped in LADDER.items()
     }
     whole = Curve.of(labels, scores)
@@ -49,7 +51,11 @@ def break_down(pieces: Sequence[ScoredPiece]) -> dict[str, Any]:
 
 
 def _counts(curve: Curve) -> dict[str, Any]:
-    return {"tokens": int(curve.errors + curve.correct), "errors": int(curve.errors), "error_rate": plain(curve.error_share)}
+    return {
+        "tokens": int(curve.errors + curve.correct),
+        "errors": int(curve.errors),
+        "error_rate": plain(curve.error_share),
+    }
 
 
 def _piece_summary(piece: ScoredPiece) -> dict[str, Any]:

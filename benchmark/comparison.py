@@ -34,14 +34,22 @@ def compare(
     for name in track(names, "Comparing"):
         stored = source.get(name)
         if stored.digest() != results[0].configs[name].data_digest:
-            raise InputError(f"These runs used other {name} data than is here now. Give that dataset folder with --data.")
+            raise InputError(
+                f"These runs used other {name} data than is here now. Give that dataset folder with --data."
+            )
         sides = [stored_scores(each, name, stored, split) for each in stored_predictions]
         note = caution(len(sides[0]))
-        compared[name] = {"pieces": len(sides[0]), "notes": [note] if note else [], "metrics": paired_differences(*sides, resamples=resamples, seed=seed)}
+        compared[name] = {
+            "pieces": len(sides[0]),
+            "notes": [note] if note else [],
+            "metrics": paired_differences(sides[0], sides[1], resamples, seed),
+        }
     return {"first": results[0].detector.name, "second": results[1].detector.name, "split": split, "configs": compared}
 
 
-def paired_differences(first: list[ScoredPiece], second: list[ScoredPiece], resamples: int, seed: int) -> dict[str, Any]:
+def paired_differences(
+    first: list[ScoredPiece], second: list[ScoredPiece], resamples: int, seed: int
+) -> dict[str, Any]:
     ours, theirs = (resampled_metrics(side, resamples, seed) for side in (first, second))
     differences = {}
     for name in ours:
@@ -74,5 +82,7 @@ def _shared_configs(runs: list[Path], results: list[Result], named: Sequence[str
 def _predictions_of(run: Path) -> Predictions:
     path = result_path(run).with_name(PREDICTIONS)
     if not path.is_file():
-        raise InputError(f"{run}: has no {PREDICTIONS}, which a paired test needs. Run `omrbench evaluate --out` again.")
+        raise InputError(
+            f"{run}: has no {PREDICTIONS}, which a paired test needs. Run `omrbench evaluate --out` again."
+        )
     return read_predictions(path)

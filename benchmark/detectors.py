@@ -39,7 +39,11 @@ def _blaming(what: str) -> Iterator[None]:
     except DetectorError:
         raise
     except (Exception, SystemExit) as error:
-        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__ and not frame.filename.startswith("<frozen")]
+        frames = [
+            frame
+            for frame in traceback.extract_tb(error.__traceback__)
+            if frame.filename != __file__ and not frame.filename.startswith("<frozen")
+        ]
         own = [frame for frame in frames if "site-packages" not in frame.filename and "importlib" not in frame.filename]
         place = f" (at {(own or frames)[-1].filename}, line {(own or frames)[-1].lineno})" if frames else ""
         raise DetectorError(f"{what}: {type(error).__name__}: {error}{place}. Fix that and run it again.") from error

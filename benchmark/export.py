@@ -27,7 +27,7 @@ def export_inputs(out: Path, configs: Sequence[str], splits: Sequence[str], data
     source = DataSource(data)
     unavailable: dict[str, str] = {}
     extra = _TRAINING_COLUMNS if "train" in splits else ()
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"config": name, "split": split} | row | {column: row.get(column) for column in extra}
         for name, stored in reachable(source, choose_configs(source, configs), None if configs else unavailable)
         for split in dict.fromkeys(splits)
@@ -45,7 +45,12 @@ def export_inputs(out: Path, configs: Sequence[str], splits: Sequence[str], data
             for index, token in enumerate(row["tokens"])
         )
         write_text(out, csv_table((*KEYS, "index", "token", *("label", "scored")[: len(extra)]), lines))
-    return {"path": str(out), "pieces": len(rows), "tokens": sum(len(row["tokens"]) for row in rows), "not_exported": unavailable}
+    return {
+        "path": str(out),
+        "pieces": len(rows),
+        "tokens": sum(len(row["tokens"]) for row in rows),
+        "not_exported": unavailable,
+    }
 
 
 def describe_export(exported: dict[str, Any]) -> str:

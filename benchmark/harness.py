@@ -47,7 +47,9 @@ def evaluate(
     Hub id. `name` and `training_data` override what the detector declares.
     """
     if split not in ("test", "validation") or resamples < 0:
-        raise InputError(f"Cannot score the split {split!r} with {resamples} resamples. Choose test or validation, and 0 or more.")
+        raise InputError(
+            f"Cannot score the split {split!r} with {resamples} resamples. Choose test or validation, and 0 or more."
+        )
     location = None if data is None else str(Path(data).resolve()) if Path(data).exists() else os.fspath(data)
     source, scorer = DataSource(location), _open(detector)
     if isinstance(scorer, Predictions) and not configs:
@@ -65,14 +67,22 @@ def evaluate(
     described |= {"training_data": list(training_data)} if training_data else {}
     options = [("--config", each) for each in (names if configs else ())] + [
         (flag, str(value))
-        for flag, value, default in (("--split", split, "test"), ("--data", data, None), ("--seed", seed, 0), ("--resamples", resamples, DEFAULT_RESAMPLES))
+        for flag, value, default in (
+            ("--split", split, "test"),
+            ("--data", data, None),
+            ("--seed", seed, 0),
+            ("--resamples", resamples, DEFAULT_RESAMPLES),
+        )
         if value != default
     ]
     result = Result.model_validate(
         {
             "created": datetime.now(UTC).isoformat(timespec="seconds"),
             "detector": described,
-            "command": described["spec"] and shlex.join(["omrbench", "evaluate", described["spec"], *(word for option in options for word in option)]),
+            "command": described["spec"]
+            and shlex.join(
+                ["omrbench", "evaluate", described["spec"], *(word for option in options for word in option)]
+            ),
             "data": location,
             "dataset_version": DATASET_VERSION,
             "split": split,
@@ -127,7 +137,9 @@ class _Run:
 
     def score(self, name: str, stored: StoredConfig) -> dict[str, Any]:
         if self.split not in stored.manifest.splits:
-            raise InputError(f"{name} has no {self.split} split, only {', '.join(stored.manifest.splits)}. Choose another --split.")
+            raise InputError(
+                f"{name} has no {self.split} split, only {', '.join(stored.manifest.splits)}. Choose another --split."
+            )
         splits = list(dict.fromkeys((self.split, "validation")))
         speed = None
         if isinstance(self.scorer, Predictions):
@@ -156,5 +168,9 @@ class _Run:
                 seconds, tokens = seconds + time.perf_counter() - started, tokens + len(scores)
                 self.table.setdefault((name, split), {})[row["id"]] = scores
                 pieces.setdefault(split, []).append(ScoredPiece.of(row, scores))
-        speed = {"fit_seconds": fit_seconds, "predict_seconds": seconds, "tokens_per_second": tokens / max(seconds, 1e-9)}
+        speed = {
+            "fit_seconds": fit_seconds,
+            "predict_seconds": seconds,
+            "tokens_per_second": tokens / max(seconds, 1e-9),
+        }
         return pieces, {key: round(value, 2) for key, value in speed.items()}

@@ -16,14 +16,28 @@ def listing() -> dict[str, list[dict[str, Any]]]:
         | {"cached": cached_config(config) is not None, "in_suite": name in SUITE}
         for name, config in CONFIGS.items()
     ]
-    detectors = [{"name": name, "bundled": is_bundled(point), "entry_point": point.value} for name, point in registered().items()]
+    detectors = [
+        {"name": name, "bundled": is_bundled(point), "entry_point": point.value} for name, point in registered().items()
+    ]
     return {"configs": configs, "detectors": detectors}
 
 
 def describe_listing(listed: dict[str, list[dict[str, Any]]]) -> str:
     configs = [
-        [each["name"], each["rows"], f"{each['tokens']:,}", each["license"], "yes" if each["cached"] else "no", each["description"]]
+        [
+            each["name"],
+            each["rows"],
+            f"{each['tokens']:,}",
+            each["license"],
+            "yes" if each["cached"] else "no",
+            each["description"],
+        ]
         for each in listed["configs"]
     ]
     detectors = [[each["name"], "bundled" if each["bundled"] else each["entry_point"]] for each in listed["detectors"]]
-    return "\n\n".join((plain_table(["Config", "Rows", "Tokens", "Licence", "Cached", "Holds"], configs), plain_table(["Detector", "From"], detectors)))
+    return "\n\n".join(
+        (
+            plain_table(["Config", "Rows", "Tokens", "Licence", "Cached", "Holds"], configs),
+            plain_table(["Detector", "From"], detectors),
+        )
+    )

@@ -48,12 +48,17 @@ class Predictions:
         unknown = [piece for piece in given if piece not in lengths]
         missing = [piece for piece in lengths if piece not in given]
         if unknown or missing:
-            faults = [f"{what} {_some(ids)}" for what, ids in (("is missing", missing), ("has the unknown", unknown)) if ids]
+            faults = [
+                f"{what} {_some(ids)}" for what, ids in (("is missing", missing), ("has the unknown", unknown)) if ids
+            ]
             raise InputError(
                 f"{self.path}: for the {split} split of {config}, it {' and '.join(faults)}. "
                 "Score every piece that `omrbench export` lists, under the same id."
             )
-        return [checked_scores(given[piece], lengths[piece], f"{self.path} on {config} {split} {piece}") for piece in lengths]
+        return [
+            checked_scores(given[piece], lengths[piece], f"{self.path} on {config} {split} {piece}")
+            for piece in lengths
+        ]
 
 
 def _some(ids: Sequence[str]) -> str:
@@ -83,7 +88,9 @@ def read_predictions(path: Path) -> Predictions:
     for (config, split, piece), scores in by_token.items():
         gap = next((index for index in range(len(scores)) if index not in scores), None)
         if gap is not None:
-            raise InputError(f"{path}: {config} {split} {piece} has no score at index {gap}. Score every token, from 0.")
+            raise InputError(
+                f"{path}: {config} {split} {piece} has no score at index {gap}. Score every token, from 0."
+            )
         table[config, split][piece] = [scores[index] for index in range(len(scores))]
     if not table:
         raise InputError(f"{path}: holds no predictions. {_SHAPE}")
@@ -120,7 +127,9 @@ def _json_rows(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
             rows = (json.loads(line) if is_one_list else [json.loads(line)]) if line.strip() else []
             yield from ((f"line {number}", {column_name(key): value for key, value in row.items()}) for row in rows)
         except (ValueError, AttributeError, RecursionError) as error:
-            raise InputError(f"{path}, line {number}: is not a JSON object ({error}). Write one object a line.") from error
+            raise InputError(
+                f"{path}, line {number}: is not a JSON object ({error}). Write one object a line."
+            ) from error
 
 
 def _csv_rows(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -152,4 +161,6 @@ def write_predictions(path: Path, table: ScoreTable) -> None:
         [*((key, pa.string()) for key in KEYS), ("scores", pa.list_(pa.float64()))], {_VERSION_KEY: str(FORMAT_VERSION)}
     )
     with atomic_file(path) as scratch:
-        pq.write_table(pa.table([list(column) for column in zip(*rows, strict=True)], schema=schema), scratch, compression="zstd")
+        pq.write_table(
+            pa.table([list(column) for column in zip(*rows, strict=True)], schema=schema), scratch, compression="zstd"
+        )

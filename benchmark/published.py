@@ -21,7 +21,10 @@ class Published:
 
     @property
     def metrics(self) -> dict[str, dict[str, float]]:
-        return {"thesis": dict(zip(_KEYS, self.omr, strict=True)), "thesis-pass1": dict(zip(_KEYS, self.pass1, strict=True))}
+        return {
+            "thesis": dict(zip(_KEYS, self.omr, strict=True)),
+            "thesis-pass1": dict(zip(_KEYS, self.pass1, strict=True)),
+        }
 
 
 PUBLISHED = {

@@ -6,7 +6,18 @@ from omrbench.benchmark.results import HEADLINE, METRICS, Result
 from omrbench.support.tables import decimal, plain_table, printable
 
 _BREAKDOWNS = {
-    "by_piece": ("Piece", ("error_rate", "ap", "normalized_recall", "precision_at_90", "marked_at_90", "time_saved_low", "time_saved_high")),
+    "by_piece": (
+        "Piece",
+        (
+            "error_rate",
+            "ap",
+            "normalized_recall",
+            "precision_at_90",
+            "marked_at_90",
+            "time_saved_low",
+            "time_saved_high",
+        ),
+    ),
     "by_class": ("Symbol class", ("error_rate", "ap", "normalized_recall", "recall")),
     "by_operation": ("Operation", ("error_rate", "ap", "normalized_recall", "recall")),
     "ladder": ("Ladder", ("error_rate", "ap", "normalized_recall", "recall")),
@@ -28,8 +39,14 @@ def describe_result(result: dict[str, Any], breakdowns: bool = False) -> str:
         [name, *(with_interval(each["metrics"][key], each["intervals"].get(key)) for key in HEADLINE[:3])]
         for name, each in configs.items()
     ] + [[name, "not run (see below)"] for name in result["not_run"]]
-    rest = [[label, *(decimal(each["metrics"][key]) for each in configs.values())] for key, label in METRICS.items() if key not in HEADLINE[:3]]
-    sizes = [[key.capitalize(), *(f"{each[key]:,}" for each in configs.values())] for key in ("pieces", "tokens", "errors")]
+    rest = [
+        [label, *(decimal(each["metrics"][key]) for each in configs.values())]
+        for key, label in METRICS.items()
+        if key not in HEADLINE[:3]
+    ]
+    sizes = [
+        [key.capitalize(), *(f"{each[key]:,}" for each in configs.values())] for key in ("pieces", "tokens", "errors")
+    ]
     notes = [f"{name}: {note}" for name, each in configs.items() for note in each["notes"]]
     notes += [f"{name}: not run. {why}" for name, why in result["not_run"].items()]
     if reason := Result.model_validate(result).why_not_ranked():
@@ -46,20 +63,36 @@ def describe_result(result: dict[str, Any], breakdowns: bool = False) -> str:
 
 def _breakdown(config: str, scored: dict[str, Any], key: str) -> str:
     title, columns = _BREAKDOWNS[key]
-    header = [f"{title} ({config})", "Errors", *(METRICS.get(column, column.replace("_", " ").capitalize()) for column in columns)]
-    return plain_table(header, [[name, row["errors"], *(decimal(row[column]) for column in columns)] for name, row in scored[key].items()])
+    header = [
+        f"{title} ({config})",
+        "Errors",
+        *(METRICS.get(column, column.replace("_", " ").capitalize()) for column in columns),
+    ]
+    return plain_table(
+        header,
+        [[name, row["errors"], *(decimal(row[column]) for column in columns)] for name, row in scored[key].items()],
+    )
 
 
 def describe_comparison(compared: dict[str, Any]) -> str:
     rows = [
-        [name, METRICS[key], decimal(each["first"]), decimal(each["second"]), with_interval(each["difference"], each["interval"]), _p_value(each["p_value"])]
+        [
+            name,
+            METRICS[key],
+            decimal(each["first"]),
+            decimal(each["second"]),
+            with_interval(each["difference"], each["interval"]),
+            _p_value(each["p_value"]),
+        ]
         for name, config in compared["configs"].items()
         for key in HEADLINE
         for each in [config["metrics"][key]]
     ]
     header = ["Config", "Metric", compared["first"], compared["second"], "Difference [95% interval]", "p"]
     notes = [f"{name}: {note}" for name, config in compared["configs"].items() for note in config["notes"]]
-    return "\n".join([plain_table(header, rows), "", "p-values are two-sided, and not corrected for multiple comparisons.", *notes])
+    return "\n".join(
+        [plain_table(header, rows), "", "p-values are two-sided, and not corrected for multiple comparisons.", *notes]
+    )
 
 
 def _p_value(value: float | None) -> str:

@@ -93,7 +93,9 @@ class Result(_Model):
     def why_not_ranked(self) -> str | None:
         """Worked out afresh, since `ranked` in a file is only its author's word."""
         unpinned = [
-            name for name, each in self.configs.items() if name not in CONFIGS or each.data_digest != CONFIGS[name].pinned_digest
+            name
+            for name, each in self.configs.items()
+            if name not in CONFIGS or each.data_digest != CONFIGS[name].pinned_digest
         ]
         rankable = [name for name in self.configs if name not in NEVER_RANKED]
         reasons = {
@@ -117,4 +119,6 @@ def read_result(run: Path) -> Result:
         return Result.model_validate(read_versioned_json(path, FORMAT_VERSION, _REMEDY))
     except ValidationError as error:
         first = error.errors()[0]
-        raise InputError(f"{path}: is not a valid result ({'.'.join(map(str, first['loc']))}: {first['msg']}). {_REMEDY}") from error
+        raise InputError(
+            f"{path}: is not a valid result ({'.'.join(map(str, first['loc']))}: {first['msg']}). {_REMEDY}"
+        ) from error

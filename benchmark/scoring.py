@@ -10,7 +10,9 @@ from omrbench.benchmark.results import METRICS
 from omrbench.benchmark.scored import ScoredPiece, plain, pooled
 
 
-def score_config(pieces: Sequence[ScoredPiece], validation: Sequence[ScoredPiece], resamples: int, seed: int) -> dict[str, Any]:
+def score_config(
+    pieces: Sequence[ScoredPiece], validation: Sequence[ScoredPiece], resamples: int, seed: int
+) -> dict[str, Any]:
     """Thresholds come from `validation`."""
     labels, scores = pooled([piece.tokens for piece in pieces])
     tuning = pooled([piece.tokens for piece in validation])
@@ -25,7 +27,9 @@ def score_config(pieces: Sequence[ScoredPiece], validation: Sequence[ScoredPiece
     notes = [
         caution(len(pieces)),
         None if labels.any() else "This split has no errors, so most metrics are not defined.",
-        None if tuning[0].any() else "No validation errors were scored, so mcc and the calibrated metrics are not defined.",
+        None
+        if tuning[0].any()
+        else "No validation errors were scored, so mcc and the calibrated metrics are not defined.",
     ]
     return {
         "pieces": len(pieces),

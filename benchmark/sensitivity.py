@@ -30,5 +30,7 @@ def prepare_thresholds(detector: Detector) -> list[float]:
     if declared is not None:
         return [float(each) for each in declared]
     rows = track(stored.read("validation"), "Setting the sensitivity")
-    labels, scores = pooled([ScoredPiece.of(row, detector.predict(row["tokens"], f"piece {row['id']}")).tokens for row in rows])
+    labels, scores = pooled(
+        [ScoredPiece.of(row, detector.predict(row["tokens"], f"piece {row['id']}")).tokens for row in rows]
+    )
     return [threshold_for_recall(labels, scores, percent) for percent in range(101)]

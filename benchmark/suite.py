@@ -24,7 +24,9 @@ def choose_configs(source: DataSource, named: Sequence[str] | None) -> list[str]
     return [*SUITE, *(name for name in present if name not in CONFIGS)]
 
 
-def reachable(source: DataSource, names: Sequence[str], unavailable: dict[str, str] | None) -> Iterator[tuple[str, StoredConfig]]:
+def reachable(
+    source: DataSource, names: Sequence[str], unavailable: dict[str, str] | None
+) -> Iterator[tuple[str, StoredConfig]]:
     """Notes each config that cannot be had in `unavailable`; without that, or if none can be had, raises."""
     for name in names:
         try:

@@ -21,24 +21,43 @@ _HUB_LICENSES = ("cc-by-4.0", "cc0-1.0", "cc-by-nc-sa-4.0")
 
 def released_card() -> str:
     """For every config as pinned. It needs no data."""
-    return render_card([Manifest(name, config.description, config.source.license, DATASET_VERSION, **pins()[name]) for name, config in CONFIGS.items()])
+    return render_card(
+        [
+            Manifest(name, config.description, config.source.license, DATASET_VERSION, **pins()[name])
+            for name, config in CONFIGS.items()
+        ]
+    )
 
 
 def render_card(manifests: Sequence[Manifest]) -> str:
     figures = json.loads(FIGURES.read_text(encoding="utf-8"))
     names = [each.name for each in manifests]
-    sources = {CONFIGS[name].source: [each for each in names if each in CONFIGS and CONFIGS[each].source is CONFIGS[name].source] for name in names if name in CONFIGS}
+    sources = {
+        CONFIGS[name].source: [
+            each for each in names if each in CONFIGS and CONFIGS[each].source is CONFIGS[name].source
+        ]
+        for name in names
+        if name in CONFIGS
+    }
     classes = figures["msqd_classes"]
     return render(
         DATA / "card.md",
         header=yaml.safe_dump(_header(manifests), sort_keys=False, allow_unicode=True, width=120).strip(),
         mark=CARD_MARK,
         version=DATASET_VERSION,
-        configs=markdown_table(["Config", "Holds", "Licence", "Digest"], ([f"`{each.name}`", each.description, each.license, f"`{each.digest[:12]}`"] for each in manifests)),
+        configs=markdown_table(
+            ["Config", "Holds", "Licence", "Digest"],
+            ([f"`{each.name}`", each.description, each.license, f"`{each.digest[:12]}`"] for each in manifests),
+        ),
         sizes=markdown_table(
             ["Config", "Split", "Rows", "Tokens", "Scored", "Errors", "Error rate"],
             (
-                [f"`{each.name}`", split, *(f"{count[key]:,}" for key in ("rows", "tokens", "scored", "errors")), f"{count['errors'] / max(count['scored'], 1):.1%}"]
+                [
+                    f"`{each.name}`",
+                    split,
+                    *(f"{count[key]:,}" for key in ("rows", "tokens", "scored", "errors")),
+                    f"{count['errors'] / max(count['scored'], 1):.1%}",
+                ]
                 for each in manifests
                 for split, count in each.splits.items()
             ),
@@ -48,7 +67,10 @@ def render_card(manifests: Sequence[Manifest]) -> str:
         classes=classes,
         class_table=markdown_table(
             ["Class", *classes["note"], "Scored"],
-            ([name, *(f"{count:,}" for count in counts.values()), "no" if name in UNSCORED else "yes"] for name, counts in classes.items()),
+            (
+                [name, *(f"{count:,}" for count in counts.values()), "no" if name in UNSCORED else "yes"]
+                for name, counts in classes.items()
+            ),
         ),
         divided=[work.id for work in works() if len(work.splits) > 1],
         closest=figures["closest_across_splits"],

@@ -59,7 +59,13 @@ CONFIGS = {
         _ossq("ossq-uniform", "uniform"),
         _ossq("ossq-structured", "structured"),
         Config("abc", "Synthetic `clumped` errors in Beethoven's quartets", abc.SOURCE, abc.read, "clumped"),
-        Config("starter", "A smoke set: one real pair as test, synthetic otherwise", starter.SOURCE, starter.read, "clumped"),
+        Config(
+            "starter",
+            "A smoke set: one real pair as test, synthetic otherwise",
+            starter.SOURCE,
+            starter.read,
+            "clumped",
+        ),
     )
 }
 

@@ -28,7 +28,10 @@ def msqd_classes() -> dict[str, dict[str, int]]:
     final = {(piece.work, piece.movement): piece.reference for piece in msqd.read("C0").pieces}
     rows = (row for split in SPLITS for row in get_config("ossq").read(split, ["work", "movement", "reference"]))
     twins = {key: row["reference"] for row in rows if (key := (row["work"], row["movement"])) in final}
-    counts |= {"C3, shared works": _classes(final[key] for key in twins), "OSSQ, shared works": _classes(twins.values())}
+    counts |= {
+        "C3, shared works": _classes(final[key] for key in twins),
+        "OSSQ, shared works": _classes(twins.values()),
+    }
     names = [name for name, _ in (counts["C0"] + counts["C3"]).most_common() if name != "stack"]
     return {name: {column: each[name] for column, each in counts.items()} for name in names}
 

@@ -39,7 +39,7 @@ class Overlap:
 
 def overlaps_across_splits(pieces: Iterable[tuple[str, str, Sequence[str]]], least_share: float) -> list[Overlap]:
     """Pairs of (name, split, tokens) in different splits that share music, the closest first."""
-    holders = defaultdict(list)
+    holders: defaultdict[int, list[int]] = defaultdict(list)
     seen: list[tuple[str, str, int]] = []
     overlaps = []
     for name, split, tokens in pieces:

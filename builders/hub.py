@@ -39,9 +39,13 @@ def publish(repo_id: str, folder: Path, names: Sequence[str], *, private: bool, 
     for name in chosen:
         stored = present[name]
         if not stored.is_intact():
-            raise InputError(f"{stored.folder}: its files have changed since they were built. Run `omrbench build` again.")
+            raise InputError(
+                f"{stored.folder}: its files have changed since they were built. Run `omrbench build` again."
+            )
         files |= {f"{name}/{file}": stored.folder / file for file in (MANIFEST, *stored.manifest.files)}
-    sizes = {path: len(content) if isinstance(content, bytes) else content.stat().st_size for path, content in files.items()}
+    sizes = {
+        path: len(content) if isinstance(content, bytes) else content.stat().st_size for path, content in files.items()
+    }
     url = None if dry_run else _upload(repo_id, files, private)
     return {"repo_id": repo_id, "dry_run": dry_run, "files": sizes, "held_back": held_back, "url": url}
 
@@ -67,5 +71,7 @@ def download_configs(repo_id: str, names: Sequence[str]) -> dict[str, StoredConf
     offline = settings.offline_variable()
     remedy = f"Check the name, or unset {offline}." if offline else "Check the name and the network."
     with _hub_errors(f"{repo_id}: is not a folder here, and cannot be fetched from the Hub", remedy):
-        folder = snapshot_download(repo_id, repo_type="dataset", allow_patterns=patterns, local_files_only=bool(offline))
+        folder = snapshot_download(
+            repo_id, repo_type="dataset", allow_patterns=patterns, local_files_only=bool(offline)
+        )
     return configs_in(Path(folder))

@@ -76,8 +76,13 @@ def load_dataset(path: str | os.PathLike[str] = DATASET_NAME, name: str | None =
     def load(each: str) -> Any:
         manifest = stored.manifest
         info = datasets.DatasetInfo(
-            description=manifest.description, license=manifest.license, config_name=name, version=manifest.dataset_version
+            description=manifest.description,
+            license=manifest.license,
+            config_name=name,
+            version=manifest.dataset_version,
         )
-        return datasets.Dataset(stored.read(each).table, info, datasets.Split(each), fingerprint=f"{digest[:32]}-{each}")
+        return datasets.Dataset(
+            stored.read(each).table, info, datasets.Split(each), fingerprint=f"{digest[:32]}-{each}"
+        )
 
     return datasets.DatasetDict({each: load(each) for each in splits}) if split is None else load(str(split))

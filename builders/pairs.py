@@ -23,9 +23,14 @@ from omrbench.support.errors import InputError, OmrbenchError
 from omrbench.support.workers import parallel_map
 
 OMR, CORRECTED = "omr", "corrected"
-_SIDES = {OMR: OMR} | dict.fromkeys((CORRECTED, "reference", "ref", "gt", "ground-truth", "ground_truth", "truth"), CORRECTED)
+_SIDES = {OMR: OMR} | dict.fromkeys(
+    (CORRECTED, "reference", "ref", "gt", "ground-truth", "ground_truth", "truth"), CORRECTED
+)
 _WORDS = "|".join(sorted(_SIDES, key=len, reverse=True))
-_SIDE_IN_NAME = (re.compile(rf"(?P<name>.+?)[-_. ]+(?P<side>{_WORDS})", re.I), re.compile(rf"(?P<side>{_WORDS})[-_. ]+(?P<name>.+)", re.I))
+_SIDE_IN_NAME = (
+    re.compile(rf"(?P<name>.+?)[-_. ]+(?P<side>{_WORDS})", re.I),
+    re.compile(rf"(?P<side>{_WORDS})[-_. ]+(?P<name>.+)", re.I),
+)
 _SPLIT_FOLDERS = {split: split for split in SPLITS} | dict.fromkeys(("val", "valid", "dev"), "validation")
 _LAYOUT = "Put the files in omr/ and corrected/ under the same names, or name them NAME_omr and NAME_corrected."
 
@@ -35,13 +40,17 @@ def config_name(folder: Path, chosen: str | None) -> str:
         name = re.sub(r"[^a-z0-9_]+", "-", folder.resolve().name.lower()).strip("-") or "pairs"
         return f"my-{name}" if name in CONFIGS else name
     if chosen.lower() in CONFIGS or not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,60}", chosen):
-        raise InputError(f"{chosen!r} cannot name your config. Use letters, digits, - and _, and no bundled config's name.")
+        raise InputError(
+            f"{chosen!r} cannot name your config. Use letters, digits, - and _, and no bundled config's name."
+        )
     return chosen
 
 
 def build_from_pairs(folder: Path, target: Path) -> StoredConfig:
     reading = read_pairs(folder)
-    manifest = Manifest(target.name, "Real errors in the user's own pairs", "unknown", DATASET_VERSION, notes=reading.notes)
+    manifest = Manifest(
+        target.name, "Real errors in the user's own pairs", "unknown", DATASET_VERSION, notes=reading.notes
+    )
     return label_and_write(target, manifest, reading.pieces, None, frozenset())
 
 
@@ -49,13 +58,17 @@ def read_pairs(folder: Path) -> Reading:
     if not folder.is_dir():
         raise InputError(f"{folder}: is not a folder. {_LAYOUT}")
     reading = Reading()
-    found: defaultdict[tuple[str, str], dict[str, list[tuple[str, Path]]]] = defaultdict(lambda: {OMR: [], CORRECTED: []})
+    found: defaultdict[tuple[str, str], dict[str, list[tuple[str, Path]]]] = defaultdict(
+        lambda: {OMR: [], CORRECTED: []}
+    )
     for path in find_scores(folder):
         name, side, split = _classify(path.relative_to(folder))
         if side:
             found[name.casefold(), split][side].append((name, path))
         else:
-            reading.notes.append(f"Left out {path.relative_to(folder)}: its name does not say if it is OMR or corrected.")
+            reading.notes.append(
+                f"Left out {path.relative_to(folder)}: its name does not say if it is OMR or corrected."
+            )
     pairs = []
     for (_, split), sides in sorted(found.items()):
         if len(sides[OMR]) == len(sides[CORRECTED]) == 1:
@@ -63,7 +76,9 @@ def read_pairs(folder: Path) -> Reading:
             continue
         files = ", ".join(str(path.relative_to(folder)) for _, path in sides[OMR] + sides[CORRECTED])
         lacking = [side for side, paths in sides.items() if not paths]
-        reading.notes.append(f"Left out {files}: " + (f"no {lacking[0]} file matches it." if lacking else "they share one name."))
+        reading.notes.append(
+            f"Left out {files}: " + (f"no {lacking[0]} file matches it." if lacking else "they share one name.")
+        )
     for outcome in parallel_map(_read_pair, pairs, "Reading pairs"):
         if isinstance(outcome, str):
             reading.notes.append(outcome)
@@ -104,14 +119,20 @@ def _read_pair(pair: tuple[str, str, Path, Path]) -> Piece | str:
     except OmrbenchError as error:
         return f"Left out {name}: {error}"
     if share < SAME_PIECE_SHARE:
-        return f"Left out {name}: {omr_path.name} and {corrected_path.name} look like different pieces ({share:.0%} of notes agree)."
+        files = f"{omr_path.name} and {corrected_path.name}"
+        return f"Left out {name}: {files} look like different pieces ({share:.0%} of notes agree)."
     return Piece(name, name, None, "", "user", "unknown", split, reference, omr)
 
 
 def _assign_splits(pieces: list[Piece]) -> list[Piece]:
     """Pairs that the user did not place go about 75/10/15 by a hash of their names; fewer than three all go to test."""
-    loose = sorted((piece for piece in pieces if not piece.split), key=lambda piece: hashlib.sha256(piece.id.encode()).digest())
+    loose = sorted(
+        (piece for piece in pieces if not piece.split), key=lambda piece: hashlib.sha256(piece.id.encode()).digest()
+    )
     test = len(loose) if len(loose) < 3 else max(1, round(0.15 * len(loose)))
     validation = test + max(1, round(0.1 * len(loose)))
-    placed = [replace(piece, split="test" if at < test else "validation" if at < validation else "train") for at, piece in enumerate(loose)]
+    placed = [
+        replace(piece, split="test" if at < test else "validation" if at < validation else "train")
+        for at, piece in enumerate(loose)
+    ]
     return [piece for piece in pieces if piece.split] + placed

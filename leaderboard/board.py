@@ -73,7 +73,9 @@ def standings(entries: dict[str, Result], configs: list[str] | None = None) -> d
         raise InputError(f"The board has no results for {unknown[0]!r}. Choose from: {', '.join(known)}.")
     tables = {}
     for config in configs or sorted(known, key=lambda name: name in NEVER_RANKED):
-        rows = [_measured(result, config, result.configs[config]) for result in entries.values() if config in result.configs]
+        rows = [
+            _measured(result, config, result.configs[config]) for result in entries.values() if config in result.configs
+        ]
         rows += [
             Standing(each.label, "published", dict(each.metrics[config]), each.parameter_count)
             for each in PUBLISHED.values()
@@ -94,4 +96,14 @@ def _measured(result: Result, config: str, scored: ConfigResult) -> Standing:
     if detector.fitted_on_train_split:
         learned_from = [*(learned_from or ()), f"{config} train"]
     status = "not ranked" if reason else "ranked"
-    return Standing(detector.name, status, scored.metrics, detector.parameter_count, None, scored.intervals, learned_from, result.command, reason)
+    return Standing(
+        detector.name,
+        status,
+        scored.metrics,
+        detector.parameter_count,
+        None,
+        scored.intervals,
+        learned_from,
+        result.command,
+        reason,
+    )

@@ -23,7 +23,9 @@ def write_site(entries: dict[str, Result], out: Path) -> Path:
         {
             "config": config,
             "rows": rows,
-            "series": [_series(row, entries[row.name], config, colours[row.name]) for row in rows if row.status != "published"],
+            "series": [
+                _series(row, entries[row.name], config, colours[row.name]) for row in rows if row.status != "published"
+            ],
             "scored": next((result.configs[config] for result in entries.values() if config in result.configs), None),
         }
         for config, rows in standings(entries).items()

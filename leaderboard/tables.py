@@ -31,7 +31,12 @@ def _cells(rows: list[Standing], text: Callable[[str], str], bold: str, interval
         return f"{bold.format(number) if row.rank and value == best[key] else number} {interval}".strip()
 
     return [
-        [str(row.rank or ""), text(label(row)), *(figure(row, key) for key in HEADLINE), *(text(time_saved_range(row.metrics, prefix)) for prefix in ("", "measure_"))]
+        [
+            str(row.rank or ""),
+            text(label(row)),
+            *(figure(row, key) for key in HEADLINE),
+            *(text(time_saved_range(row.metrics, prefix)) for prefix in ("", "measure_")),
+        ]
         for row in rows
     ]
 
@@ -51,14 +56,29 @@ def markdown_rows(rows: list[Standing]) -> str:
 
 
 def as_markdown(tables: Tables) -> str:
-    return "\n\n".join([*(f"### {markdown_text(config)}\n\n{markdown_rows(rows)}" for config, rows in tables.items()), *_notes(tables)])
+    return "\n\n".join(
+        [*(f"### {markdown_text(config)}\n\n{markdown_rows(rows)}" for config, rows in tables.items()), *_notes(tables)]
+    )
 
 
 def as_csv(tables: Tables) -> str:
-    header = ["config", "rank", "detector", "status", "parameter_count", *METRICS, *(f"{key}_{end}" for key in HEADLINE for end in ("lower", "upper")), "note"]
+    header = [
+        "config",
+        "rank",
+        "detector",
+        "status",
+        "parameter_count",
+        *METRICS,
+        *(f"{key}_{end}" for key in HEADLINE for end in ("lower", "upper")),
+        "note",
+    ]
     lines = (
         [
-            config, row.rank, row.name, row.status, row.parameter_count,
+            config,
+            row.rank,
+            row.name,
+            row.status,
+            row.parameter_count,
             *(row.metrics.get(key) for key in METRICS),
             *(end for key in HEADLINE for end in row.intervals.get(key) or (None, None)),
             published.NOTE if row.status == "published" else row.reason,
@@ -73,9 +93,19 @@ def as_latex(tables: Tables) -> str:
     short = ["Rank", "Detector", "AP", r"$R_\mathrm{norm}$", "P@90", "Measure AP", "Saved (tok.)", "Saved (meas.)"]
     parts = [r"% Needs \usepackage{booktabs}"]
     for config, rows in tables.items():
-        header, *body = (" & ".join(cells) + r" \\" for cells in (short, *_cells(rows, latex_text, r"\textbf{{{}}}", ("ap",))))
+        header, *body = (
+            " & ".join(cells) + r" \\" for cells in (short, *_cells(rows, latex_text, r"\textbf{{{}}}", ("ap",)))
+        )
         caption = latex_text(" ".join([f"omrbench results on the {config} test split.", *_notes({config: rows})]))
-        parts += [r"\begin{table*}", r"\centering\footnotesize", r"\begin{tabular}{rllccccc}", r"\toprule", header, r"\midrule", *body]
+        parts += [
+            r"\begin{table*}",
+            r"\centering\footnotesize",
+            r"\begin{tabular}{rllccccc}",
+            r"\toprule",
+            header,
+            r"\midrule",
+            *body,
+        ]
         parts += [r"\bottomrule", r"\end{tabular}", rf"\caption{{{caption}}}", r"\end{table*}"]
     return "\n".join(parts)
 

@@ -19,7 +19,9 @@ RERUN_TOLERANCE = 1e-3
 RERUN_BREAKDOWN_TOLERANCE = 2e-2
 
 
-def verify(names: Sequence[str], board: Path | None, predictions: Path | None, configs: Sequence[str], data: str | None) -> list[dict[str, Any]]:
+def verify(
+    names: Sequence[str], board: Path | None, predictions: Path | None, configs: Sequence[str], data: str | None
+) -> list[dict[str, Any]]:
     """`names` are entries, run folders or result files; none means the whole board."""
     entries = entry_files(board)
     chosen = []
@@ -32,16 +34,23 @@ def verify(names: Sequence[str], board: Path | None, predictions: Path | None, c
     return [_verify(path, result, predictions, configs, data) for path, result in chosen]
 
 
-def _verify(path: Path, result: Result, predictions: Path | None, configs: Sequence[str], data: str | None) -> dict[str, Any]:
+def _verify(
+    path: Path, result: Result, predictions: Path | None, configs: Sequence[str], data: str | None
+) -> dict[str, Any]:
     outcome = {"name": result.detector.name, "passed": False, "method": None}
     if predictions is None:
-        predictions = next((each for each in (path.with_suffix(".parquet"), path.with_name(PREDICTIONS)) if each.is_file()), None)
+        predictions = next(
+            (each for each in (path.with_suffix(".parquet"), path.with_name(PREDICTIONS)) if each.is_file()), None
+        )
     spec = result.detector.spec or ""
     names = [name for name in result.configs if not configs or name in configs]
     if not names:
         return outcome | {"differences": [f"it has no results for {', '.join(configs)}"]}
     if predictions is not None:
-        scorer, tolerances = str(predictions / PREDICTIONS if predictions.is_dir() else predictions), (PREDICTIONS_TOLERANCE,) * 2
+        scorer, tolerances = (
+            str(predictions / PREDICTIONS if predictions.is_dir() else predictions),
+            (PREDICTIONS_TOLERANCE,) * 2,
+        )
         if not scorer.lower().endswith(SUFFIXES):
             raise InputError(f"{predictions}: is not a predictions file or a run folder.")
     elif spec in registered() and is_bundled(registered()[spec]):  # a result file never gets to run other code
@@ -55,12 +64,19 @@ def _verify(path: Path, result: Result, predictions: Path | None, configs: Seque
         for name in names
         for key, value in again["configs"][name].items()
         if key not in ("speed", "notes")
-        for difference in _differences(recorded[name][key], value, f"{name} {key}", tolerances[key not in ("metrics", "intervals")])
+        for difference in _differences(
+            recorded[name][key], value, f"{name} {key}", tolerances[key not in ("metrics", "intervals")]
+        )
     ]
     if predictions is None and again["detector"]["weights_hash"] != result.detector.weights_hash:
         differences.append("its weights are not the bundled ones")
     method = "rerun" if predictions is None else "predictions"
-    return outcome | {"passed": not differences, "method": method, "tolerance": tolerances[0], "differences": differences}
+    return outcome | {
+        "passed": not differences,
+        "method": method,
+        "tolerance": tolerances[0],
+        "differences": differences,
+    }
 
 
 def _differences(recorded: Any, measured: Any, place: str, tolerance: float) -> Iterator[str]:
@@ -70,7 +86,9 @@ def _differences(recorded: Any, measured: Any, place: str, tolerance: float) -> 
     elif isinstance(recorded, list) and isinstance(measured, list) and len(recorded) == len(measured):
         for index, pair in enumerate(zip(recorded, measured, strict=True)):
             yield from _differences(*pair, f"{place}[{index}]", tolerance)
-    elif recorded != measured and not (isinstance(recorded, float) and isinstance(measured, float) and abs(recorded - measured) <= tolerance):
+    elif recorded != measured and not (
+        isinstance(recorded, float) and isinstance(measured, float) and abs(recorded - measured) <= tolerance
+    ):
         yield f"{place}: recorded {str(recorded)[:70]}, measured {str(measured)[:70]}"
 
 

@@ -104,7 +104,9 @@ def _check(omr: Sequence[Hashable], reference: Sequence[Hashable], scores: tuple
         raise InputError("gap_open and gap_extend are scores, so they must be zero or negative.")
 
 
-def _encode(omr: Sequence[Hashable], reference: Sequence[Hashable], padding: list[int]) -> tuple[NDArray[np.integer], NDArray[np.integer]]:
+def _encode(
+    omr: Sequence[Hashable], reference: Sequence[Hashable], padding: list[int]
+) -> tuple[NDArray[np.integer], NDArray[np.integer]]:
     ids = {token: index for index, token in enumerate({*omr, *reference})}
     dtype = np.uint16 if len(ids) <= 1 << 16 else np.uint32
     return (

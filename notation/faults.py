@@ -60,7 +60,10 @@ def _may_be_short(layout: Layout, rounds: list[list[StaffMeasure]], usual: list[
     """A pickup, the measure that completes one, or a measure that a repeat sign or a line break divides."""
 
     def ends_section(at: int) -> bool:
-        return any(token.kind == "barline" and token.value != "regular" for token in layout.tokens[rounds[at][0].start : rounds[at][0].stop])
+        return any(
+            token.kind == "barline" and token.value != "regular"
+            for token in layout.tokens[rounds[at][0].start : rounds[at][0].stop]
+        )
 
     if number == 0 or ends_section(number) or ends_section(number - 1):
         return True
@@ -130,8 +133,17 @@ def _is_other_voice(tokens: list[Token], tie: int, moment: Moment) -> bool:
     """Whether the tie began in this measure, on a note longer than this moment's and with the other stem."""
     if any(token.kind == "barline" for token in tokens[tie : moment.start]):
         return False
-    held = next((token for token in tokens[max(0, tie - 16) : tie][::-1] if token.kind == "note" and token.position == tokens[tie].position), None)
-    return held is not None and all(tokens[at].stem != held.stem and tokens[at].duration < held.duration for at in moment.notes)
+    held = next(
+        (
+            token
+            for token in tokens[max(0, tie - 16) : tie][::-1]
+            if token.kind == "note" and token.position == tokens[tie].position
+        ),
+        None,
+    )
+    return held is not None and all(
+        tokens[at].stem != held.stem and tokens[at].duration < held.duration for at in moment.notes
+    )
 
 
 def _open_slurs(tokens: list[Token], staff: list[StaffMeasure]) -> Iterator[Fault]:

@@ -13,6 +13,9 @@ SAME_PIECE_SHARE = 0.35
 
 def shared_note_share(first: Sequence[str], second: Sequence[str]) -> float:
     """The share of the longer side's notes that align with one of the same value and position."""
-    notes = [[(token.value, token.position) for token in map(parse_token, side) if token.kind == "note"] for side in (first, second)]
+    notes = [
+        [(token.value, token.position) for token in map(parse_token, side) if token.kind == "note"]
+        for side in (first, second)
+    ]
     longest = max(map(len, notes))
     return Counter(align(*notes).path.tolist())[MATCH] / longest if longest else 1.0

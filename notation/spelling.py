@@ -60,7 +60,7 @@ def _moments(bar: Bar) -> list[list[Chord]]:
 
 
 def _dynamics_by_moment(dynamics: list[Sign], moments: list[list[Chord]]) -> dict[int, Stack]:
-    stacks = defaultdict(list)
+    stacks: dict[int, Stack] = defaultdict(list)
     for sign in dynamics:
         distances = [(abs(chords[0][0].onset - sign.onset), bool(chords[0][0].grace)) for chords in moments]
         stacks[distances.index(min(distances)) if moments else 0] += _dynamic(sign.element, None)
@@ -125,7 +125,9 @@ def _curve(mark: Element, note: Note, chord: Chord, starts: Stack, ends: Stack) 
     if kind not in ("start", "stop", "let-ring"):
         return
     # Programs differ on which note of a chord carries its slur, so take the one that the slur touches.
-    name, position = ("slur", _outer_position(chord, note.stem == "up")) if mark.tag == "slur" else ("tie", note.position)
+    name, position = (
+        ("slur", _outer_position(chord, note.stem == "up")) if mark.tag == "slur" else ("tie", note.position)
+    )
     text = f"{name}.{'end' if kind == 'stop' else 'start'}.pos{position}"
     (ends if kind == "stop" else starts).append((position + 0.5 * (name == "slur"), (text, mark, note.element)))
 

@@ -87,7 +87,9 @@ def _score_member(archive: zipfile.ZipFile, path: Path) -> str:
             if (name := folder + rootfile.get("full-path", "")) in names:
                 return str(name)
     scores = [
-        name for name in names if name.lower().endswith((".xml", ".musicxml", ".mscx")) and "meta-inf" not in name.lower()
+        name
+        for name in names
+        if name.lower().endswith((".xml", ".musicxml", ".mscx")) and "meta-inf" not in name.lower()
     ]
     if len(scores) != 1:
         raise InputError(

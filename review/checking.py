@@ -35,7 +35,9 @@ class Checker:
 
     def mark(self, score: Score) -> Marking:
         detector, thresholds = self.ready
-        return Marking(score, detector.predict(score.tokens, str(score.document.path)).tolist(), thresholds, self.percent)
+        return Marking(
+            score, detector.predict(score.tokens, str(score.document.path)).tolist(), thresholds, self.percent
+        )
 
 
 def report_of(marking: Marking, detector_name: str | None, outputs: Outputs) -> dict[str, Any]:
@@ -91,7 +93,14 @@ def check(
 
 
 def _failure(path: Path, error: OmrbenchError) -> dict[str, Any]:
-    return {"format_version": FORMAT_VERSION, "path": str(path), "error": str(error), "tokens": [], "scores": [], "findings": []}
+    return {
+        "format_version": FORMAT_VERSION,
+        "path": str(path),
+        "error": str(error),
+        "tokens": [],
+        "scores": [],
+        "findings": [],
+    }
 
 
 def _expand(given: list[Path], out: PathLike | None) -> Iterator[tuple[Path, Path]]:

@@ -53,7 +53,11 @@ def write_coloured(marking: Marking, path: Path) -> None:
     for read, written in zip(score.document.root.iter(), root.iter(), strict=True):
         if read in colours:
             written.set("color", colours[read])
-    xml = b'<?xml version="1.0" encoding="UTF-8"?>\n' + etree.tostring(root.getroottree(), encoding="utf-8", xml_declaration=False) + b"\n"
+    xml = (
+        b'<?xml version="1.0" encoding="UTF-8"?>\n'
+        + etree.tostring(root.getroottree(), encoding="utf-8", xml_declaration=False)
+        + b"\n"
+    )
     write_bytes(path, _zipped(xml) if path.suffix.lower() == ".mxl" else xml)
 
 

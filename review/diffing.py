@@ -27,7 +27,10 @@ def diff(
     out: PathLike | None = None,
     html: PathLike | None = None,
 ) -> dict[str, Any]:
-    """A report as from `check`, with the labels and the symbol error rate. A detector adds hits, misses and false alarms."""
+    """A report as from `check`, with the labels and the symbol error rate.
+
+    A detector adds its hits, misses and false alarms.
+    """
     checker = None if detector is None else Checker(detector, sensitivity)
     outputs = Outputs.of(out, html, Path(Path(omr).name or "score"), several=False)
     refuse_overwriting([Path(omr), Path(reference)], [outputs])
@@ -35,7 +38,10 @@ def diff(
     alignment = align(read.tokens, correct.tokens)
     marking = checker.mark(read) if checker else Marking(read)
     marking.corrections = _corrections(read, correct, alignment)
-    ladder = {rung: _edits(without(read.tokens, dropped), without(correct.tokens, dropped)) for rung, dropped in LADDER.items()}
+    ladder = {
+        rung: _edits(without(read.tokens, dropped), without(correct.tokens, dropped))
+        for rung, dropped in LADDER.items()
+    }
     share = shared_note_share(read.tokens, correct.tokens)
     counts = Counter(marking.verdicts.values())
     return report_of(marking, checker.ready[0].name if checker else None, outputs) | {
@@ -45,7 +51,8 @@ def diff(
         "symbol_error_rate": next(iter(ladder.values()))["symbol_error_rate"],
         "ladder": ladder,
         "verdicts": {name: counts[name] for name in (("hit", "miss", "false alarm") if checker else ("error",))},
-        "warnings": [f"These look like different pieces: {share:.0%} of their notes agree."] * (share < SAME_PIECE_SHARE),
+        "warnings": [f"These look like different pieces: {share:.0%} of their notes agree."]
+        * (share < SAME_PIECE_SHARE),
     }
 
 
@@ -53,13 +60,16 @@ def _edits(omr: list[str], reference: list[str]) -> dict[str, Any]:
     """The symbol error rate is the edits of the alignment over the length of the reference."""
     counts = Counter(align(omr, reference).path.tolist())
     edits = {name: counts[code] for code, name in enumerate(OPERATIONS) if name != "match"}
-    return edits | {"reference_tokens": len(reference), "symbol_error_rate": sum(edits.values()) / len(reference) if reference else None}
+    return edits | {
+        "reference_tokens": len(reference),
+        "symbol_error_rate": sum(edits.values()) / len(reference) if reference else None,
+    }
 
 
 def _corrections(read: Score, correct: Score, alignment: Alignment) -> dict[int, str]:
     """What is wrong at each token that is labelled an error."""
     wrong: dict[int, str] = {}
-    missing = defaultdict(list)
+    missing: dict[int, list[str]] = defaultdict(list)
     last = 0
     for operation, at, there in alignment.steps():
         last = last if at is None else at

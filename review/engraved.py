@@ -17,7 +17,23 @@ from omrbench.review.colouring import its_note, own_element
 
 _SECONDS_AT_LEAST, _TOKENS_PER_SECOND = 30, 300
 _STAFF_SIGNS = {"key": "keySig", "time": "meterSig", "clef": "clef"}
-_DRAWING_TAGS = {"svg", "defs", "g", "path", "use", "rect", "ellipse", "polygon", "polyline", "text", "tspan", "style", "symbol", "line", "circle"}
+_DRAWING_TAGS = {
+    "svg",
+    "defs",
+    "g",
+    "path",
+    "use",
+    "rect",
+    "ellipse",
+    "polygon",
+    "polyline",
+    "text",
+    "tspan",
+    "style",
+    "symbol",
+    "line",
+    "circle",
+}
 
 
 class EngravingError(Exception):
@@ -35,7 +51,10 @@ class Engraving:
 def engrave(score: Score) -> Engraving:
     # Verovio keeps colours where it drops ids, so each symbol travels under a colour of its own.
     wanted = [each for at in range(len(score.tokens)) for each in (own_element(score, at), score.notes[at])]
-    codes = {element: f"#{code:06X}" for code, element in enumerate(dict.fromkeys(each for each in wanted if each is not None), 1)}
+    codes = {
+        element: f"#{code:06X}"
+        for code, element in enumerate(dict.fromkeys(each for each in wanted if each is not None), 1)
+    }
     pages = _run_verovio(_for_verovio(score, codes), len(score.tokens))
     drawn: dict[str, list[Element]] = {}
     for page in pages:
@@ -108,7 +127,9 @@ def _for_verovio(score: Score, codes: dict[Element, str]) -> bytes:
             copied.attrib.pop("id", None)
         if read in codes:
             copied.set("color", codes[read])
-    etree.strip_elements(root, etree.Entity, etree.Comment, etree.ProcessingInstruction, "credit", "multiple-rest", with_tail=False)
+    etree.strip_elements(
+        root, etree.Entity, etree.Comment, etree.ProcessingInstruction, "credit", "multiple-rest", with_tail=False
+    )
     if root.tag == "score-timewise":
         _make_partwise(root)
     listed = root.findall("part-list/score-part")
@@ -135,7 +156,13 @@ def _run_verovio(xml: bytes, token_count: int) -> list[Element]:
         output = Path(folder, "pages.json")
         command = [sys.executable, "-P", str(Path(__file__).with_name("verovio_worker.py")), str(output)]
         try:
-            subprocess.run(command, input=xml, capture_output=True, check=True, timeout=_SECONDS_AT_LEAST + token_count / _TOKENS_PER_SECOND)
+            subprocess.run(
+                command,
+                input=xml,
+                capture_output=True,
+                check=True,
+                timeout=_SECONDS_AT_LEAST + token_count / _TOKENS_PER_SECOND,
+            )
             parser = etree.XMLParser(resolve_entities=False, no_network=True)
             pages = [etree.fromstring(page.encode(), parser) for page in json.loads(output.read_bytes())]
         except subprocess.TimeoutExpired as error:

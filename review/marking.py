@@ -34,7 +34,9 @@ class Marking:
     @cached_property
     def verdicts(self) -> dict[int, str]:
         threshold = self.threshold
-        flagged = set() if threshold is None else {at for at, value in enumerate(self.scores or ()) if value >= threshold}
+        flagged = (
+            set() if threshold is None else {at for at, value in enumerate(self.scores or ()) if value >= threshold}
+        )
         if self.corrections is None:
             return dict.fromkeys(sorted(flagged), "suspect")
         if self.scores is None:
@@ -65,11 +67,18 @@ class Marking:
             }
             for (staff, measure), indices in members.items()
         ]
-        return sorted(measures, key=lambda each: (-sum("correction" in symbol for symbol in each["symbols"]), -(each["score"] or 0)))
+        return sorted(
+            measures,
+            key=lambda each: (-sum("correction" in symbol for symbol in each["symbols"]), -(each["score"] or 0)),
+        )
 
     def _symbol(self, at: int) -> dict[str, Any]:
         token = self.score.tokens[at]
-        symbol: dict[str, Any] = {"index": at, "token": token, "name": symbol_name(parse_token(token), self.score.notes[at])}
+        symbol: dict[str, Any] = {
+            "index": at,
+            "token": token,
+            "name": symbol_name(parse_token(token), self.score.notes[at]),
+        }
         if self.scores is not None:
             symbol["score"] = self.scores[at]
         if self.corrections and at in self.corrections:
@@ -80,7 +89,11 @@ class Marking:
         """The measures that have a marked symbol, with those symbols only."""
         found = []
         for measure in self.measures:
-            marked = [each | {"verdict": self.verdicts[each["index"]]} for each in measure["symbols"] if each["index"] in self.verdicts]
+            marked = [
+                each | {"verdict": self.verdicts[each["index"]]}
+                for each in measure["symbols"]
+                if each["index"] in self.verdicts
+            ]
             if marked:
                 found.append(measure | {"symbols": marked})
         return found

@@ -39,7 +39,9 @@ class Outputs:
             if several:
                 raise InputError(f"{path}: is one file, but there are several scores. Give {option} a folder.")
             if not is_file_name:
-                raise InputError(f"{path}: {option} writes {' or '.join(suffixes)} files. Give such a name, or a folder.")
+                raise InputError(
+                    f"{path}: {option} writes {' or '.join(suffixes)} files. Give such a name, or a folder."
+                )
             return path
 
         return cls(place(out, "--out", SUFFIXES), place(html, "--html", (".html", ".htm")))

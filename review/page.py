@@ -22,10 +22,21 @@ def write_page(marking: Marking, detector_name: str | None, path: Path) -> None:
         say(notices[-1])
     measures = [
         {key: measure[key] for key in ("part", "measure", "score", "reasons")}
-        | {"symbols": [(each["name"], each.get("score"), each.get("correction"), engraving.handles[each["index"]]) for each in measure["symbols"]]}
+        | {
+            "symbols": [
+                (each["name"], each.get("score"), each.get("correction"), engraving.handles[each["index"]])
+                for each in measure["symbols"]
+            ]
+        }
         for measure in marking.measures
     ]
-    verdicts = ["suspect"] if marking.corrections is None else ["error"] if marking.scores is None else ["hit", "miss", "false alarm"]
+    verdicts = (
+        ["suspect"]
+        if marking.corrections is None
+        else ["error"]
+        if marking.scores is None
+        else ["hit", "miss", "false alarm"]
+    )
     page = render(
         Path(__file__).parent / "templates" / "review.html",
         title=score.title,

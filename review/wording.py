@@ -34,7 +34,11 @@ def symbol_name(token: Token, note: Element | None = None) -> str:
     pitch = None if note is None else note.find("pitch")
     name = "note"
     if pitch is not None:
-        name = pitch.findtext("step", "").strip() + _SIGNS.get(number(pitch.findtext("alter")), "") + pitch.findtext("octave", "").strip()
+        name = (
+            pitch.findtext("step", "").strip()
+            + _SIGNS.get(number(pitch.findtext("alter")), "")
+            + pitch.findtext("octave", "").strip()
+        )
     return f"{'grace ' if token.grace else ''}{token.value} {name}"
 
 
@@ -45,7 +49,9 @@ def findings_table(findings: list[dict[str, Any]], top: int) -> str:
         for finding in findings[: top or None]
     ]
     table = plain_table(["Part", "Measure", *["Score"] * has_scores, "Where to look"], rows)
-    return table + (f"\n{len(findings) - top} more measures: see them with --top 0 or --html." if 0 < top < len(findings) else "")
+    return table + (
+        f"\n{len(findings) - top} more measures: see them with --top 0 or --html." if 0 < top < len(findings) else ""
+    )
 
 
 def _details(finding: dict[str, Any]) -> str:
@@ -70,8 +76,8 @@ def describe_check(report: dict[str, Any], top: int) -> str:
     findings = report["findings"]
     marked = sum(len(finding["symbols"]) for finding in findings)
     summary = (
-        f"{printable(report['path'])}: {marked:,} of {len(report['tokens']):,} symbols are suspect, in {len(findings):,} "
-        f"measures ({report['detector']}, sensitivity {report['sensitivity']:.0%})."
+        f"{printable(report['path'])}: {marked:,} of {len(report['tokens']):,} symbols are suspect, "
+        f"in {len(findings):,} measures ({report['detector']}, sensitivity {report['sensitivity']:.0%})."
     )
     return "\n".join([summary, *[findings_table(findings, top)] * bool(findings), *_closing_lines(report)])
 
@@ -81,12 +87,22 @@ def describe_diff(report: dict[str, Any], top: int) -> str:
     ladder = plain_table(
         ["Symbols counted", "In the reference", "Replaced", "Extra", "Missing", "Symbol error rate"],
         [
-            [rung, *(f"{each[key]:,}" for key in ("reference_tokens", "replace", "extra", "missing")), decimal(each["symbol_error_rate"])]
+            [
+                rung,
+                *(f"{each[key]:,}" for key in ("reference_tokens", "replace", "extra", "missing")),
+                decimal(each["symbol_error_rate"]),
+            ]
             for rung, each in report["ladder"].items()
         ],
     )
-    lines = [f"{printable(report['path'])}: {sum(report['labels']):,} of {len(report['tokens']):,} symbols are errors.", ladder, ""]
+    lines = [
+        f"{printable(report['path'])}: {sum(report['labels']):,} of {len(report['tokens']):,} symbols are errors.",
+        ladder,
+        "",
+    ]
     if report["detector"]:
         counts = ", ".join(f"{name}: {count:,}" for name, count in report["verdicts"].items())
         lines.append(f"{report['detector']} at sensitivity {report['sensitivity']:.0%}: {counts}")
-    return "\n".join([*lines, *[findings_table(findings, top)] * bool(findings), *report["warnings"], *_closing_lines(report)])
+    return "\n".join(
+        [*lines, *[findings_table(findings, top)] * bool(findings), *report["warnings"], *_closing_lines(report)]
+    )

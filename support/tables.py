@@ -29,7 +29,12 @@ def decimal(value: float | None, places: int = 3) -> str:
 
 
 def markdown_text(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]|~$])", r"\\\1", printable(text)).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return (
+        re.sub(r"([\\`*_\[\]|~$])", r"\\\1", printable(text))
+        .replace("&", "&amp;")
+        .replace("<", "&lt;")
+        .replace(">", "&gt;")
+    )
 
 
 def latex_text(text: str) -> str:
@@ -58,7 +63,13 @@ def plain_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     from rich.cells import cell_len
 
     lines = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
-    widths = [max(cell_len(line[at]) for line in lines if at < len(line) - (len(line) < len(header))) for at in range(len(header))]
+    widths = [
+        max(cell_len(line[at]) for line in lines if at < len(line) - (len(line) < len(header)))
+        for at in range(len(header))
+    ]
     lines.insert(1, ["-" * width for width in widths])
-    padded = ("  ".join(cell + " " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=False)) for line in lines)
+    padded = (
+        "  ".join(cell + " " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=False))
+        for line in lines
+    )
     return "\n".join(line.rstrip() for line in padded)

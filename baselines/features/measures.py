@@ -27,7 +27,9 @@ def measure_features(view: PieceView) -> Columns:
         "voices": np.bincount(view.moment_bar, view.voices > 1) > 0,
         "restated": view.per_bar(view.is_kind("clef", "time")) > 0,
     }
-    densities = {kind: view.per_bar(view.is_kind(kind)) / (notes + 1) for kind in ("articulation", "dynamic", "accidental")}
+    densities = {
+        kind: view.per_bar(view.is_kind(kind)) / (notes + 1) for kind in ("articulation", "dynamic", "accidental")
+    }
     densities["rest"] = rests / (notes + rests + 1)
     bars = {
         "overfull": excess > 1e-3,

@@ -47,7 +47,10 @@ def note_features(view: PieceView) -> Columns:
     notes = view.per_bar(is_note)
     wrong_way = view.per_bar(against > 0.4) / (notes + 0.5)
     mean_position = view.per_bar(view.position * is_note)
-    usual = {radius: view.along_staff(mean_position, radius) / (view.along_staff(notes, radius) + 1e-3) for radius in (2, 100)}
+    usual = {
+        radius: view.along_staff(mean_position, radius) / (view.along_staff(notes, radius) + 1e-3)
+        for radius in (2, 100)
+    }
     same_line = Groups(view.moment, view.position, view.is_kind("note", "accidental", "tie"))
     columns |= {
         "stem against the rule": against,

@@ -61,7 +61,9 @@ def _bar_recurrence(view: PieceView, rhythm: Array) -> Columns:
     for name, signature in signatures.items():
         recurrences = Groups(signature).others
         columns[f"{name} in piece"] = log_count(recurrences)
-        columns[f"{name} in round"] = Groups(signature, view.bar_round).others / np.maximum(Groups(view.bar_round).others, 1)
+        columns[f"{name} in round"] = Groups(signature, view.bar_round).others / np.maximum(
+            Groups(view.bar_round).others, 1
+        )
         near = [signature == neighbour(signature, view.bars_along_staves, steps) for steps in (-2, -1, 1, 2)]
         columns[f"{name} next door"] = np.sum(near, 0) / 2
         columns[f"{name} unique on staff"] = 2 * view.along_staff(recurrences == 0, 5) - 1

@@ -79,10 +79,13 @@ def _harmony(view: PieceView) -> tuple[Columns, Columns]:
     heard = np.maximum(other_semitones[here].sum(1), 1)
     moments = {
         "consonance": 2 * (held * support[here]).sum(1) / notes,
-        "best neighbour": 2 * np.maximum(*((np.roll(held, step, 1) * support[here]).sum(1) for step in (-1, 1))) / notes,
+        "best neighbour": 2
+        * np.maximum(*((np.roll(held, step, 1) * support[here]).sum(1) for step in (-1, 1)))
+        / notes,
         "clash": 3 * (semitones * (other_semitones[here] @ _circulant(_CLASHES))).sum(1) / heard,
         "doubling": 2 * (semitones * other_semitones[here]).sum(1) / heard,
-        "doubled a semitone away": 2 * (held * others[here]).sum(1) / heard - 2 * (semitones * other_semitones[here]).sum(1) / heard,
+        "doubled a semitone away": 2 * (held * others[here]).sum(1) / heard
+        - 2 * (semitones * other_semitones[here]).sum(1) / heard,
         "others sounding": np.minimum(others[here].sum(1), 4) / 3,
     }
     return bars, moments

@@ -26,7 +26,11 @@ def combined(*keys: Array) -> Array:
     """One hash for several whole-number keys."""
     key = np.zeros(len(keys[0]), np.uint64)
     for each in keys:
-        key = (key ^ (key >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15) + each.astype(np.int64).view(np.uint64) + np.uint64(1)
+        key = (
+            (key ^ (key >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15)
+            + each.astype(np.int64).view(np.uint64)
+            + np.uint64(1)
+        )
     return key
 
 
@@ -73,7 +77,10 @@ class PieceView:
         self.bar_staff = np.minimum([bar.staff for bar in bars], MOST_STAVES - 1).astype(np.int32)
         self.bar_round = np.array([bar.measure for bar in bars], np.int32)
         self.length = np.array([bar.length for bar in bars])
-        meters = {bar.meter: (bar.expected_length, beat_length(bar.meter or "")) for bar in {bar.meter: bar for bar in bars}.values()}
+        meters = {
+            bar.meter: (bar.expected_length, beat_length(bar.meter or ""))
+            for bar in {bar.meter: bar for bar in bars}.values()
+        }
         self.expected, self.beat = np.array([meters[bar.meter] for bar in bars]).T
         self.key = np.array([bar.key for bar in bars])
         self.bottom_line = np.array([bottom_line_of(bar.clef) for bar in bars])
@@ -87,13 +94,27 @@ class PieceView:
             start = bar.start
             for moment in bar.moments:
                 stop = bar.stop if moment is bar.moments[-1] else moment.stop
-                rows.append((index, stop - start, moment.onset, moment.duration, moment.scale, moment.notes[0], moment.notes[-1], len(moment.notes), len(set(moment.durations))))
+                rows.append(
+                    (
+                        index,
+                        stop - start,
+                        moment.onset,
+                        moment.duration,
+                        moment.scale,
+                        moment.notes[0],
+                        moment.notes[-1],
+                        len(moment.notes),
+                        len(set(moment.durations)),
+                    )
+                )
                 start = stop
             if not bar.moments:
                 rows.append((index, bar.stop - start, 0, 0, 1, start, start, 0, 0))
         table = np.array(rows, np.float64).T
         self.onset, self.duration, self.scale = table[2:5]
-        self.moment_bar, sizes, self.lowest, self.highest, self.chord_size, self.voices = table[[0, 1, 5, 6, 7, 8]].astype(np.int64)
+        self.moment_bar, sizes, self.lowest, self.highest, self.chord_size, self.voices = table[
+            [0, 1, 5, 6, 7, 8]
+        ].astype(np.int64)
         self.moment = np.repeat(np.arange(len(rows)), sizes)
         self.sounds = self.per_moment(self.is_note) > 0
         self.top = np.where(self.is_note[self.highest], self.position[self.highest], self.position[self.lowest])

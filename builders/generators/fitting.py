@@ -32,7 +32,9 @@ def fit_error_model(pairs: Iterable[TokenPair]) -> ErrorModel:
     model = ErrorModel(counts, Clumping())
     sample = windows[:: max(1, len(windows) // _SAMPLE_WINDOWS)]
     target = _summary(labels)
-    candidates = [_match_rate(model, sample, target, *grid) for grid in track(list(product(_STRENGTHS, _DAMAGED_RUNS)), "Fitting")]
+    candidates = [
+        _match_rate(model, sample, target, *grid) for grid in track(list(product(_STRENGTHS, _DAMAGED_RUNS)), "Fitting")
+    ]
     model.clumping = min(candidates, key=lambda candidate: candidate[0])[1]
     return model
 

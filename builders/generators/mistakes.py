@@ -179,7 +179,9 @@ def _attach(event: Event, mark: Token) -> None:
     if mark.kind == "dynamic":
         event.sounding_stack.insert(0, mark)
     else:
-        event.stacks.insert(event.stacks.index(event.sounding_stack) if mark.value == "end" else len(event.stacks), [mark])
+        event.stacks.insert(
+            event.stacks.index(event.sounding_stack) if mark.value == "end" else len(event.stacks), [mark]
+        )
 
 
 def _add_slur(measure: Measure, event: Event, stream: Stream) -> None:

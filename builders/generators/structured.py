@@ -2,7 +2,7 @@
 
 The music is cut into systems. Each system and each of its staves has a print quality, and each piece has kinds of
 mistake that its engraving invites, so errors come in patches. Short measures are padded with rests. A missed or
-extra barline puts a staff out of step until the system ends.
+extra barline puts a staff out of step until the system ends, and a missed clef moves its notes.
 """
 
 from collections.abc import Sequence
@@ -23,6 +23,8 @@ _EMPHASES = (0, 3, 5, 10, 10, 15, 27)  # tenths
 MISSED_BARLINE, EXTRA_BARLINE, BLANK_MEASURE, SPURIOUS_SIGN = 0.003, 0.003, 0.006, 0.01
 RESTS_AS_MEASURE_REST, PADDED, CUT_OFF = 0.15, 0.9, 0.5
 _SPURIOUS_SIGNS = ("clef.treble", "clef.bass", "clef.alto", "timeSig.4/4", "timeSig.3/4", "timeSig.2/4")
+MISREAD_CLEF, FAINT_MARKS = 0.012, 0.03
+_CLEF_SHIFTS = (-12, -6, -4, -2, -1, 1, 2, 4, 6, 12)
 _SCALE = 100_000
 _PAGE_QUALITY = 1.7  # brings the error rate near that of the real training pairs
 
@@ -73,14 +75,24 @@ class _Engine:
     def _read_staff(self, measures: Sequence[StaffMeasure], rate: float) -> list[EditableMeasure]:
         stream = self.stream
         read: list[EditableMeasure] = []
+        wrong_clef = stream.pick(_CLEF_SHIFTS) if stream.chance(MISREAD_CLEF * rate) else 0
+        faint_marks = stream.chance(FAINT_MARKS * rate)
         for measure in measures:
             editable = EditableMeasure.of(self.layout, measure)
+            for event in editable.events:
+                if wrong_clef:
+                    event.move(wrong_clef)
+                if faint_marks:
+                    event.remove("articulation")
             self._misread(editable, measure, rate * stream.pick(_MEASURE_QUALITIES))
             if read and stream.chance(MISSED_BARLINE * rate):
                 read[-1] = EditableMeasure(read[-1].events + editable.events, editable.barline)
             elif len(editable.events) > 1 and stream.chance(EXTRA_BARLINE * rate):
                 cut = 1 + stream.below(len(editable.events) - 1)
-                for events, barline in ((editable.events[:cut], REGULAR_BARLINE), (editable.events[cut:], editable.barline)):
+                for events, barline in (
+                    (editable.events[:cut], REGULAR_BARLINE),
+                    (editable.events[cut:], editable.barline),
+                ):
                     read.append(EditableMeasure(events, barline))
                     read[-1].mend_beams()
                     read[-1].pad_to(measure.length)

@@ -18,7 +18,18 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (scores.check, scores.diff, scores.tokenize, benchmarking.evaluate, benchmarking.compare, benchmarking.export, data.build, data.publish, training.train, training.trials):
+for command in (
+    scores.check,
+    scores.diff,
+    scores.tokenize,
+    benchmarking.evaluate,
+    benchmarking.compare,
+    benchmarking.export,
+    data.build,
+    data.publish,
+    training.train,
+    training.trials,
+):
     app.command()(command)
 app.command("list")(data.list_all)
 app.add_typer(leaderboard.app, name="leaderboard")
@@ -31,7 +42,9 @@ def _show_version(asked: bool) -> None:
 
 
 @app.callback()
-def _options(version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False) -> None:
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
     """Holds the options that come before a command."""
 
 

@@ -9,14 +9,23 @@ from omrbench.cli.common import Configs, Data, Json, Resamples, Seed, report, st
 
 
 def evaluate(
-    detector: Annotated[str, typer.Argument(help="A name from `omrbench list`, my_model.py, package.module:name, a checkpoint folder or a predictions file.")],
+    detector: Annotated[
+        str,
+        typer.Argument(
+            help="A registered name, my_model.py, package.module:name, a checkpoint folder or a predictions file."
+        ),
+    ],
     config: Configs = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write result.json and the predictions here.")] = None,
     split: Annotated[str, typer.Option(help="test, or validation while you develop.")] = "test",
     data: Data = None,
     name: Annotated[str | None, typer.Option(help="The detector's name in the result.")] = None,
-    training_data: Annotated[list[str] | None, typer.Option(help="Declare what it learned from; repeat it for more.")] = None,
-    breakdowns: Annotated[bool, typer.Option("--breakdowns", help="Also print results by piece, class, operation and rung.")] = False,
+    training_data: Annotated[
+        list[str] | None, typer.Option(help="Declare what it learned from; repeat it for more.")
+    ] = None,
+    breakdowns: Annotated[
+        bool, typer.Option("--breakdowns", help="Also print results by piece, class, operation and rung.")
+    ] = False,
     seed: Seed = 0,
     resamples: Resamples = 1000,
     as_json: Json = False,
@@ -25,7 +34,17 @@ def evaluate(
     from omrbench.benchmark import harness, reports
 
     with stdout_to_stderr():
-        result = harness.evaluate(detector, config, split=split, data=data, out=out, name=name, training_data=training_data, seed=seed, resamples=resamples)
+        result = harness.evaluate(
+            detector,
+            config,
+            split=split,
+            data=data,
+            out=out,
+            name=name,
+            training_data=training_data,
+            seed=seed,
+            resamples=resamples,
+        )
     report(result, as_json, lambda content: reports.describe_result(content, breakdowns))
 
 
@@ -41,13 +60,19 @@ def compare(
     """The paired difference between two runs, with its interval and p-value."""
     from omrbench.benchmark import comparison, reports
 
-    report(comparison.compare(first, second, config, data=data, seed=seed, resamples=resamples), as_json, reports.describe_comparison)
+    report(
+        comparison.compare(first, second, config, data=data, seed=seed, resamples=resamples),
+        as_json,
+        reports.describe_comparison,
+    )
 
 
 def export(
     out: Annotated[Path, typer.Option(metavar="FILE", help="A .jsonl, .parquet or .csv file.")] = Path("inputs.jsonl"),
     config: Configs = None,
-    split: Annotated[list[str] | None, typer.Option(help="Default: validation and test. train comes with its labels.")] = None,
+    split: Annotated[
+        list[str] | None, typer.Option(help="Default: validation and test. train comes with its labels.")
+    ] = None,
     data: Data = None,
     as_json: Json = False,
 ) -> None:

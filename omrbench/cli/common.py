@@ -10,8 +10,12 @@ from typing import Annotated, Any
 import typer
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
-Configs = Annotated[list[str] | None, typer.Option("--config", "-c", metavar="NAME", help="A config; repeat it for more.")]
-Data = Annotated[str | None, typer.Option(metavar="FOLDER|HUB_ID", help="Take the data from a dataset folder or the Hub.")]
+Configs = Annotated[
+    list[str] | None, typer.Option("--config", "-c", metavar="NAME", help="A config; repeat it for more.")
+]
+Data = Annotated[
+    str | None, typer.Option(metavar="FOLDER|HUB_ID", help="Take the data from a dataset folder or the Hub.")
+]
 Seed = Annotated[int, typer.Option(min=0, max=2**32 - 2, help="Seeds everything that is random.")]
 Resamples = Annotated[int, typer.Option(min=0, max=100_000, help="Bootstrap resamples.")]
 Device = Annotated[str, typer.Option(help="A PyTorch device, such as cpu, cuda or mps.")]

@@ -10,9 +10,13 @@ from omrbench.support.tables import plain_table, printable
 
 
 def build(
-    configs: Annotated[list[str] | None, typer.Argument(metavar="[CONFIG]...", help="Default: all that can be reached.")] = None,
+    configs: Annotated[
+        list[str] | None, typer.Argument(metavar="[CONFIG]...", help="Default: all that can be reached.")
+    ] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The dataset folder.")] = Path("omr-errors"),
-    pairs: Annotated[Path | None, typer.Option(metavar="DIR", help="Make a config from your own omr/ and corrected/ files.")] = None,
+    pairs: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Make a config from your own omr/ and corrected/ files.")
+    ] = None,
     name: Annotated[str | None, typer.Option(help="That config's name. Default: the folder's.")] = None,
     as_json: Json = False,
 ) -> None:
@@ -61,5 +65,9 @@ def publish(
 def _describe_upload(upload: dict[str, Any]) -> str:
     table = plain_table(["File", "Bytes"], [[path, f"{size:,}"] for path, size in upload["files"].items()])
     held = [f"{name} stays here: {why}. Name it with --config to send it." for name, why in upload["held_back"].items()]
-    outcome = f"Nothing was sent. These would go to {upload['repo_id']}." if upload["dry_run"] else f"Published at {upload['url']}"
+    outcome = (
+        f"Nothing was sent. These would go to {upload['repo_id']}."
+        if upload["dry_run"]
+        else f"Published at {upload['url']}"
+    )
     return "\n".join([table, "", *held, outcome])

@@ -9,7 +9,10 @@ import typer
 from omrbench.cli.common import Configs, Data, Json, report
 
 app = typer.Typer(help="Show, add to and verify the leaderboard.", no_args_is_help=True, rich_markup_mode=None)
-Board = Annotated[Path | None, typer.Option(metavar="DIR", help="A folder of result files. Default: the bundled ones and ./leaderboard/results.")]
+Board = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="A folder of result files. Default: the bundled ones and ./leaderboard/results."),
+]
 
 
 @app.command()

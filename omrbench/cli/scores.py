@@ -17,7 +17,12 @@ def _share(text: str) -> float:
     return value / 100 if value > 1 or str(text).endswith("%") else value
 
 
-Sensitivity = Annotated[float, typer.Option(parser=_share, metavar="SHARE", help="The share of errors to catch on the validation data: 0.9 or 90%.")]
+Sensitivity = Annotated[
+    float,
+    typer.Option(
+        parser=_share, metavar="SHARE", help="The share of errors to catch on the validation data: 0.9 or 90%."
+    ),
+]
 Out = Annotated[Path | None, typer.Option(metavar="FILE|DIR", help="Write the score with the marked symbols coloured.")]
 Html = Annotated[Path | None, typer.Option(metavar="FILE|DIR", help="Write a page with the engraved score.")]
 Top = Annotated[int, typer.Option(min=0, help="How many measures to list; 0 for all.")]
@@ -40,7 +45,9 @@ def check(
         reports = checking.check(files, detector, sensitivity=sensitivity, out=out, html=html)
     errors = [each["error"] for each in reports if each["error"]]
     if as_json or len(errors) < len(reports):
-        report(reports, as_json, lambda _: "\n\n".join(describe_check(each, top) for each in reports if not each["error"]))
+        report(
+            reports, as_json, lambda _: "\n\n".join(describe_check(each, top) for each in reports if not each["error"])
+        )
     for error in errors:
         say(f"Error: {error}")
     if errors:
@@ -50,7 +57,9 @@ def check(
 def diff(
     omr: Path,
     reference: Path,
-    detector: Annotated[str | None, typer.Option(help="Also show this detector's hits, misses and false alarms.")] = None,
+    detector: Annotated[
+        str | None, typer.Option(help="Also show this detector's hits, misses and false alarms.")
+    ] = None,
     sensitivity: Sensitivity = 0.7,
     out: Out = None,
     html: Html = None,
@@ -74,4 +83,8 @@ def tokenize(file: Path, as_json: Json = False) -> None:
     score = read_score(file)
     if score.derived:
         say(derived_note(score.derived))
-    report(score.tokens, as_json, lambda tokens: "".join(token + ("\n" if token.startswith("barline.") else " ") for token in tokens).rstrip())
+    report(
+        score.tokens,
+        as_json,
+        lambda tokens: "".join(token + ("\n" if token.startswith("barline.") else " ") for token in tokens).rstrip(),
+    )

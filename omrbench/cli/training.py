@@ -9,10 +9,19 @@ from omrbench.cli.common import Device, Json, Seed, report
 
 
 def train(
-    preset: Annotated[str, typer.Argument(help="proofreader, proofreader-synthetic, lstm, lstut, ut or transformer; the last four also as NAME-thesis.")],
+    preset: Annotated[
+        str,
+        typer.Argument(
+            help="proofreader, proofreader-synthetic, lstm, lstut, ut or transformer; or one such as lstut-thesis."
+        ),
+    ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The checkpoint folder. Give it again to resume.")],
-    pairs: Annotated[Path | None, typer.Option(metavar="DIR", help="Learn from your own omr/ and corrected/ files.")] = None,
-    start_from: Annotated[str | None, typer.Option(metavar="NAME|DIR", help="Start from bundled weights or a checkpoint.")] = None,
+    pairs: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Learn from your own omr/ and corrected/ files.")
+    ] = None,
+    start_from: Annotated[
+        str | None, typer.Option(metavar="NAME|DIR", help="Start from bundled weights or a checkpoint.")
+    ] = None,
     steps: Annotated[int | None, typer.Option(min=1, help="Train for about this many batches in all.")] = None,
     minutes: Annotated[float | None, typer.Option(min=0.001, help="Train for this long in all.")] = None,
     batch_size: Annotated[int | None, typer.Option(min=1, help="Windows per batch, in each process.")] = None,
@@ -48,7 +57,9 @@ def _describe_training(trained: dict[str, Any]) -> str:
 
 def trials(
     names: Annotated[list[str] | None, typer.Argument(metavar="[TRIAL]...", help="Default: all of them.")] = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="A folder per trial. Give it again to resume.")] = Path("trials"),
+    out: Annotated[Path, typer.Option(metavar="DIR", help="A folder per trial. Give it again to resume.")] = Path(
+        "trials"
+    ),
     minutes: Annotated[float, typer.Option(min=0.001, help="The training budget of each trial.")] = 5.0,
     seed: Seed = 0,
     device: Device = "cpu",

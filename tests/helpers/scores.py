@@ -17,7 +17,22 @@ def attributes(clef="G2", fifths=0, time="4/4", more=""):
     )
 
 
-def note(pitch, value="quarter", stem="up", beam=None, *, dots=0, accidental=None, marks="", chord=False, voice=1, staff=None, grace=None, triplet=False, attribute=""):
+def note(
+    pitch,
+    value="quarter",
+    stem="up",
+    beam=None,
+    *,
+    dots=0,
+    accidental=None,
+    marks="",
+    chord=False,
+    voice=1,
+    staff=None,
+    grace=None,
+    triplet=False,
+    attribute="",
+):
     """`pitch` is like C4, F#5 or Bb3, or None for a rest."""
     alter = {"#": "<alter>1</alter>", "b": "<alter>-1</alter>"}.get((pitch or "  ")[1], "")
     ticks = int(TICKS[value] * (2 - 0.5**dots) * (2 / 3 if triplet else 1))
@@ -49,9 +64,13 @@ def direction(content):
 def score(*parts, names=(), title="A test"):
     """Each part is a list of measures, and each measure a string of XML."""
     names = [*names, *(f"Voice {index + 1}" for index in range(len(names), len(parts)))]
-    listing = "".join(f'<score-part id="P{at}"><part-name>{escape(name)}</part-name></score-part>' for at, name in enumerate(names))
+    listing = "".join(
+        f'<score-part id="P{at}"><part-name>{escape(name)}</part-name></score-part>' for at, name in enumerate(names)
+    )
     music = "".join(
-        f'<part id="P{at}">\n' + "".join(f'<measure number="{n}">{content}</measure>\n' for n, content in enumerate(part, 1)) + "</part>\n"
+        f'<part id="P{at}">\n'
+        + "".join(f'<measure number="{n}">{content}</measure>\n' for n, content in enumerate(part, 1))
+        + "</part>\n"
         for at, part in enumerate(parts)
     )
     return (
@@ -80,7 +99,12 @@ def random_piece(seed, misread=0.0, staves=2, measures=16):
     def beat():
         return event("quarter") if music.random() < 0.5 else event("eighth", "begin") + event("eighth", "end")
 
-    return score(*([attributes() * (at == 0) + "".join(beat() for _ in range(4)) for at in range(measures)] for _ in range(staves)))
+    return score(
+        *(
+            [attributes() * (at == 0) + "".join(beat() for _ in range(4)) for at in range(measures)]
+            for _ in range(staves)
+        )
+    )
 
 
 def write_pairs(folder):

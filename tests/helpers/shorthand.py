@@ -20,8 +20,25 @@ WORDS = {
     "|": "barline.regular",
     "/": "barline.return-to-top",
 } | {meter: f"timeSig.{meter}" for meter in ("2/4", "3/4", "4/4", "6/8")}
-_OTHERS = ["^", "^", "tie.start.pos2", "tie.end.pos2", "slur.start.pos2", "slur.end.pos2", "accid.sharp.pos2", "clef.alto"]
-_OTHERS += ["dynamics.p", "articulation.accent.pos1", "tremolo.pair2", "rest.odd", "timeSig.0/4", "timeSig.x", "who.knows"]
+_OTHERS = [
+    "^",
+    "^",
+    "tie.start.pos2",
+    "tie.end.pos2",
+    "slur.start.pos2",
+    "slur.end.pos2",
+    "accid.sharp.pos2",
+    "clef.alto",
+]
+_OTHERS += [
+    "dynamics.p",
+    "articulation.accent.pos1",
+    "tremolo.pair2",
+    "rest.odd",
+    "timeSig.0/4",
+    "timeSig.x",
+    "who.knows",
+]
 
 any_tokens = st.lists(st.sampled_from([*WORDS.values(), *_OTHERS, *[WORDS["|"]] * 3]), max_size=60)
 

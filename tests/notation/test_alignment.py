@@ -11,13 +11,14 @@ import pytest
 from Bio.Align import PairwiseAligner
 from hypothesis import given
 from hypothesis import strategies as st
-from running import ROOT
 
 from omrbench import align
 from omrbench.builders.sources import thesis
 from omrbench.notation import alignment_kernel
 from omrbench.notation.classes import label_pair, without
 from omrbench.support.errors import InputError
+
+from running import ROOT
 
 NONE = float("-inf")
 
@@ -136,7 +137,9 @@ def test_reproduces_the_expected_thesis_alignments(mirror):
     if not table.exists():
         pytest.skip("needs the table of expected alignments")
     rows = list(csv.DictReader(table.read_text().splitlines(), delimiter="\t"))
-    pieces = {(group, piece.id): piece for group in {row["group"] for row in rows} for piece in thesis.read(group).pieces}
+    pieces = {
+        (group, piece.id): piece for group in {row["group"] for row in rows} for piece in thesis.read(group).pieces
+    }
     assert len(rows) == 23
     for row in rows:
         piece = pieces[row["group"], row["piece"]]

@@ -27,7 +27,11 @@ def test_msqd_notes_and_rests_match_the_files_one_for_one(mirror):
 
 def test_final_versions_agree_with_the_thesis_tokens(mirror):
     def notes(tokens, graces):
-        return [(each.value, each.position) for each in map(parse_token, tokens) if each.kind == "note" and (graces or not each.grace)]
+        return [
+            (each.value, each.position)
+            for each in map(parse_token, tokens)
+            if each.kind == "note" and (graces or not each.grace)
+        ]
 
     published = {(piece.work, piece.movement): piece.reference for piece in thesis.read("omr_quartets").pieces}
     pieces = msqd.read("C0").pieces
@@ -49,7 +53,10 @@ def music21_notes(path):
         warnings.simplefilter("ignore")
         parsed = converter.parse(path, format="musicxml", forceSource=True, storePickle=False)
     return Counter(
-        (each.duration.type.replace("longa", "long"), (note.displayPitch() if hasattr(note, "displayPitch") else note.pitch).diatonicNoteNum - 1)
+        (
+            each.duration.type.replace("longa", "long"),
+            (note.displayPitch() if hasattr(note, "displayPitch") else note.pitch).diatonicNoteNum - 1,
+        )
         for each in parsed.recurse().notes
         if not isinstance(each, harmony.Harmony)
         for note in getattr(each, "notes", [each])

@@ -7,12 +7,13 @@ from http.server import BaseHTTPRequestHandler
 from pathlib import Path
 
 import pytest
-from running import serving
-from scores import attributes, note, score, write
 
 from omrbench import parse_token, read_score, tokenize
 from omrbench.notation import xmlfile
 from omrbench.support.errors import InputError, UnavailableError
+
+from running import serving
+from scores import attributes, note, score, write
 
 CLEAN = score([attributes() + note("C5"), note("D5")], [attributes("F4") + note("C3"), note(None)], names=["Flûte"])
 CONTAINER = '<container><rootfiles><rootfile full-path="music/b.xml"/></rootfiles></container>'
@@ -37,7 +38,8 @@ def with_doctype(doctype, xml=CLEAN):
 def timewise():
     contents = re.findall(r"<measure [^>]*>(.*?)</measure>", CLEAN)
     measures = "".join(
-        f'<measure number="{n + 1}"><part id="P0">{contents[n]}</part><part id="P1">{contents[n + 2]}</part></measure>' for n in (0, 1)
+        f'<measure number="{n + 1}"><part id="P0">{contents[n]}</part><part id="P1">{contents[n + 2]}</part></measure>'
+        for n in (0, 1)
     )
     return CLEAN.split("<part id")[0].replace("partwise", "timewise") + measures + "</score-timewise>"
 

@@ -6,12 +6,20 @@ from omrbench import parse_token, parse_tokens
 from omrbench.notation.faults import find_faults
 from omrbench.notation.spellings import from_thesis_spelling, to_thesis_spelling
 from omrbench.notation.transpose import transpose
+
 from shorthand import any_tokens, tokens
 
 
 def test_a_token_is_taken_apart():
     note = parse_token("acciaccatura.16th.start.down.pos-2")
-    assert (note.kind, note.grace, note.value, note.beam, note.stem, note.position) == ("note", "acciaccatura", "16th", "start", "down", -2)
+    assert (note.kind, note.grace, note.value, note.beam, note.stem, note.position) == (
+        "note",
+        "acciaccatura",
+        "16th",
+        "start",
+        "down",
+        -2,
+    )
     assert parse_token("articulation.strong accent.pos4").value == "strong-accent"
     assert parse_token("rest.half tied to eighth (2 1/2 total ql)").duration == 2.5
     assert parse_token("timeSig.3+2/8").duration == 2.5
@@ -44,7 +52,10 @@ def test_staves_measures_and_signs_in_force():
     layout = parse_tokens(tokens("clef.bass accid.flat.pos2 3/4 R | 3/4 h . | / accid.sharp.pos2 q | q"))
     assert layout.staff == [0] * 5 + [1] * 5 + [0] * 3 + [1]
     assert layout.measure == [0] * 10 + [1] * 4
-    assert [(each.clef, each.key, each.meter, each.length) for each in layout.by_staff()[0]] == [("bass", -1, "3/4", 3), ("bass", -1, "3/4", 1)]
+    assert [(each.clef, each.key, each.meter, each.length) for each in layout.by_staff()[0]] == [
+        ("bass", -1, "3/4", 3),
+        ("bass", -1, "3/4", 1),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -85,7 +96,9 @@ def test_any_text_is_a_token(text):
 
 def test_transposing_keeps_the_key_and_the_spaces():
     music = tokens("accid.flat.pos4 2/4 articulation.staccato.pos1 ^ q . tie.start.pos2 r |")
-    assert transpose(music, 1) == tokens("accid.flat.pos4 2/4 articulation.staccato.pos1 ^ quarter.noBeam.up.pos3 . tie.start.pos3 r |")
+    assert transpose(music, 1) == tokens(
+        "accid.flat.pos4 2/4 articulation.staccato.pos1 ^ quarter.noBeam.up.pos3 . tie.start.pos3 r |"
+    )
     assert transpose(transpose(music, -1), 1) == music
 
 

@@ -1,9 +1,10 @@
 import re
 
 import pytest
-from scores import attributes, backup, direction, note, score, write
 
 from omrbench import read_score, tokenize
+
+from scores import attributes, backup, direction, note, score, write
 
 END = "barline.regular barline.return-to-top"
 
@@ -29,7 +30,9 @@ def test_a_measure_in_reading_order():
 
 
 def test_chords_and_voices_go_bottom_to_top():
-    upper = note("E5", "eighth", beam="begin") + note("C5", "eighth", None, chord=True) + note("F5", "eighth", beam="end")
+    upper = (
+        note("E5", "eighth", beam="begin") + note("C5", "eighth", None, chord=True) + note("F5", "eighth", beam="end")
+    )
     assert spelled(upper + backup(1) + note("E4", stem="down", voice=2)) == (
         "quarter.noBeam.down.pos0 ^ eighth.start.up.pos5 ^ eighth.start.up.pos7 eighth.stop.up.pos8"
     )
@@ -37,8 +40,13 @@ def test_chords_and_voices_go_bottom_to_top():
 
 def test_a_slur_is_the_same_whichever_chord_note_carries_it():
     slur = '<slur type="start"/>'
-    low_first, high_first = note("E4", marks=slur) + note("G4", chord=True), note("G4", marks=slur) + note("E4", chord=True)
-    assert spelled(low_first) == spelled(high_first) == "quarter.noBeam.up.pos0 ^ quarter.noBeam.up.pos2 slur.start.pos0"
+    low_first, high_first = (
+        note("E4", marks=slur) + note("G4", chord=True),
+        note("G4", marks=slur) + note("E4", chord=True),
+    )
+    assert (
+        spelled(low_first) == spelled(high_first) == "quarter.noBeam.up.pos0 ^ quarter.noBeam.up.pos2 slur.start.pos0"
+    )
 
 
 def test_grace_notes_ornaments_and_tuplets():
@@ -77,7 +85,8 @@ def test_a_clef_inside_a_measure_moves_the_other_voice_too():
     clef = "<attributes><clef><sign>F</sign><line>4</line></clef></attributes>"
     lower = note("A3", stem="down", voice=2) * 2
     assert spelled(note("C4") + clef + note("C4") + backup(2) + lower) == (
-        "quarter.noBeam.down.pos-4 ^ quarter.noBeam.up.pos-2 clef.bass quarter.noBeam.down.pos8 ^ quarter.noBeam.up.pos10"
+        "quarter.noBeam.down.pos-4 ^ quarter.noBeam.up.pos-2 "
+        "clef.bass quarter.noBeam.down.pos8 ^ quarter.noBeam.up.pos10"
     )
 
 
@@ -87,8 +96,17 @@ def test_an_octave_shift_moves_notes_to_where_they_are_printed():
 
 
 def test_piano_staves_take_turns_and_tokens_keep_their_source():
-    start = attributes(more="<staves>2</staves>").replace("</attributes>", '<clef number="2"><sign>F</sign><line>4</line></clef></attributes>')
-    read = read_score(write(score([start + note("E4", staff=1) + backup(1) + note("G2", staff=2, voice=2), note("B2", staff=2)], names=["Piano"])))
+    start = attributes(more="<staves>2</staves>").replace(
+        "</attributes>", '<clef number="2"><sign>F</sign><line>4</line></clef></attributes>'
+    )
+    read = read_score(
+        write(
+            score(
+                [start + note("E4", staff=1) + backup(1) + note("G2", staff=2, voice=2), note("B2", staff=2)],
+                names=["Piano"],
+            )
+        )
+    )
     assert " ".join(read.tokens) == (
         "clef.treble timeSig.4/4 quarter.noBeam.up.pos0 barline.regular clef.bass timeSig.4/4 quarter.noBeam.up.pos0 "
         f"{END} barline.regular quarter.noBeam.up.pos2 {END}"
@@ -111,16 +129,28 @@ def test_measure_rests_and_whole_notes_are_spelled_one_way():
 
 
 def test_barlines_and_repeats():
-    forward, backward = (f'<barline location="{side}"><repeat direction="{way}"/></barline>' for side, way in (("left", "forward"), ("right", "backward")))
+    forward, backward = (
+        f'<barline location="{side}"><repeat direction="{way}"/></barline>'
+        for side, way in (("left", "forward"), ("right", "backward"))
+    )
     final = "<barline><bar-style>light-heavy</bar-style></barline>"
     tokens = spelled(forward + note(None) + backward, forward + backward, "", forward + final).split()
     assert [token for token in tokens if token != "barline.return-to-top"] == [
-        "repeat.start", "rest.quarter", "barline.repeat-both", "barline.repeat-end", "barline.repeat-start", "barline.final",
+        "repeat.start", "rest.quarter",
+        "barline.repeat-both", "barline.repeat-end", "barline.repeat-start", "barline.final",
     ]  # fmt: skip
 
 
 def test_a_file_without_accidentals_beams_or_stems_gets_them_by_rule():
-    pitches = [("F#4", "eighth"), ("F4", "eighth"), ("F4", "16th"), ("Bb5", "16th"), ("D5", "eighth"), (None, "eighth"), ("F#4", "eighth")]
+    pitches = [
+        ("F#4", "eighth"),
+        ("F4", "eighth"),
+        ("F4", "16th"),
+        ("Bb5", "16th"),
+        ("D5", "eighth"),
+        (None, "eighth"),
+        ("F#4", "eighth"),
+    ]
     read = read_score(write(score([attributes(fifths=1, time="3/4") + "".join(note(*each, None) for each in pitches)])))
     assert " ".join(read.tokens[3:-2]) == (
         "eighth.start.up.pos1 accid.natural.pos1 eighth.stop.up.pos1 16th.start.down.pos1 accid.flat.pos11 "
@@ -130,7 +160,11 @@ def test_a_file_without_accidentals_beams_or_stems_gets_them_by_rule():
 
 
 def test_a_file_with_some_accidentals_and_beams_is_left_as_it_is():
-    music = note("F#4", "eighth", beam="begin", accidental="sharp") + note("G#4", "eighth") + note("A4", "eighth", beam="end")
+    music = (
+        note("F#4", "eighth", beam="begin", accidental="sharp")
+        + note("G#4", "eighth")
+        + note("A4", "eighth", beam="end")
+    )
     assert spelled(music) == "accid.sharp.pos1 eighth.start.up.pos1 eighth.noBeam.up.pos2 eighth.stop.up.pos3"
     assert read_score("score.musicxml").derived == []
 

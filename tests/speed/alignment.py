@@ -5,10 +5,11 @@ import tempfile
 from pathlib import Path
 
 from Bio.Align import PairwiseAligner
-from measuring import in_new_process, report, seconds
 
 import omrbench
 from omrbench.builders.sources import thesis
+
+from measuring import in_new_process, report, seconds
 
 pairs = [(piece.omr, piece.reference) for piece in thesis.read("omr_quartets").pieces if piece.split == "test"]
 peer = PairwiseAligner(mode="global", match_score=1, mismatch_score=-1, open_gap_score=-3, extend_gap_score=-1)

@@ -19,9 +19,12 @@ def seconds(function, repeats=1):
 def in_new_process(code, *arguments):
     """Wall seconds and peak resident MB of a fresh interpreter that runs `code`."""
     # VmHWM, because ru_maxrss would include what this process held when it forked.
-    report = "import atexit,re;atexit.register(lambda:print(re.search(r'VmHWM:\\s*(\\d+)',open('/proc/self/status').read())[1]))\n"
+    peak = "open('/proc/self/status').read().partition('VmHWM:')[2].split()[0]"
+    report = f"import atexit; atexit.register(lambda: print({peak}))\n"
     start = time.perf_counter()
-    finished = subprocess.run([sys.executable, "-c", report + code, *arguments], capture_output=True, text=True, check=True)
+    finished = subprocess.run(
+        [sys.executable, "-c", report + code, *arguments], capture_output=True, text=True, check=True
+    )
     return time.perf_counter() - start, json.loads(finished.stdout.splitlines()[-1]) / 1024
 
 

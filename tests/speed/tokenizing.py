@@ -4,14 +4,19 @@ import warnings
 from functools import partial
 
 from lxml import etree
-from measuring import report, seconds
 from music21 import converter
 
 from omrbench import tokenize
 from omrbench.builders.sources.msqd import SOURCE
 
+from measuring import report, seconds
+
 warnings.simplefilter("ignore")
-readers = {"ours": tokenize, "lxml": etree.parse, "music21": partial(converter.parse, forceSource=True, storePickle=False)}
+readers = {
+    "ours": tokenize,
+    "lxml": etree.parse,
+    "music21": partial(converter.parse, forceSource=True, storePickle=False),
+}
 paths = SOURCE.fetch(list(SOURCE.checksums))
 taken = {name: sum(seconds(partial(read, path)) for path in paths) for name, read in readers.items()}
 ratio = taken["music21"] / taken["ours"]

@@ -1,0 +1,111 @@
+import numpy as np
+import pytest
+import torch
+
+import omrbench
+from omrbench.baselines import shipped
+from omrbench.baselines.checkpoint import read_record
+from omrbench.baselines.encoding import Encoder, as_batch, choose_vocabulary, cut
+from omrbench.baselines.features import GROUPS
+from omrbench.baselines.features.view import PieceView
+from omrbench.baselines.network import linear_attention
+from omrbench.baselines.neural import build_network, piece_logits
+from omrbench.baselines.presets import PRESETS
+from omrbench.baselines.training_loop import loss_of
+from omrbench.builders.configs import CONFIGS
+
+from scores import random_piece, write
+from shorthand import tokens
+
+SHIPPED = sorted(path.name for path in shipped.WEIGHTS.iterdir())
+CPU = torch.device("cpu")
+
+
+def encoded(spec):
+    music = omrbench.tokenize(write(random_piece(1, misread=0.1)))
+    return Encoder(spec, choose_vocabulary(spec, [music])).encode(music)
+
+
+def test_linear_attention_equals_its_quadratic_form():
+    queries, keys, values = torch.randn(3, 2, 4, 9, 8, generator=torch.Generator().manual_seed(0))
+    mask = torch.arange(9) < torch.tensor([[9], [5]])
+    weights = (torch.nn.functional.elu(queries) + 1) @ (torch.nn.functional.elu(keys) + 1).mT * mask[:, None, None]
+    assert torch.allclose(
+        linear_attention(queries, keys, values, mask), weights / weights.sum(3, keepdim=True) @ values, atol=1e-5
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters"), [("lstut", 8_085_761), ("lstm", 4_408_321), ("ut", 4_931_841), ("transformer", 15_964_161)]
+)
+def test_thesis_size_presets_have_the_published_size_and_learn(name, parameters):
+    torch.manual_seed(0)
+    spec = PRESETS[f"{name}-thesis"].network
+    network = build_network(spec).eval()
+    assert sum(each.numel() for each in network.parameters()) == parameters
+    window = cut(encoded(spec), 0, 48)
+    batch = as_batch([window | {"targets": window["parts"][:, 0] % 2}], CPU)
+    optimizer, losses = torch.optim.Adam(network.parameters(), 1e-5), []
+    for _ in range(4):
+        optimizer.zero_grad()
+        losses.append(loss_of(network(batch), batch, 1.0))
+        losses[-1].backward()
+        optimizer.step()
+    assert losses[-1] < losses[0]
+
+
+@pytest.mark.parametrize("name", ["lstut", "lstm", "ut", "transformer", "proofreader"])
+def test_padding_never_changes_a_score(name):
+    torch.manual_seed(0)
+    network, arrays = build_network(PRESETS[name].network).eval(), encoded(PRESETS[name].network)
+    short = cut(arrays, 100, 37)
+    alone, padded = (network(as_batch(windows, CPU))[0, :37] for windows in ([short], [short, arrays]))
+    assert torch.allclose(alone, padded, atol=1e-4)
+
+
+@pytest.mark.parametrize("length", [1, 63, 64, 65, 200])
+def test_overlapping_windows_give_each_token_its_own_score(length):
+    class Echo(torch.nn.Linear):
+        def forward(self, batch):
+            return batch["parts"].float()
+
+    assert piece_logits([Echo(1, 1)], {"parts": np.arange(length)[:, None]}, 64) == pytest.approx(np.arange(length))
+
+
+def features(text, group):
+    return GROUPS[group](PieceView(tokens(text)))
+
+
+def test_features_say_what_they_are_named_for():
+    assert features("2/4 h | / h e | /", "measures")["overfull"].tolist() == [False] * 4 + [True] * 4
+    signs = features(
+        "accid.sharp.pos8 2/4 accid.sharp.pos1 quarter.noBeam.up.pos1 accid.flat.pos2 q accid.flat.pos2 q |", "notes"
+    )
+    assert np.flatnonzero(signs["redundant accidental"]).tolist() == [0, 2, 6]
+    assert features("2/4 q . e | q e r | /", "staves")["dot on other staves"][5] == 1
+    third, second = (
+        features(f"2/4 h | half.noBeam.up.pos{position} | /", "staves")["consonance"][1] for position in (4, 3)
+    )
+    assert third > 0 > second
+    recurring = features("q Q | / q Q | / h | /", "repetition")["bar in piece"]
+    assert recurring[0] == recurring[4] > recurring[8] == 0
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_shipped_weights_are_small_and_learned_from_open_data(name):
+    sizes = [path.stat().st_size for path in (shipped.WEIGHTS / name).glob("*.safetensors")]
+    assert max(sizes) <= 3e6 and sum(sizes) <= 10e6
+    for config, digest in read_record(shipped.WEIGHTS / name).data_digests.items():
+        assert (digest, CONFIGS[config].source.license in ("CC0-1.0", "CC-BY-4.0")) == (
+            CONFIGS[config].pinned_digest,
+            True,
+        )
+
+
+@pytest.mark.parametrize("staves", [1, 20])
+@pytest.mark.parametrize("name", ["lstm", "lstut", "proofreader"])
+def test_shipped_weights_find_errors_on_any_number_of_staves(name, staves):
+    omr, correct = (omrbench.tokenize(write(random_piece(3, misread, staves, 200 // staves))) for misread in (0.05, 0))
+    scores, labels = omrbench.load_detector(name).predict(omr), np.array(omrbench.align(omr, correct).labels, bool)
+    assert 0 <= scores.min() <= scores.max() <= 1
+    assert scores[labels].mean() > scores[~labels].mean() + 0.1

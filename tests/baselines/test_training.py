@@ -1,0 +1,145 @@
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import omrbench
+from omrbench.baselines import shipped, trials
+from omrbench.baselines.checkpoint import read_record
+from omrbench.baselines.presets import PRESETS, Phase
+from omrbench.baselines.training import fit_calibration, train
+from omrbench.baselines.training_data import own_corpus
+from omrbench.baselines.training_loop import learning_rate
+from omrbench.baselines.training_state import TrainingState
+from omrbench.support.errors import InputError
+
+from running import cli, cli_json
+
+
+@pytest.fixture(scope="module")
+def corpus(pairs_folder):
+    return own_corpus(pairs_folder)
+
+
+def tiny(name, **changes):
+    phases = (Phase("pre-training", 1, 1.0, 1e-2), Phase("fine-tuning", 2, 0.2, 1e-2))
+    network = replace(PRESETS[name].network, width=16, window=64)
+    return replace(
+        PRESETS[name], **{"network": network, "phases": phases, "batch_size": 4, "steps_per_epoch": 4} | changes
+    )
+
+
+@pytest.mark.parametrize(("name", "epochs_before_the_kill"), [("lstut", 2), ("proofreader", 4)])
+def test_a_killed_run_resumes_to_the_same_weights(corpus, monkeypatch, name, epochs_before_the_kill):
+    preset = tiny(name, members=2)
+    whole = train(preset, Path("whole"), corpus=corpus)
+    save = TrainingState.save
+
+    def save_and_die(state, folder):
+        save(state, folder)
+        if len(state.history) == epochs_before_the_kill:
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patched, pytest.raises(KeyboardInterrupt):
+        patched.setattr(TrainingState, "save", save_and_die)
+        train(preset, Path("killed"), corpus=corpus)
+    with pytest.raises(InputError, match="another preset, seed"):
+        train(preset, Path("killed"), corpus=corpus, seed=1)
+    assert train(preset, Path("killed"), corpus=corpus).weights_sha256 == whole.weights_sha256
+    assert len(set(whole.weights_sha256)) == 2
+
+
+def test_training_stops_when_validation_stops_improving(corpus):
+    frozen = tiny("lstm", phases=(Phase("fine-tuning", 20, 0.0, 0.0),), patience=2)
+    assert len(train(frozen, Path("out"), corpus=corpus).history) == 3
+
+
+def test_the_rate_cycles_and_its_peak_halves():
+    rates = [learning_rate(Phase("", 1, 0, 1.0, cycles=2), step / 100) for step in range(100)]
+    assert (max(rates[:50]), max(rates[50:])) == pytest.approx((1, 0.5))
+    assert rates[49] < 0.05
+
+
+def test_calibration_undoes_overconfidence():
+    random = np.random.default_rng(0)
+    logits = random.normal(0, 2, 50_000)
+    labels = random.random(len(logits)) < 1 / (1 + np.exp(-logits))
+    assert fit_calibration(labels, 2 * logits + 1) == pytest.approx((0.5, -0.5), abs=0.03)
+
+
+def test_the_command_learns_from_a_users_pairs_and_its_folder_is_a_detector(pairs_folder, dataset):
+    cli("train", "lstm", "--pairs", pairs_folder, "--out", "model", "--steps", 60, "--batch-size", 2)
+    assert Path("model/loss.png").read_bytes().startswith(b"\x89PNG")
+    result = omrbench.evaluate("model", data=dataset)
+    assert result["configs"]["mine"]["metrics"]["ap"] > 0.6
+    assert result["detector"]["training_data"] == ["mine train"]
+
+
+def test_starting_from_bundled_weights_keeps_their_provenance(pairs_folder):
+    trained = cli_json("train", "lstm", "--pairs", pairs_folder, "--out", "model", "--steps", 2, "--start-from", "lstm")
+    assert {"mine", "thesis", "ossq"} <= set(trained["data_digests"])
+
+
+def test_two_processes_under_torchrun(pairs_folder):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    launcher = [
+        sys.executable,
+        "-m",
+        "torch.distributed.run",
+        "--nproc-per-node=2",
+        "--master-addr=127.0.0.1",
+        f"--master-port={port}",
+    ]
+    arguments = ["train", "lstut", "--pairs", str(pairs_folder), "--steps", "4", "--batch-size", "2", "--json", "--out"]
+    environment = os.environ | {"GLOO_SOCKET_IFNAME": "lo0" if sys.platform == "darwin" else "lo"}
+    finished = subprocess.run(
+        [*launcher, "-m", "omrbench", *arguments, "two"], env=environment, capture_output=True, text=True, timeout=300
+    )
+    assert finished.returncode == 0, finished.stderr
+    assert "DistributedDataParallel in 2 processes" in finished.stderr
+    assert json.loads(finished.stdout)["folder"] == "two"
+    cli(*arguments, "one")
+    two, one = (read_record(Path(name)) for name in ("two", "one"))
+    # The first process sees the same batches either way, so only the other's gradients can move the weights apart.
+    assert two.history[0]["loss"] == pytest.approx(one.history[0]["loss"], rel=0.2)
+    assert two.weights_sha256 != one.weights_sha256
+
+
+def test_bad_settings_and_damaged_checkpoints(corpus):
+    with pytest.raises(InputError, match="--device quantum"):
+        train(tiny("lstm"), Path("out"), corpus=corpus, device="quantum")
+    shutil.copytree(shipped.WEIGHTS / "lstm", "copy")
+    with pytest.raises(InputError, match="already holds a trained model"):
+        train(tiny("lstm"), Path("copy"), corpus=corpus)
+    Path("copy/weights-0.safetensors").write_bytes(b"\x80\x04a pickle")
+    with pytest.raises(InputError, match=r"weights-0\.safetensors: is damaged"):
+        omrbench.load_detector("copy")
+
+
+def test_every_trial_trains_and_is_reported_beside_the_published_figures(corpus, dataset, monkeypatch):
+    def evaluate_on_the_small_data(folder, configs, **options):
+        result = omrbench.evaluate(folder, data=dataset, resamples=10, **options)
+        result["configs"] = dict.fromkeys(configs, result["configs"]["mine"])
+        (folder / "result.json").write_text(json.dumps(result))
+
+    monkeypatch.setattr(trials, "standard_corpus", lambda preset: corpus)
+    monkeypatch.setattr(trials, "evaluate", evaluate_on_the_small_data)
+    for name, preset in trials.TRIALS.items():
+        monkeypatch.setitem(
+            trials.TRIALS,
+            name,
+            replace(preset, batch_size=1, steps_per_epoch=1, network=replace(preset.network, width=8)),
+        )
+    rows = trials.run_trials([], Path("trials"), 0.0001, 0, "cpu")
+    assert [row["steps"] >= 8 for row in rows] == [True] * 12
+    assert "0.53, 0.74, 0.23, 0.07" in trials.describe_trials(rows)
+    monkeypatch.setattr(trials, "train", None)
+    assert trials.run_trials([], Path("trials"), 0.0001, 0, "cpu") == rows

@@ -1,0 +1,99 @@
+"""The released dataset, built from the real sources."""
+
+import json
+import re
+
+import h5py
+import pytest
+
+from omrbench import parse_token
+from omrbench.builders import figures
+from omrbench.builders.cache import get_config
+from omrbench.builders.card import FIGURES
+from omrbench.builders.catalogue import SPLITS, works
+from omrbench.builders.configs import CONFIGS, pins
+from omrbench.builders.fingerprints import SAME_MUSIC_SHARE, overlaps_across_splits
+from omrbench.builders.generators import corrupt
+from omrbench.builders.sources import thesis
+from omrbench.notation.layout import locate
+
+RECORDED = json.loads(FIGURES.read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize(
+    "source",
+    {config.source.name: config.source for config in CONFIGS.values()}.values(),
+    ids=lambda source: source.name,
+)
+def test_a_source_declares_its_credit_and_pins_its_files(source):
+    assert source.credit and source.citation and source.license
+    assert re.fullmatch(r"[0-9a-f]{40}", source.commit) or not source.repository
+    assert source.checksums and all(re.fullmatch(r"[0-9a-f]{64}", each) for each in source.checksums.values())
+
+
+@pytest.mark.parametrize("name", CONFIGS)
+def test_a_config_builds_to_its_pinned_digest(name, request):
+    for needed in {"starter": [], "abc": ["mirror", "musescore"]}.get(name, ["mirror"]):
+        request.getfixturevalue(needed)
+    stored = get_config(name)
+    assert {key: getattr(stored.manifest, key) for key in ("digest", "splits", "notes")} == pins()[name]
+    for split in SPLITS:
+        rows = stored.read(split)
+        assert len(set(rows["id"])) == len(rows) > 0
+        row = rows[-1]
+        assert {len(row[key]) for key in ("labels", "scored", "operations", "staff", "measure")} == {len(row["tokens"])}
+        assert (row["staff"], row["measure"]) == locate(row["tokens"])
+        assert row["labels"] == [int(each not in ("match", "unscored")) for each in row["operations"]]
+
+
+def test_the_thesis_configs_keep_the_published_split_and_size(mirror):
+    stored = get_config("thesis")
+    with h5py.File(thesis.SOURCE.fetch(list(thesis.SOURCE.checksums))[0], locking=False) as file:
+        for ours, theirs in zip(SPLITS, ("train", "validate", "test"), strict=True):
+            assert set(stored.read(ours, ["id"])["id"]) == set(file[theirs]["omr_quartets"])
+    assert (stored.manifest.splits["test"]["tokens"], stored.manifest.splits["test"]["errors"]) == (311_570, 74_704)
+
+
+def test_msqd_leaves_dynamics_and_accents_unscored(mirror):
+    row = get_config("msqd").read("test")[0]
+    unscored = {
+        parse_token(token).symbol_class
+        for token, scored in zip(row["tokens"], row["scored"], strict=True)
+        if not scored
+    }
+    assert {"dynamic", "accent", "stack"} <= unscored <= {"dynamic", "accent", "articulation", "stack"}
+
+
+def test_a_synthetic_row_depends_only_on_the_seed_and_its_id():
+    row = get_config("starter").read("validation")[1]
+    assert corrupt(row["reference"], "clumped", 0, piece_id=row["id"]).tokens == row["tokens"]
+
+
+def test_works_outside_the_thesis_data_are_split_whole_in_proportion():
+    free = [work.splits for work in works() if not any(name.startswith("thesis:") for name in work.names)]
+    assert [free.count((split,)) / len(free) for split in SPLITS] == pytest.approx([0.75, 0.10, 0.15], abs=0.02)
+
+
+def test_no_music_is_in_two_splits(mirror, musescore):
+    closest = figures.closest_across_splits()
+    assert closest["share"] < SAME_MUSIC_SHARE
+    assert closest == RECORDED["closest_across_splits"]
+
+
+def test_a_test_movement_planted_in_train_is_found(mirror):
+    """From another source, transcription and spelling than the test row that it matches."""
+    music = list(figures.all_music(["thesis"]))
+    planted = next(row for row in get_config("ossq").read("test") if row["id"] == "haydn-op1no1-2")
+    (leak,) = overlaps_across_splits([*music, ("planted", "train", planted["reference"])], SAME_MUSIC_SHARE)
+    assert "La_Chasse" in leak.first and leak.second == "planted (train)"
+
+
+def test_clumped_errors_are_like_real_ones(mirror):
+    realism = figures.realism()
+    assert realism == RECORDED["realism"]
+    for key in ("error_rate", "mean_run"):
+        assert realism["clumped"][key] == pytest.approx(realism["real, train"][key], rel=0.15)
+
+
+def test_the_class_counts_are_current(mirror):
+    assert figures.msqd_classes() == RECORDED["msqd_classes"]

@@ -1,0 +1,79 @@
+import hashlib
+from http.server import BaseHTTPRequestHandler
+from urllib.parse import unquote
+
+import pytest
+
+from omrbench.builders import download
+from omrbench.support.errors import UnavailableError
+
+from running import serving
+from scores import write
+
+ADDRESS = "owner/repo/commit/Dvořák, A/no #1.xml"
+CONTENT = b"music" * 1000
+SHA256 = hashlib.sha256(CONTENT).hexdigest()
+
+
+@pytest.fixture
+def server(empty_cache, monkeypatch):
+    """Answers each request with the next behaviour in `plan`, and then properly."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.asked.append(unquote(self.path))
+            behaviour = self.plan.pop(0) if self.plan else "good"
+            if isinstance(behaviour, int):
+                return self.send_error(behaviour)
+            self.send_response(200)
+            self.send_header("Content-Length", len(CONTENT))
+            self.end_headers()
+            self.wfile.write({"good": CONTENT, "cut": CONTENT[:100], "wrong": CONTENT[::-1]}[behaviour])
+
+    Handler.plan, Handler.asked = [], []
+    with serving(Handler) as address:
+        monkeypatch.setenv("OMRBENCH_MIRROR", address)
+        monkeypatch.delenv("OMRBENCH_OFFLINE")
+        monkeypatch.delenv("HF_HUB_OFFLINE")
+        monkeypatch.setattr(download, "FIRST_PAUSE_SECONDS", 0)
+        yield Handler
+
+
+def test_a_file_is_fetched_once(server):
+    for _ in range(2):
+        assert download.fetch(ADDRESS, SHA256).read_bytes() == CONTENT
+    assert server.asked == ["/" + ADDRESS]
+
+
+@pytest.mark.parametrize("plan", [["cut", 503], ["wrong"]])
+def test_a_passing_failure_is_tried_again(server, plan):
+    server.plan += plan
+    assert download.fetch(ADDRESS, SHA256).read_bytes() == CONTENT
+    assert len(server.asked) == len(plan) + 1
+
+
+@pytest.mark.parametrize(
+    ("plan", "cause"), [(["wrong"] * 3, "checksum"), (["cut"] * 3, "download failed"), ([404], "404")]
+)
+def test_a_lasting_failure_leaves_nothing(server, empty_cache, plan, cause):
+    server.plan += plan
+    with pytest.raises(UnavailableError, match=f"{cause}.*OMRBENCH_MIRROR"):
+        download.fetch(ADDRESS, SHA256)
+    assert len(server.asked) == len(plan)
+    assert not [path for path in empty_cache.rglob("*") if path.is_file()]
+
+
+def test_a_damaged_cached_file_is_fetched_again(server):
+    download.fetch(ADDRESS, SHA256).write_bytes(b"rot")
+    assert download.fetch(ADDRESS, SHA256).read_bytes() == CONTENT
+
+
+@pytest.mark.parametrize("variable", ["OMRBENCH_OFFLINE", "HF_HUB_OFFLINE"])
+def test_offline_makes_no_request_but_reads_a_folder(server, monkeypatch, variable):
+    monkeypatch.setenv(variable, "1")
+    with pytest.raises(UnavailableError, match=variable):
+        download.fetch(ADDRESS, SHA256)
+    assert server.asked == []
+    write(CONTENT, f"mirror/{ADDRESS}")
+    monkeypatch.setenv("OMRBENCH_MIRROR", "mirror")
+    assert download.fetch(ADDRESS, SHA256).read_bytes() == CONTENT

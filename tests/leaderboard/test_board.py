@@ -1,0 +1,124 @@
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import omrbench
+from omrbench.benchmark.detectors import registered
+from omrbench.benchmark.suite import SUITE
+from omrbench.leaderboard.board import BUNDLED, add_entry, read_board, standings
+from omrbench.leaderboard.site import write_site
+from omrbench.leaderboard.tables import FORMATS
+from omrbench.leaderboard.verification import verify
+from omrbench.support.errors import InputError
+
+from running import cli, cli_json
+from scores import write
+
+AWKWARD = "=a_b & 5% <img src=x onerror=alert(1)></script>"
+
+
+@pytest.fixture
+def board():
+    for name in ("random", "prior"):
+        add_entry(BUNDLED / f"{name}.json", Path("board"), None, False)
+    add_entry(BUNDLED / "rules.json", Path("board"), AWKWARD, False)
+    return Path("board")
+
+
+def edit(path, change):
+    content = json.loads(path.read_text())
+    change(content)
+    path.write_text(json.dumps(content))
+
+
+def test_every_bundled_detector_is_ranked_on_the_whole_suite():
+    entries = read_board(BUNDLED)
+    assert set(entries) == set(registered())
+    assert all(list(result.configs) == list(SUITE) and result.why_not_ranked() is None for result in entries.values())
+
+
+@pytest.mark.parametrize("config", ["starter", "thesis-pass1"])
+def test_the_bundled_entries_verify(config, request):
+    if config != "starter":
+        request.getfixturevalue("mirror")
+    assert [
+        (each["name"], each["differences"]) for each in verify([], BUNDLED, None, [config], None) if not each["passed"]
+    ] == []
+
+
+def test_verify_fails_on_an_improved_figure(board):
+    edit(board / "random.json", lambda result: result["configs"]["starter"]["metrics"].update(ap=0.9))
+    assert (
+        "starter metrics ap: recorded 0.9"
+        in cli("leaderboard", "verify", "random", "--board", board, "-c", "starter", status=1).stdout
+    )
+
+
+def test_verify_uses_predictions_and_never_runs_an_entrys_code(dataset):
+    write("open('ran', 'w').close()\ndef predict(tokens):\n    return [len(token) for token in tokens]\n", "model.py")
+    omrbench.evaluate("model.py", data=dataset, out="run")
+    omrbench.evaluate("random", data=dataset, out="other")
+    Path("ran").unlink()
+    assert cli_json("leaderboard", "add", "run")["ranked"] is False
+    outcomes = [
+        verify(["model"], None, predictions, [], str(dataset))[0]["passed"]
+        for predictions in (None, Path("run"), Path("other"))
+    ]
+    assert outcomes == [False, True, False]
+    assert not Path("ran").exists()
+
+
+def test_add_validates(board, dataset):
+    with pytest.raises(InputError, match="already has an entry"):
+        add_entry(BUNDLED / "random.json", board, None, False)
+    omrbench.evaluate("random", data=dataset, split="validation", out="run")
+    with pytest.raises(InputError, match="validation split"):
+        add_entry(Path("run"), board, "new", False)
+    shutil.copy(BUNDLED / "random.json", "a.json")
+    edit(Path("a.json"), lambda result: result["configs"]["msqd"]["metrics"].update(ap=1.5))
+    with pytest.raises(InputError, match=r"msqd\.metrics\.ap"):
+        add_entry(Path("a.json"), board, "new", False)
+    assert Path(add_entry(BUNDLED / "random.json", board, "../../escape", False)["path"]).parent == board
+
+
+def test_only_pinned_data_is_ranked(board):
+    edit(board / "prior.json", lambda result: result["configs"]["msqd"].update(data_digest="0" * 64))
+    tables = standings(read_board(board))
+    assert [(row.name, row.rank) for row in tables["msqd"]] == [(AWKWARD, 1), ("random", 2), ("prior", None)]
+    assert {row.rank for row in tables["starter"]} == {None}
+    assert {row.name: row.metrics["ap"] for row in tables["thesis"] if row.status == "published"}["LSTM"] == 0.75
+
+
+def test_names_stay_text_and_the_best_is_bold(board):
+    tables = standings(read_board(board), ["thesis"])
+    best = f"{max(row.metrics['ap'] for row in tables['thesis'] if row.rank):.3f}"
+    text = {name: write_as(tables) for name, write_as in FORMATS.items()}
+    assert all("pads the labels" in each and "published" in each for each in text.values())
+    assert AWKWARD in text["text"]
+    assert "'" + AWKWARD in [row["detector"] for row in csv.DictReader(text["csv"].splitlines())]
+    assert r"=a\_b &amp; 5% &lt;img" in text["markdown"] and f"**{best}**" in text["markdown"]
+    assert (
+        r"=a\_b \& 5\% \textless{}img" in text["latex"]
+        and rf"\textbf{{{best}}}" in text["latex"]
+        and r"\toprule" in text["latex"]
+    )
+
+
+def test_the_site(board, page):
+    page.goto(write_site(read_board(board), Path("site")).resolve().as_uri())
+    assert page.get_by_role("tab").all_inner_texts() == [*SUITE[1:], "starter"]
+    page.get_by_role("tab", name="thesis", exact=True).click()
+    panel = page.locator("section:visible")
+    assert AWKWARD in panel.locator(".standings td").all_inner_texts()
+    assert page.locator("img").count() == 0
+    assert "omrbench evaluate prior" in panel.locator("code").all_inner_texts()
+    for descending in (True, False):
+        panel.get_by_role("button", name="Normalized recall").click()
+        values = [float(text.split()[0]) for text in panel.locator(".standings td:nth-child(4)").all_inner_texts()]
+        assert values == sorted(values, reverse=descending)
+    assert (panel.locator("polyline:visible").count(), panel.locator("circle:visible").count()) == (3, 3 * 17)
+    panel.get_by_label("prior").uncheck()
+    assert panel.locator("circle:visible").count() == 2 * 17

@@ -1,0 +1,40 @@
+import csv
+import io
+import json
+from pathlib import Path
+
+import pytest
+
+from omrbench.support import files, tables
+from omrbench.support.errors import InputError
+
+
+def test_a_failed_write_leaves_the_old_content_and_no_scratch():
+    files.write_text(Path("out/a.txt"), "old")
+    with pytest.raises(RuntimeError), files.atomic_file(Path("out/a.txt")) as scratch:
+        scratch.write_text("half")
+        raise RuntimeError
+    with pytest.raises(RuntimeError), files.atomic_folder(Path("out")) as scratch:
+        (scratch / "a.txt").write_text("half")
+        raise RuntimeError
+    assert [path.name for path in Path().rglob("*")] == ["out", "a.txt"]
+    assert Path("out/a.txt").read_text() == "old"
+
+
+def test_a_place_that_cannot_be_written_is_named():
+    Path("file").touch()
+    with pytest.raises(InputError, match=r"a\.txt: cannot be written"):
+        files.write_text(Path("file/a.txt"), "")
+
+
+def test_a_later_format_is_refused():
+    Path("a.json").write_text(json.dumps({"format_version": 2}))
+    with pytest.raises(InputError, match="Upgrade omrbench"):
+        files.read_versioned_json(Path("a.json"), 1, "")
+
+
+def test_text_stays_text():
+    assert tables.latex_text(r"a_b & 5% \x{y}") == r"a\_b \& 5\% \textbackslash{}x\{y\}"
+    assert tables.markdown_text("<b>|*") == r"&lt;b&gt;\|\*"
+    assert list(csv.reader(io.StringIO(tables.csv_table(["a", "b"], [["=1,2", -1]]))))[1] == ["'=1,2", "-1"]
+    assert "\x1b" not in tables.plain_table(["a"], [["\x1b[31m"]])
