@@ -1,6 +1,10 @@
 """Maps a function over items on all cores, in order."""
 
+import os
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import TypeVar
 
 from omrbench.support import settings
@@ -18,22 +22,21 @@ def parallel_map(function: Callable[[T], R], items: Sequence[T], description: st
     # Unlike multiprocessing, loky neither forks a threaded process nor runs the caller's script again.
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(workers, initializer=_exit_with_parent)
+    pool = ProcessPoolExecutor(workers, initializer=_exit_with_parent, initargs=(os.getpid(),))
     try:
         yield from track(pool.map(function, items), description, len(items))
     finally:
         pool.shutdown(kill_workers=True)
 
 
-def _exit_with_parent() -> None:
+def _exit_with_parent(parent: int) -> None:
     """A killed build must not leave workers behind."""
-    import os
-    import threading
-    import time
+    import psutil
 
-    def watch(parent: int) -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+    def watch() -> None:
+        with suppress(psutil.NoSuchProcess):
+            while psutil.Process(parent).status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
         os._exit(1)
 
-    threading.Thread(target=watch, args=(os.getppid(),), daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()

@@ -79,7 +79,7 @@ def test_a_killed_build_and_two_at_once(mirror, tmp_path):
     assert killed.stderr.readline().startswith("Building")
     time.sleep(0.3)
     killed.kill()
-    killed.communicate()
+    killed.communicate(timeout=60)  # returns only once its workers have gone too
     assert not list(tmp_path.glob("cache/configs/[!.]*"))
     both = [start(), start()]
     logs = "".join(process.communicate()[1] for process in both)
