@@ -9,6 +9,7 @@ from omrbench.notation.pitch import STEPS
 from omrbench.notation.xmlfile import Element
 
 MAX_STAVES_IN_PART = 32
+_NAME_TAGS = ("part-name", "part-abbreviation", "score-instrument/instrument-name")
 _BEAMS = {"begin": "start", "continue": "continue", "end": "stop"}
 _STEMS = {"up": "up", "down": "down", "double": "up", "none": "noStem"}
 _VALUE_AND_DOTS = [
@@ -30,7 +31,8 @@ def read_staves(root: Element) -> list[Staff]:
     staves = []
     for index, (part_id, measures) in enumerate(_parts(root)):
         entry = by_id.get(part_id, listed[index] if index < len(listed) else None)
-        name = " ".join(("" if entry is None else entry.findtext("part-name", "")).split()) or f"Part {index + 1}"
+        names = () if entry is None else (" ".join(entry.findtext(tag, "").split()) for tag in _NAME_TAGS)
+        name = next(filter(None, names), f"Part {index + 1}")
         rows = _PartReader(measures).read()
         count = max(map(len, rows), default=0)
         for staff in range(count):

@@ -4,7 +4,6 @@ import json
 import subprocess
 import sys
 import tempfile
-from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from omrbench.notation.grammar import parse_token
 from omrbench.notation.score import Score
 from omrbench.notation.xmlfile import Element
 from omrbench.review.colouring import its_note, own_element
+from omrbench.review.verovio_input import copy_for_verovio
 
 _SECONDS_AT_LEAST, _TOKENS_PER_SECOND = 30, 300
 _STAFF_SIGNS = {"key": "keySig", "time": "meterSig", "clef": "clef"}
@@ -55,7 +55,7 @@ def engrave(score: Score) -> Engraving:
         element: f"#{code:06X}"
         for code, element in enumerate(dict.fromkeys(each for each in wanted if each is not None), 1)
     }
-    pages = _run_verovio(_for_verovio(score, codes), len(score.tokens))
+    pages = _run_verovio(copy_for_verovio(score, codes), len(score.tokens))
     drawn: dict[str, list[Element]] = {}
     for page in pages:
         _keep_drawing_only(page)
@@ -90,6 +90,8 @@ class _Finder:
             if token.value == "start":
                 self.last_curve[key] = own
             own = own or self.last_curve.pop(key, [])
+        elif token.kind == "clef" and own:
+            own = own[:1]  # the others repeat it on later systems
         elif not own and note:
             own = self._beside(note[0], token.kind, at)
         return own or note
@@ -116,39 +118,6 @@ class _Finder:
 
 def _children(group: Element, class_name: str) -> list[Element]:
     return [child for child in group if child.get("class") == class_name]
-
-
-def _for_verovio(score: Score, codes: dict[Element, str]) -> bytes:
-    """A partwise copy whose ids and colours are all ours."""
-    root = deepcopy(score.document.root)
-    for read, copied in zip(score.document.root.iter(etree.Element), root.iter(etree.Element), strict=True):
-        copied.attrib.pop("color", None)
-        if copied.tag not in ("part", "score-part"):
-            copied.attrib.pop("id", None)
-        if read in codes:
-            copied.set("color", codes[read])
-    etree.strip_elements(
-        root, etree.Entity, etree.Comment, etree.ProcessingInstruction, "credit", "multiple-rest", with_tail=False
-    )
-    if root.tag == "score-timewise":
-        _make_partwise(root)
-    listed = root.findall("part-list/score-part")
-    if {part.get("id") for part in root.iterfind("part")} != {entry.get("id") for entry in listed}:
-        for part, entry in zip(root.iterfind("part"), listed, strict=False):
-            part.set("id", entry.get("id", ""))
-    return bytes(etree.tostring(root, encoding="utf-8"))
-
-
-def _make_partwise(root: Element) -> None:
-    root.tag = "score-partwise"
-    parts: dict[str, Element] = {}
-    for measure in root.findall("measure"):
-        for content in measure.findall("part"):
-            name = content.get("id", "")
-            if name not in parts:
-                parts[name] = etree.SubElement(root, "part", id=name)
-            etree.SubElement(parts[name], "measure", dict(measure.attrib)).extend(list(content))
-        root.remove(measure)
 
 
 def _run_verovio(xml: bytes, token_count: int) -> list[Element]:

@@ -18,7 +18,6 @@ from omrbench.baselines.features.staves import staff_features
 from omrbench.baselines.features.view import Columns, PieceView
 
 GROUPS: dict[str, Callable[[PieceView], Columns]] = {
-    "none": lambda view: {"constant": np.zeros(len(view.bar))},
     "measures": measure_features,
     "notes": note_features,
     "staves": staff_features,

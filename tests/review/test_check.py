@@ -206,7 +206,7 @@ def test_titles_and_part_names_stay_text(page):
 
 
 def test_the_list_appears_when_verovio_fails(page, monkeypatch):
-    monkeypatch.setattr(engraved, "_for_verovio", lambda *arguments: b"not music")
+    monkeypatch.setattr(engraved, "copy_for_verovio", lambda *arguments: b"not music")
     omrbench.check(OMR, "rules", html="out.html")
     page.goto(Path("out.html").resolve().as_uri())
     assert "cannot engrave" in page.locator("header").inner_text()
