@@ -94,7 +94,7 @@ _PROOFREADER = Preset(
 )
 _PRESETS = (
     _PROOFREADER,
-    replace(_PROOFREADER, name="proofreader-synthetic", phases=_PROOFREADER.phases[:1], members=1),
+    replace(_PROOFREADER, name="proofreader-synthetic", phases=_PROOFREADER.phases[:1]),
     *(
         Preset(name, network, _two_phases(14, 16, 6e-3), generators=("clumped", "structured", "structured"))
         for name, network in architectures(_SMALL).items()

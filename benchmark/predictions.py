@@ -6,6 +6,7 @@ Parquet, JSON Lines or CSV, with `config`, `split` and `id`, and either a `score
 
 import json
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -53,7 +54,8 @@ class Predictions:
             ]
             raise InputError(
                 f"{self.path}: for the {split} split of {config}, it {' and '.join(faults)}. "
-                "Score every piece that `omrbench export` lists, under the same id."
+                "Score every piece that `omrbench export` lists, under the same id"
+                + ("." if "".join(unknown).isascii() else ", and save the file as UTF-8.")
             )
         return [
             checked_scores(given[piece], lengths[piece], f"{self.path} on {config} {split} {piece}")
@@ -71,7 +73,8 @@ def read_predictions(path: Path) -> Predictions:
     for place, row in _rows(path):
         if any(row.get(key) in (None, "") for key in KEYS):
             raise InputError(f"{path}, {place}: has no {next(key for key in KEYS if not row.get(key))}. {_SHAPE}")
-        config, split, piece = str(row["config"]).strip(), str(row["split"]).strip().lower(), str(row["id"]).strip()
+        config, split, piece = (unicodedata.normalize("NFC", str(row[key]).strip()) for key in KEYS)
+        split = split.lower()
         if split not in SPLITS:
             raise InputError(f"{path}, {place}: the split {row['split']!r} is unknown. Use {', '.join(SPLITS)}.")
         pieces, index = table[config, split], row.get("index")

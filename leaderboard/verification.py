@@ -57,6 +57,7 @@ def _verify(
         scorer, tolerances = spec, (RERUN_TOLERANCE, RERUN_BREAKDOWN_TOLERANCE)
     else:
         return outcome | {"differences": ["it is not a bundled detector, so give its run folder with --predictions"]}
+    data = data or (result.data if result.data and Path(result.data).is_dir() else None)
     again = evaluate(scorer, names, split=result.split, data=data, seed=result.seed, resamples=result.resamples)
     recorded = result.model_dump(mode="json")["configs"]
     differences = [

@@ -138,7 +138,7 @@ def _run_verovio(xml: bytes, token_count: int) -> list[Element]:
             raise EngravingError("it did not finish") from error
         except (subprocess.CalledProcessError, etree.XMLSyntaxError) as error:
             raise EngravingError("it failed on the file") from error
-    if not pages:
+    if not any(page.find(".//*[@class='measure']") is not None for page in pages):
         raise EngravingError("it found nothing to draw")
     return pages
 

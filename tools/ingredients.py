@@ -21,7 +21,9 @@ FOLDER = Path(sys.argv[1] if sys.argv[1:] else "runs/ingredients")
 full = PRESETS["proofreader"]
 real_only = replace(full, phases=(replace(full.phases[1], epochs=6, peak_rate=4e-3),), members=1)
 detector = load_detector(WEIGHTS / "proofreader")
-pieces = [with_targets(detector.encoder, row) for name in ("thesis", "msqd") for row in get_config(name).read("validation")]
+pieces = [
+    with_targets(detector.encoder, row) for name in ("thesis", "msqd") for row in get_config(name).read("validation")
+]
 
 
 def measure(networks, arrays):
@@ -41,7 +43,9 @@ def blinded(group):
 
 
 def trained(name, preset):
-    return (read_record(FOLDER / name) if (FOLDER / name / RECORD).exists() else train(preset, FOLDER / name)).validation
+    return (
+        read_record(FOLDER / name) if (FOLDER / name / RECORD).exists() else train(preset, FOLDER / name)
+    ).validation
 
 
 first = detector.networks[:1]
@@ -49,9 +53,11 @@ rows = {
     "The proofreader: two networks": measure(detector.networks, pieces),
     "Its first network alone": measure(first, pieces),
     **{f"That network, blind to the `{group}` features": measure(first, blinded(group)) for group in FEATURE_GROUPS},
-    "That network before fine-tuning": read_record(WEIGHTS / "proofreader-synthetic").validation,
+    "Two networks, pre-training only": read_record(WEIGHTS / "proofreader-synthetic").validation,
     "One network, 600 steps on real errors only": trained("real-only", real_only),
-    "The same without the pass along each staff": trained("interleaved", replace(real_only, network=replace(full.network, along_staff=False))),
+    "The same without the pass along each staff": trained(
+        "interleaved", replace(real_only, network=replace(full.network, along_staff=False))
+    ),
     "`lstm`, which has no features": read_record(WEIGHTS / "lstm").validation,
 }
 write_json(Path(__file__).parents[1] / "docs" / "data" / "ingredients.json", rows)

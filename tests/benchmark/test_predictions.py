@@ -90,7 +90,7 @@ CSV = "config,split,id,index,score\nc,test,Fauré,0,0.25\nc,test,Fauré,1,1.5e-3
         CSV.replace(",", "\t").encode("utf-16"),
         CSV.encode("utf-16-le"),
         CSV.encode("cp1252"),
-        CSV.replace("\n", "\r"),
+        CSV.replace("\n", "\r").replace("é", "e\u0301", 1),
         "sep=;\n" + CSV.replace(",", ";").replace(".", ",").replace("\n", "\r\n"),
         CSV.replace("0.25", '"0,25"').replace("1.5e-3", '"1,5E-03"'),
         CSV.replace("config,split,id,index,score", "Config, SPLIT ,Id,Index,Score"),

@@ -15,7 +15,15 @@ from omrbench.builders.configs import CONFIGS
 
 def build(folder):
     """Wall seconds, and the peak of the resident MB of all its processes together."""
-    command = [sys.executable, "-m", "omrbench", "build", *(name for name in CONFIGS if name != "abc"), "--out", f"{folder}/out"]
+    command = [
+        sys.executable,
+        "-m",
+        "omrbench",
+        "build",
+        *(name for name in CONFIGS if name != "abc"),
+        "--out",
+        f"{folder}/out",
+    ]
     started, peak = time.perf_counter(), 0
     process = psutil.Popen(command, env=os.environ | {"OMRBENCH_CACHE": f"{folder}/cache"}, stdout=subprocess.DEVNULL)
     while process.poll() is None:

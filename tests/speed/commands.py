@@ -33,9 +33,20 @@ report("ten times the music", f"{ratios[0]:.1f} times the time, {ratios[1]:.1f} 
 
 pieces = get_config("thesis").read("validation")["tokens"]
 detectors = {name: omrbench.load_detector(name) for name in ("proofreader", "lstm")}
-pace = {name: sum(map(len, pieces)) / seconds(lambda each=each: list(map(each.predict, pieces)), 2) for name, each in detectors.items()}
+pace = {
+    name: sum(map(len, pieces)) / seconds(lambda each=each: list(map(each.predict, pieces)), 2)
+    for name, each in detectors.items()
+}
 figure = f"{pace['proofreader']:,.0f} tokens/s, {pace['proofreader'] / pace['lstm']:.2f} of lstm's pace"
 report("proofreader with its features", figure, "20,000 tokens/s", pace["proofreader"] >= 20_000)
 
-taken = {count: seconds(lambda count=count: omrbench.evaluate("random", ["thesis"], resamples=count), 2) for count in (0, 1000)}
-report("scoring thesis", f"{taken[1000]:.1f} s with 1,000 resamples, {taken[0]:.1f} s with none", "about 5 s", taken[1000] < 6)
+taken = {
+    count: seconds(lambda count=count: omrbench.evaluate("random", ["thesis"], resamples=count), 2)
+    for count in (0, 1000)
+}
+report(
+    "scoring thesis",
+    f"{taken[1000]:.1f} s with 1,000 resamples, {taken[0]:.1f} s with none",
+    "about 5 s",
+    taken[1000] < 6,
+)
