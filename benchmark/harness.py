@@ -58,6 +58,8 @@ def evaluate(
             raise InputError(f"{scorer.path}: has no row of the {split} split. Add them, or choose another --split.")
     names = choose_configs(source, configs)
     if out is not None:
+        if isinstance(scorer, Predictions) and scorer.path.resolve() == Path(out, PREDICTIONS).resolve():
+            raise InputError(f"{scorer.path}: is the input, and this run would replace it. Choose another --out.")
         make_folder(Path(out))
     run = _Run(scorer, split, seed, resamples)
     not_run: dict[str, str] = {}

@@ -1,4 +1,4 @@
-"""What each ingredient of the proofreader adds on validation. It trains two networks, in the folder given or in runs/."""
+"""What each ingredient of the proofreader adds on validation. It trains two networks, in the folder given."""
 
 import sys
 from dataclasses import replace

@@ -6,5 +6,5 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "helpers"))
 from simulation import rejection_rate
 
-for pieces in (3, 6, 17, 77):
+for pieces in (3, 6, 17):
     print(f"{pieces} pieces: {rejection_rate(pieces, 500):.1%} of 500 trials")

@@ -30,7 +30,9 @@ Top = Annotated[int, typer.Option(min=0, help="How many measures to list; 0 for 
 
 def check(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Scores, or folders of them.")],
-    detector: Annotated[str, typer.Option(help="Any detector that `evaluate` takes.")] = "proofreader",
+    detector: Annotated[
+        str, typer.Option(help="A registered name, a Python file or a checkpoint folder.")
+    ] = "proofreader",
     sensitivity: Sensitivity = 0.7,
     out: Out = None,
     html: Html = None,

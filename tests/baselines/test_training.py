@@ -75,7 +75,7 @@ def test_calibration_undoes_overconfidence():
 
 
 def test_the_command_learns_from_a_users_pairs_and_its_folder_is_a_detector(pairs_folder, dataset):
-    cli("train", "lstm", "--pairs", pairs_folder, "--out", "model", "--steps", 60, "--batch-size", 2)
+    cli("train", "lstm", "--pairs", pairs_folder, "--out", "model", "--steps", 40, "--batch-size", 2)
     assert Path("model/loss.png").read_bytes().startswith(b"\x89PNG")
     result = omrbench.evaluate("model", data=dataset)
     assert result["configs"]["mine"]["metrics"]["ap"] > 0.6

@@ -53,6 +53,12 @@ def test_a_runs_own_predictions_score_the_same(dataset):
     )
 
 
+def test_the_predictions_are_never_written_over(dataset):
+    omrbench.evaluate("random", data=dataset, out="run")
+    with pytest.raises(OmrbenchError, match="another --out"):
+        omrbench.evaluate("run/predictions.parquet", data=dataset, out="run")
+
+
 def test_without_validation_rows_only_the_thresholds_are_missing(rows, dataset):
     metrics = metrics_of(as_lines(row for row in rows if row["split"] == "test"), dataset)
     assert [name for name, value in metrics.items() if value is None] == [

@@ -8,9 +8,10 @@ import time
 from contextlib import suppress
 
 import psutil
-from measuring import report
 
 from omrbench.builders.configs import CONFIGS
+
+from measuring import report
 
 
 def build(folder):

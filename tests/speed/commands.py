@@ -5,11 +5,12 @@ import tempfile
 from pathlib import Path
 
 from lxml import etree
-from measuring import in_new_process, report, seconds
 
 import omrbench
 from omrbench.builders.cache import get_config
 from omrbench.builders.sources.msqd import SOURCE
+
+from measuring import in_new_process, report, seconds
 
 COMMAND = "from omrbench.cli import main; main()"
 
