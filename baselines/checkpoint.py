@@ -85,4 +85,5 @@ def load_detector(folder: Path) -> NeuralDetector:
         [f"{name} train" for name in record.data_digests],
         hashlib.sha256("".join(record.weights_sha256).encode()).hexdigest(),
         record.seed,
+        "thesis" in record.data_digests and any(phase.synthetic_share < 1 for phase in record.preset.phases),
     )

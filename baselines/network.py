@@ -63,7 +63,7 @@ class PartsEmbedding(nn.EmbeddingBag):
             self.weight.mul_(0.3)
 
     def embed(self, parts: Tensor) -> Tensor:
-        return torch.as_tensor(self(parts.flatten(0, 1))).unflatten(0, parts.shape[:2])
+        return self.forward(parts.flatten(0, 1)).view(*parts.shape[:2], -1)
 
 
 def positional_encoding(length: int, width: int, device: torch.device) -> Tensor:

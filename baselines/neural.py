@@ -9,6 +9,7 @@ import torch
 from numpy.typing import NDArray
 from torch import nn
 
+from omrbench.baselines.blind_spots import cover_blind_spots
 from omrbench.baselines.encoding import Arrays, Encoder, as_batch, cut, window_starts
 from omrbench.baselines.network import Network
 from omrbench.baselines.presets import NetworkSpec
@@ -57,6 +58,7 @@ class NeuralDetector:
     training_data: list[str]
     weights_hash: str
     seed: int
+    has_blind_spots: bool
 
     @property
     def parameter_count(self) -> int:
@@ -67,3 +69,6 @@ class NeuralDetector:
             return np.zeros(0)
         logits = piece_logits(self.networks, self.encoder.encode(tokens), self.encoder.spec.window)
         return probabilities(logits, self.calibration)
+
+    def for_review(self, tokens: Sequence[str], scores: NDArray[Any]) -> NDArray[Any]:
+        return cover_blind_spots(tokens, scores, self.thresholds[50]) if self.has_blind_spots else scores

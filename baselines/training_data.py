@@ -104,7 +104,7 @@ class Batches:
 
     def draw(self, phase: Phase, key: Sequence[int]) -> Iterator[list[Arrays]]:
         random = np.random.default_rng([self.seed, *key])
-        synthetic, real = self._synthetic_windows(random), self._real_windows(random)
+        synthetic, real = self._synthetic_windows(random, phase.synthetic_share), self._real_windows(random)
         while True:
             is_synthetic = random.random(self.preset.batch_size) < phase.synthetic_share
             yield [next(synthetic if each else real) for each in is_synthetic]
@@ -145,14 +145,14 @@ class Batches:
             for pieces, respell in spellings
         ]
 
-    def _synthetic_windows(self, random: np.random.Generator) -> Iterator[Arrays]:
+    def _synthetic_windows(self, random: np.random.Generator, share: float) -> Iterator[Arrays]:
         items = [(dataset, index) for dataset in self._synthetic for index in range(len(dataset))]
         # A short window needs padding, which slows its whole batch.
         items = [item for item in items if len(item[0].windows[item[1]]) > 1.3 * self.window] or items
         batches = min(_BATCHES_PER_POOL * (4 if self.preset.network.features else 1), self.preset.steps_per_epoch)
         while True:
             pool: list[Arrays] = []
-            while len(pool) < batches * self.preset.batch_size:
+            while len(pool) < share * batches * self.preset.batch_size:
                 dataset, index = items[random.integers(len(items))]
                 dataset.set_epoch(int(random.integers(1 << 62)))
                 row = dataset[index]

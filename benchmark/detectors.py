@@ -75,6 +75,15 @@ class Detector:
             output = list(output) if isinstance(output, Iterator) else output
         return checked_scores(output, len(tokens), f"{self.name} on {piece}")
 
+    def predict_for_review(self, tokens: Sequence[str], piece: str) -> Floats:
+        """The scores to show a person, which a detector may amend in `for_review`."""
+        scores = self.predict(tokens, piece)
+        if not hasattr(self.target, "for_review"):
+            return scores
+        with _blaming(f"{self.name} failed on {piece}"):
+            amended = self.target.for_review(list(tokens), scores)
+        return checked_scores(amended, len(tokens), f"{self.name} on {piece}")
+
     def describe(self) -> dict[str, Any]:
         def declared(name: str, kind: type) -> Any:
             value = getattr(self.target, name, None)

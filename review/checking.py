@@ -36,7 +36,10 @@ class Checker:
     def mark(self, score: Score) -> Marking:
         detector, thresholds = self.ready
         return Marking(
-            score, detector.predict(score.tokens, str(score.document.path)).tolist(), thresholds, self.percent
+            score,
+            detector.predict_for_review(score.tokens, str(score.document.path)).tolist(),
+            thresholds,
+            self.percent,
         )
 
 

@@ -19,7 +19,7 @@ from omrbench.support.files import write_json
 
 FOLDER = Path(sys.argv[1] if sys.argv[1:] else "runs/ingredients")
 full = PRESETS["proofreader"]
-real_only = replace(full, phases=(replace(full.phases[1], epochs=6, peak_rate=4e-3),), members=1)
+real_only = replace(full, phases=(replace(full.phases[1], epochs=6, synthetic_share=0.0, peak_rate=4e-3),), members=1)
 detector = load_detector(WEIGHTS / "proofreader")
 pieces = [
     with_targets(detector.encoder, row) for name in ("thesis", "msqd") for row in get_config(name).read("validation")

@@ -14,7 +14,7 @@ with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
     html = Path(folder, "minuet.html")
     omrbench.check(ROOT / "examples" / "minuet_omr.musicxml", html=html)
     browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-    page = browser.new_context(offline=True, viewport={"width": 1300, "height": 420}).new_page()
+    page = browser.new_context(offline=True, viewport={"width": 1300, "height": 360}).new_page()
     page.goto(html.as_uri())
     page.locator("#measures button").first.click()
     page.screenshot(path=ROOT / "docs" / "images" / "check.png")

@@ -52,6 +52,14 @@ def test_the_command_and_the_function_agree_and_give_the_reason():
     )
 
 
+def test_the_planted_errors_lead_the_list_and_right_dynamics_are_not_marked():
+    findings = omrbench.check(OMR)[0]["findings"]
+    assert {(each["part"], each["measure"]) for each in findings[:4]} == {
+        (each["part"], each["measure"]) for each in omrbench.diff(OMR, CORRECTED)["findings"]
+    }
+    assert not [symbol for each in findings for symbol in each["symbols"] if symbol["token"].startswith("dynamics")]
+
+
 def test_the_sensitivity_is_the_share_caught_on_validation(mirror):
     detector = omrbench.load_detector("proofreader")
     rows = [row for name in ("thesis", "msqd") for row in omrbench.load_dataset("omr-errors", name, "validation")]
