@@ -1,6 +1,7 @@
 """A trained network as a detector."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,6 +42,19 @@ def piece_logits(networks: Sequence[nn.Module], arrays: Arrays, window: int) -> 
     return total / weight
 
 
+def _side_by_side(networks: Sequence[nn.Module], arrays: Arrays, window: int) -> NDArray[np.float64]:
+    """As `piece_logits`, with the threads shared out: one small LSTM cannot keep several busy."""
+    threads = torch.get_num_threads()
+    if not 1 < len(networks) <= threads:
+        return piece_logits(networks, arrays, window)
+    try:
+        torch.set_num_threads(threads // len(networks))
+        with ThreadPoolExecutor(len(networks)) as pool:
+            return np.asarray(np.mean(list(pool.map(lambda each: piece_logits([each], arrays, window), networks)), 0))
+    finally:
+        torch.set_num_threads(threads)
+
+
 def probabilities(logits: NDArray[np.float64], calibration: Sequence[float]) -> NDArray[np.float64]:
     slope, offset = calibration
     return np.asarray(0.5 + 0.5 * np.tanh((slope * logits + offset) / 2))
@@ -67,7 +81,7 @@ class NeuralDetector:
     def predict(self, tokens: Sequence[str]) -> NDArray[Any]:
         if not len(tokens):
             return np.zeros(0)
-        logits = piece_logits(self.networks, self.encoder.encode(tokens), self.encoder.spec.window)
+        logits = _side_by_side(self.networks, self.encoder.encode(tokens), self.encoder.spec.window)
         return probabilities(logits, self.calibration)
 
     def for_review(self, tokens: Sequence[str], scores: NDArray[Any]) -> NDArray[Any]:

@@ -1,9 +1,7 @@
 """A score file as tokens that point back at their XML."""
 
-import gc
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
@@ -16,6 +14,7 @@ from omrbench.notation.reader import read_staves
 from omrbench.notation.spelling import Symbol, spell_bar
 from omrbench.notation.staff_state import StaffState
 from omrbench.notation.xmlfile import Document, Element
+from omrbench.support.collector import collector_paused
 from omrbench.support.errors import InputError
 
 
@@ -61,19 +60,7 @@ def read_score(path: str | os.PathLike[str]) -> Score:
     return read_movements(path, lambda staves: [])[0]
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading makes many small objects and no cycles; scanning them again and again takes a fifth of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def read_movements(path: str | os.PathLike[str], find_starts: Callable[[list[Staff]], list[int]]) -> list[Score]:
     """Cuts a file before each measure index that `find_starts` gives."""
     document = open_document(Path(path))

@@ -16,6 +16,7 @@ from omrbench.baselines.features.notes import note_features
 from omrbench.baselines.features.repetition import repetition_features
 from omrbench.baselines.features.staves import staff_features
 from omrbench.baselines.features.view import Columns, PieceView
+from omrbench.support.collector import collector_paused
 
 GROUPS: dict[str, Callable[[PieceView], Columns]] = {
     "measures": measure_features,
@@ -25,6 +26,7 @@ GROUPS: dict[str, Callable[[PieceView], Columns]] = {
 }
 
 
+@collector_paused()
 def describe(tokens: Sequence[str], groups: Sequence[str]) -> dict[str, NDArray[Any]]:
     """`features`, and each token's `staff`, `round` and `bar` (its measure of one staff)."""
     view = PieceView(tokens)

@@ -72,6 +72,17 @@ def test_overlapping_windows_give_each_token_its_own_score(length):
     assert piece_logits([Echo(1, 1)], {"parts": np.arange(length)[:, None]}, 64) == pytest.approx(np.arange(length))
 
 
+def test_networks_side_by_side_score_as_they_do_in_turn():
+    detector, music = omrbench.load_detector("proofreader"), omrbench.tokenize(write(random_piece(1, misread=0.1)))
+    in_turn = detector.predict(music)
+    torch.set_num_threads(2)
+    try:
+        assert detector.predict(music) == pytest.approx(in_turn, abs=1e-5)
+        assert torch.get_num_threads() == 2
+    finally:
+        torch.set_num_threads(1)
+
+
 def features(text, group):
     return GROUPS[group](PieceView(tokens(text)))
 
