@@ -52,7 +52,11 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def empty_cache(tmp_path, monkeypatch):
-    """No cached data and no way to get any."""
+    """No cached data, on disk or in memory, and no way to get any."""
+    from omrbench.builders.sources import msqd, ossq
+
+    msqd.stage_tokens.cache_clear()
+    ossq.read.cache_clear()
     monkeypatch.setenv("OMRBENCH_CACHE", str(tmp_path / "cache"))
     monkeypatch.delenv("OMRBENCH_MIRROR", raising=False)
     return tmp_path / "cache"

@@ -156,7 +156,7 @@ def test_the_suite_runs_what_it_can_reach(monkeypatch, tmp_path):
         text in shown for text in ("not run", "OMRBENCH_MIRROR", "one piece", "not ranked", "notes and rests alone")
     )
     with pytest.raises(UnavailableError):
-        omrbench.evaluate("random", ["starter", "msqd"])
+        omrbench.evaluate("random", ["starter", "thesis"])
     with pytest.raises(InputError, match="Choose from"):
         omrbench.evaluate("random", ["msdq"])
 
