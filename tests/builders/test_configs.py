@@ -70,7 +70,8 @@ def test_a_synthetic_row_depends_only_on_the_seed_and_its_id():
 
 
 def test_works_outside_the_thesis_data_are_split_whole_in_proportion():
-    free = [work.splits for work in works() if not any(name.startswith("thesis:") for name in work.names)]
+    fixed = ("thesis:", "music21:k525")  # K. 525 is test because it is starter's one real pair
+    free = [work.splits for work in works() if not any(name.startswith(fixed) for name in work.names)]
     assert [free.count((split,)) / len(free) for split in SPLITS] == pytest.approx([0.75, 0.10, 0.15], abs=0.035)
 
 
