@@ -8,11 +8,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from omrbench.benchmark.metrics import Floats
-from omrbench.builders.sources.msqd import UNSCORED
-from omrbench.notation.classes import kept_indices
-from omrbench.notation.faults import wrong_lengths
-from omrbench.notation.layout import parse_tokens
+from ..benchmark.metrics import Floats
+from ..builders.sources.msqd import UNSCORED
+from ..notation.classes import kept_indices
+from ..notation.faults import wrong_lengths
+from ..notation.layout import parse_tokens
 
 
 def cover_blind_spots(tokens: Sequence[str], scores: Floats, typical_error: float) -> Floats:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from omrbench.benchmark.metrics import Floats
+from ..benchmark.metrics import Floats
 
 
 class RandomDetector:

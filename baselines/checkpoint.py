@@ -9,11 +9,11 @@ from pydantic import BaseModel, Field, ValidationError
 from safetensors import SafetensorError
 from safetensors.torch import load, save
 
-from omrbench.baselines.encoding import Encoder
-from omrbench.baselines.neural import NeuralDetector, build_network
-from omrbench.baselines.presets import Preset
-from omrbench.support.errors import InputError
-from omrbench.support.files import read_versioned_json, write_bytes, write_json
+from ..support.errors import InputError
+from ..support.files import read_versioned_json, write_bytes, write_json
+from .encoding import Encoder
+from .neural import NeuralDetector, build_network
+from .presets import Preset
 
 FORMAT_VERSION = 1
 RECORD = "model.json"

@@ -9,10 +9,10 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from omrbench.baselines.features import describe
-from omrbench.baselines.presets import NetworkSpec
-from omrbench.notation.grammar import parse_token
-from omrbench.notation.layout import locate
+from ..notation.grammar import parse_token
+from ..notation.layout import locate
+from .features import describe
+from .presets import NetworkSpec
 
 Arrays = dict[str, NDArray[Any]]
 _ROLES = ("staff=top", "staff=upper", "staff=lower", "staff=bottom", "staff=extra")

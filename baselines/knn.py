@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from omrbench.baselines.word2vec import train_embeddings
-from omrbench.benchmark.metrics import Floats
-from omrbench.builders.rows import Row
-from omrbench.support.jit import kernel
+from ..benchmark.metrics import Floats
+from ..builders.rows import Row
+from ..support.jit import kernel
+from .word2vec import train_embeddings
 
 # Whole-number coordinates make every distance exact, so that neighbours do not depend on the BLAS library.
 _COORDINATE_LIMIT = 100

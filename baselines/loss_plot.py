@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from omrbench.support.files import atomic_file
+from ..support.files import atomic_file
 
 _PANELS = {
     "loss": "Training loss",

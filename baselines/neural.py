@@ -10,11 +10,11 @@ import torch
 from numpy.typing import NDArray
 from torch import nn
 
-from omrbench.baselines.blind_spots import cover_blind_spots
-from omrbench.baselines.encoding import Arrays, Encoder, as_batch, cut, window_starts
-from omrbench.baselines.network import Network
-from omrbench.baselines.presets import NetworkSpec
-from omrbench.baselines.proofreader import ProofreaderNetwork
+from .blind_spots import cover_blind_spots
+from .encoding import Arrays, Encoder, as_batch, cut, window_starts
+from .network import Network
+from .presets import NetworkSpec
+from .proofreader import ProofreaderNetwork
 
 TOKENS_PER_BATCH = 8192
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from omrbench.support.errors import InputError
+from ..support.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import compress
 
-from omrbench.builders.rows import Row
+from ..builders.rows import Row
 
 
 class PriorDetector:

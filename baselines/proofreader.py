@@ -3,10 +3,10 @@
 import torch
 from torch import Tensor, nn
 
-from omrbench.baselines.features import feature_count
-from omrbench.baselines.network import BiLstm, ChannelDropout, PartsEmbedding
-from omrbench.baselines.presets import NetworkSpec
-from omrbench.notation.operations import OPERATIONS
+from ..notation.operations import OPERATIONS
+from .features import feature_count
+from .network import BiLstm, ChannelDropout, PartsEmbedding
+from .presets import NetworkSpec
 
 
 def _group_means(states: Tensor, groups: Tensor, mask: Tensor) -> Tensor:

@@ -9,9 +9,9 @@ import kmedoids
 import numpy as np
 from numpy.typing import NDArray
 
-from omrbench.benchmark.metrics import Floats
-from omrbench.notation.layout import Layout, StaffMeasure, parse_tokens
-from omrbench.support.jit import kernel
+from ..benchmark.metrics import Floats
+from ..notation.layout import Layout, StaffMeasure, parse_tokens
+from ..support.jit import kernel
 
 _MEASURES_AT_ONCE, _MEASURES_PER_GROUP, _TWINS, _LONGEST = 2500, 12, 3, 32
 _UNIQUE_MEASURE_SCORE = 0.15

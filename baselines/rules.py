@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from omrbench.benchmark.metrics import Floats
-from omrbench.notation.faults import find_faults
-from omrbench.notation.layout import parse_tokens
+from ..benchmark.metrics import Floats
+from ..notation.faults import find_faults
+from ..notation.layout import parse_tokens
 
 
 class RulesDetector:

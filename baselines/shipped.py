@@ -10,7 +10,7 @@ def __getattr__(name: str) -> Any:
     name = name.replace("_", "-")
     if not _is_shipped(name):
         raise AttributeError(f"No weights named {name!r} come with omrbench")
-    from omrbench.baselines.checkpoint import load_detector
+    from .checkpoint import load_detector
 
     return load_detector(WEIGHTS / name)
 

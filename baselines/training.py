@@ -14,19 +14,19 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 from torch import distributed
 
-from omrbench.baselines.checkpoint import RECORD, Record, load_detector, read_record, save_checkpoint
-from omrbench.baselines.encoding import Encoder, choose_vocabulary
-from omrbench.baselines.loss_plot import draw_loss_plot
-from omrbench.baselines.neural import build_network, probabilities
-from omrbench.baselines.presets import Preset
-from omrbench.baselines.training_data import Batches, Corpus, standard_corpus, with_targets
-from omrbench.baselines.training_loop import Loop, is_first_process, labels_and_logits
-from omrbench.baselines.training_state import STATE, TrainingState
-from omrbench.benchmark.environment import hardware
-from omrbench.benchmark.metrics import Curve, threshold_for_recall, token_metrics
-from omrbench.support.errors import InputError
-from omrbench.support.files import make_folder
-from omrbench.support.progress import say
+from ..benchmark.environment import hardware
+from ..benchmark.metrics import Curve, threshold_for_recall, token_metrics
+from ..support.errors import InputError
+from ..support.files import make_folder
+from ..support.progress import say
+from .checkpoint import RECORD, Record, load_detector, read_record, save_checkpoint
+from .encoding import Encoder, choose_vocabulary
+from .loss_plot import draw_loss_plot
+from .neural import build_network, probabilities
+from .presets import Preset
+from .training_data import Batches, Corpus, standard_corpus, with_targets
+from .training_loop import Loop, is_first_process, labels_and_logits
+from .training_state import STATE, TrainingState
 
 
 def train(

@@ -9,18 +9,18 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from omrbench.baselines.encoding import Arrays, Encoder, cut, window_starts
-from omrbench.baselines.presets import Phase, Preset
-from omrbench.builders.cache import get_config
-from omrbench.builders.pairs import build_from_pairs, config_name
-from omrbench.builders.rows import Row
-from omrbench.builders.torch_dataset import SyntheticErrors
-from omrbench.notation.grammar import RETURN_TO_TOP
-from omrbench.notation.operations import OPERATIONS
-from omrbench.notation.spellings import to_thesis_spelling, with_measure_rests_written_out
-from omrbench.notation.transpose import transpose
-from omrbench.support.errors import InputError
-from omrbench.support.progress import say, track
+from ..builders.cache import get_config
+from ..builders.pairs import build_from_pairs, config_name
+from ..builders.rows import Row
+from ..builders.torch_dataset import SyntheticErrors
+from ..notation.grammar import RETURN_TO_TOP
+from ..notation.operations import OPERATIONS
+from ..notation.spellings import to_thesis_spelling, with_measure_rests_written_out
+from ..notation.transpose import transpose
+from ..support.errors import InputError
+from ..support.progress import say, track
+from .encoding import Arrays, Encoder, cut, window_starts
+from .presets import Phase, Preset
 
 UNSCORED = -1
 _CODES = {name: code for code, name in enumerate(OPERATIONS)}

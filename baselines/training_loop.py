@@ -13,15 +13,15 @@ import torch
 from numpy.typing import NDArray
 from torch import distributed, nn
 
-from omrbench.baselines.checkpoint import Weights
-from omrbench.baselines.encoding import Arrays, as_batch
-from omrbench.baselines.neural import build_network, piece_logits
-from omrbench.baselines.presets import Phase, Preset
-from omrbench.baselines.training_data import UNSCORED, Batches
-from omrbench.baselines.training_state import TrainingState
-from omrbench.benchmark.metrics import Curve
-from omrbench.support.errors import OmrbenchError
-from omrbench.support.progress import say
+from ..benchmark.metrics import Curve
+from ..support.errors import OmrbenchError
+from ..support.progress import say
+from .checkpoint import Weights
+from .encoding import Arrays, as_batch
+from .neural import build_network, piece_logits
+from .presets import Phase, Preset
+from .training_data import UNSCORED, Batches
+from .training_state import TrainingState
 
 _RISING_SHARE = 0.1
 _OPERATION_LOSS_WEIGHT = 0.5

@@ -9,9 +9,9 @@ import torch
 from safetensors import SafetensorError, safe_open
 from safetensors.torch import save
 
-from omrbench.baselines.checkpoint import Weights
-from omrbench.support.errors import InputError
-from omrbench.support.files import write_bytes
+from ..support.errors import InputError
+from ..support.files import write_bytes
+from .checkpoint import Weights
 
 FORMAT_VERSION = 1
 STATE = "training-state.safetensors"

@@ -5,17 +5,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from omrbench.baselines.checkpoint import RECORD, read_record
-from omrbench.baselines.presets import PRESETS, Phase, Preset, architectures
-from omrbench.baselines.training import train
-from omrbench.baselines.training_data import Corpus, standard_corpus
-from omrbench.benchmark.harness import evaluate
-from omrbench.benchmark.published import PUBLISHED
-from omrbench.benchmark.reports import with_interval
-from omrbench.benchmark.results import RESULT, read_result
-from omrbench.support.errors import InputError
-from omrbench.support.progress import say
-from omrbench.support.tables import decimal, markdown_table
+from ..benchmark.harness import evaluate
+from ..benchmark.published import PUBLISHED
+from ..benchmark.reports import with_interval
+from ..benchmark.results import RESULT, read_result
+from ..support.errors import InputError
+from ..support.progress import say
+from ..support.tables import decimal, markdown_table
+from .checkpoint import RECORD, read_record
+from .presets import PRESETS, Phase, Preset, architectures
+from .training import train
+from .training_data import Corpus, standard_corpus
 
 _PEAK = 6e-3
 _BASE = replace(

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from omrbench.benchmark.metrics import Floats
-from omrbench.support.jit import kernel
+from ..benchmark.metrics import Floats
+from ..support.jit import kernel
 
 DIMENSIONS = 5
 _PAIRS, _NEGATIVES, _REACH, _FIRST_RATE = 1_000_000, 5, 5, 0.05

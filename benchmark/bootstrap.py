@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from omrbench.benchmark.metrics import Curve, Floats, error_thresholds, measure_metrics, token_metrics
-from omrbench.benchmark.scored import Ranking, ScoredPiece, pooled
-from omrbench.builders.generators.stream import Stream
+from ..builders.generators.stream import Stream
+from .metrics import Curve, Floats, error_thresholds, measure_metrics, token_metrics
+from .scored import Ranking, ScoredPiece, pooled
 
 FEW_PIECES = 10
 _RESAMPLES_AT_ONCE = 10

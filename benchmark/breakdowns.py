@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from omrbench.benchmark import metrics
-from omrbench.benchmark.metrics import WORKING_RECALL, Curve
-from omrbench.benchmark.scored import ScoredPiece, plain, pooled
-from omrbench.notation.classes import LADDER, kept_indices
-from omrbench.notation.grammar import parse_token
-from omrbench.notation.operations import OPERATIONS
+from ..notation.classes import LADDER, kept_indices
+from ..notation.grammar import parse_token
+from ..notation.operations import OPERATIONS
+from . import metrics
+from .metrics import WORKING_RECALL, Curve
+from .scored import ScoredPiece, plain, pooled
 
 _CURVE_RECALLS = range(2, 101, 2)
 

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from omrbench.benchmark.bootstrap import Estimate, caution, resampled_metrics
-from omrbench.benchmark.harness import DEFAULT_RESAMPLES, stored_scores
-from omrbench.benchmark.predictions import Predictions, read_predictions
-from omrbench.benchmark.results import PREDICTIONS, Result, read_result, result_path
-from omrbench.benchmark.scored import ScoredPiece, plain
-from omrbench.builders.loading import DataSource
-from omrbench.support.errors import InputError
-from omrbench.support.progress import track
+from ..builders.loading import DataSource
+from ..support.errors import InputError
+from ..support.progress import track
+from .bootstrap import Estimate, caution, resampled_metrics
+from .harness import DEFAULT_RESAMPLES, stored_scores
+from .predictions import Predictions, read_predictions
+from .results import PREDICTIONS, Result, read_result, result_path
+from .scored import ScoredPiece, plain
 
 
 def compare(

@@ -22,9 +22,9 @@ from typing import Any
 
 import numpy as np
 
-from omrbench.benchmark.metrics import Floats
-from omrbench.support.errors import DetectorError
-from omrbench.support.progress import say
+from ..support.errors import DetectorError
+from ..support.progress import say
+from .metrics import Floats
 
 GROUP = "omrbench.detectors"
 CHECKPOINT_GROUP = "omrbench.checkpoints"

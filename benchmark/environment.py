@@ -5,7 +5,7 @@ from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
-from omrbench.support import settings
+from ..support import settings
 
 _LIBRARIES = ("numpy", "scipy", "pyarrow", "numba", "torch", "lxml", "music21", "scikit-learn")
 

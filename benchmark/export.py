@@ -8,13 +8,13 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from omrbench.benchmark.predictions import KEYS
-from omrbench.benchmark.suite import choose_configs, reachable
-from omrbench.builders.catalogue import SPLITS
-from omrbench.builders.loading import DataSource
-from omrbench.support.errors import InputError
-from omrbench.support.files import atomic_file, write_text
-from omrbench.support.tables import csv_table
+from ..builders.catalogue import SPLITS
+from ..builders.loading import DataSource
+from ..support.errors import InputError
+from ..support.files import atomic_file, write_text
+from ..support.tables import csv_table
+from .predictions import KEYS
+from .suite import choose_configs, reachable
 
 _TRAINING_COLUMNS = ("labels", "scored")
 

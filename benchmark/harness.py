@@ -10,21 +10,21 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from omrbench.benchmark import predictions
-from omrbench.benchmark.detectors import Detector, load_detector, seed_everything
-from omrbench.benchmark.environment import hardware, library_versions
-from omrbench.benchmark.predictions import Predictions, ScoreTable
-from omrbench.benchmark.results import PREDICTIONS, RESULT, Result
-from omrbench.benchmark.scored import COLUMNS, ScoredPiece
-from omrbench.benchmark.scoring import score_config
-from omrbench.benchmark.suite import choose_configs, reachable
-from omrbench.builders.configs import DATASET_VERSION
-from omrbench.builders.loading import DataSource
-from omrbench.builders.store import StoredConfig
-from omrbench.support.errors import InputError
-from omrbench.support.files import atomic_file, make_folder, write_json
-from omrbench.support.progress import track
-from omrbench.support.version import VERSION
+from ..builders.configs import DATASET_VERSION
+from ..builders.loading import DataSource
+from ..builders.store import StoredConfig
+from ..support.errors import InputError
+from ..support.files import atomic_file, make_folder, write_json
+from ..support.progress import track
+from ..support.version import VERSION
+from . import predictions
+from .detectors import Detector, load_detector, seed_everything
+from .environment import hardware, library_versions
+from .predictions import Predictions, ScoreTable
+from .results import PREDICTIONS, RESULT, Result
+from .scored import COLUMNS, ScoredPiece
+from .scoring import score_config
+from .suite import choose_configs, reachable
 
 DEFAULT_RESAMPLES = 1000
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from omrbench.benchmark.detectors import is_bundled, registered
-from omrbench.benchmark.suite import SUITE
-from omrbench.builders.cache import cached_config
-from omrbench.builders.configs import CONFIGS, pins
-from omrbench.support.tables import plain_table
+from ..builders.cache import cached_config
+from ..builders.configs import CONFIGS, pins
+from ..support.tables import plain_table
+from .detectors import is_bundled, registered
+from .suite import SUITE
 
 
 def listing() -> dict[str, list[dict[str, Any]]]:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from omrbench.support.errors import InputError
+from ..support.errors import InputError
 
 Floats = NDArray[np.float64]
 METRIC_VERSION = 1

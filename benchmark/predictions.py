@@ -16,13 +16,13 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from omrbench.benchmark.detectors import checked_scores
-from omrbench.benchmark.metrics import Floats
-from omrbench.benchmark.spreadsheet import Numbers, column_name, read_rows, read_text
-from omrbench.builders.catalogue import SPLITS
-from omrbench.support.errors import InputError
-from omrbench.support.files import atomic_file
-from omrbench.support.tables import spreadsheet_text
+from ..builders.catalogue import SPLITS
+from ..support.errors import InputError
+from ..support.files import atomic_file
+from ..support.tables import spreadsheet_text
+from .detectors import checked_scores
+from .metrics import Floats
+from .spreadsheet import Numbers, column_name, read_rows, read_text
 
 FORMAT_VERSION = 1
 KEYS = ("config", "split", "id")

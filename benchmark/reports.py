@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from omrbench.benchmark.results import HEADLINE, METRICS, Result
-from omrbench.support.tables import decimal, plain_table, printable
+from ..support.tables import decimal, plain_table, printable
+from .results import HEADLINE, METRICS, Result
 
 _BREAKDOWNS = {
     "by_piece": (

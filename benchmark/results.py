@@ -5,11 +5,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from omrbench.benchmark.metrics import METRIC_VERSION
-from omrbench.benchmark.suite import NEVER_RANKED
-from omrbench.builders.configs import CONFIGS
-from omrbench.support.errors import InputError
-from omrbench.support.files import read_versioned_json
+from ..builders.configs import CONFIGS
+from ..support.errors import InputError
+from ..support.files import read_versioned_json
+from .metrics import METRIC_VERSION
+from .suite import NEVER_RANKED
 
 FORMAT_VERSION = 1
 RESULT, PREDICTIONS = "result.json", "predictions.parquet"

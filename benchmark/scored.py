@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from omrbench.benchmark.metrics import Floats
-from omrbench.builders.rows import Row
+from ..builders.rows import Row
+from .metrics import Floats
 
 COLUMNS = ["id", "tokens", "labels", "scored", "operations", "staff", "measure"]
 Ranking = tuple[NDArray[np.bool_], Floats]

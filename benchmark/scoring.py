@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from omrbench.benchmark import metrics
-from omrbench.benchmark.bootstrap import Estimate, caution, resampled_metrics
-from omrbench.benchmark.breakdowns import break_down
-from omrbench.benchmark.results import METRICS
-from omrbench.benchmark.scored import ScoredPiece, plain, pooled
+from . import metrics
+from .bootstrap import Estimate, caution, resampled_metrics
+from .breakdowns import break_down
+from .results import METRICS
+from .scored import ScoredPiece, plain, pooled
 
 
 def score_config(

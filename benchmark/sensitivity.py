@@ -1,9 +1,9 @@
 """Turns "catch this share of the errors" into a detector's threshold."""
 
-from omrbench.benchmark.detectors import Detector, seed_everything
-from omrbench.benchmark.metrics import threshold_for_recall
-from omrbench.support.errors import DetectorError, UnavailableError
-from omrbench.support.progress import say, track
+from ..support.errors import DetectorError, UnavailableError
+from ..support.progress import say, track
+from .detectors import Detector, seed_everything
+from .metrics import threshold_for_recall
 
 
 def prepare_thresholds(detector: Detector) -> list[float]:
@@ -17,8 +17,8 @@ def prepare_thresholds(detector: Detector) -> list[float]:
     if declared is not None and not detector.can_fit:
         return [float(each) for each in declared]
 
-    from omrbench.benchmark.scored import ScoredPiece, pooled
-    from omrbench.builders.cache import get_config
+    from ..builders.cache import get_config
+    from .scored import ScoredPiece, pooled
 
     try:
         stored = get_config("msqd")

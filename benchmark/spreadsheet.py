@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from omrbench.support.errors import InputError
+from ..support.errors import InputError
 
 _SEPARATORS = ",;\t|"
 _LINES_SEARCHED = 50

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from omrbench.builders.configs import CONFIGS
-from omrbench.builders.loading import DataSource
-from omrbench.builders.store import StoredConfig
-from omrbench.support.errors import UnavailableError
+from ..builders.configs import CONFIGS
+from ..builders.loading import DataSource
+from ..builders.store import StoredConfig
+from ..support.errors import UnavailableError
 
 SUITE = ("starter", "msqd", "msqd-pass1", "thesis", "thesis-pass1", "ossq")
 NEVER_RANKED = ("starter",)

@@ -8,17 +8,17 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from omrbench.builders.configs import DATASET_VERSION, SEED, Config, find_config
-from omrbench.builders.generators import corrupted_tokens
-from omrbench.builders.generators.stream import Stream
-from omrbench.builders.rows import make_row
-from omrbench.builders.sources.source import Piece
-from omrbench.builders.store import MANIFEST, Manifest, PackedRow, StoredConfig, write_config
-from omrbench.support import settings
-from omrbench.support.errors import InputError, UnavailableError
-from omrbench.support.files import make_folder
-from omrbench.support.progress import say
-from omrbench.support.workers import parallel_map
+from ..support import settings
+from ..support.errors import InputError, UnavailableError
+from ..support.files import make_folder
+from ..support.progress import say
+from ..support.workers import parallel_map
+from .configs import DATASET_VERSION, SEED, Config, find_config
+from .generators import corrupted_tokens
+from .generators.stream import Stream
+from .rows import make_row
+from .sources.source import Piece
+from .store import MANIFEST, Manifest, PackedRow, StoredConfig, write_config
 
 
 def cache_path(config: Config) -> Path:

@@ -6,13 +6,13 @@ from typing import Any
 
 import yaml
 
-from omrbench.builders.catalogue import DATA, works
-from omrbench.builders.configs import CONFIGS, DATASET_NAME, DATASET_VERSION, DEFAULT_CONFIG, pins
-from omrbench.builders.fingerprints import FEWEST_DISTINCT_STEPS, RUN_LENGTH, SAME_MUSIC_SHARE
-from omrbench.builders.sources.msqd import UNSCORED
-from omrbench.builders.store import Manifest
-from omrbench.support.tables import markdown_table, markdown_text
-from omrbench.support.templates import render
+from ..support.tables import markdown_table, markdown_text
+from ..support.templates import render
+from .catalogue import DATA, works
+from .configs import CONFIGS, DATASET_NAME, DATASET_VERSION, DEFAULT_CONFIG, pins
+from .fingerprints import FEWEST_DISTINCT_STEPS, RUN_LENGTH, SAME_MUSIC_SHARE
+from .sources.msqd import UNSCORED
+from .store import Manifest
 
 FIGURES = DATA / "figures.json"
 CARD_MARK = "<!-- Written by omrbench, which replaces this file at each build. -->"

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from omrbench.builders.catalogue import DATA
-from omrbench.builders.sources import abc, msqd, ossq, starter, thesis
-from omrbench.builders.sources.source import Reading, Source
-from omrbench.support.errors import InputError
+from ..support.errors import InputError
+from .catalogue import DATA
+from .sources import abc, msqd, ossq, starter, thesis
+from .sources.source import Reading, Source
 
 DATASET_NAME = "omr-errors"
 DATASET_VERSION = "1.0.0"

@@ -7,9 +7,9 @@ from typing import Any
 from urllib.parse import quote, urlparse
 from urllib.request import url2pathname
 
-from omrbench.support import settings
-from omrbench.support.errors import UnavailableError
-from omrbench.support.files import make_folder, sha256_of
+from ..support import settings
+from ..support.errors import UnavailableError
+from ..support.files import make_folder, sha256_of
 
 GITHUB = "https://raw.githubusercontent.com"
 ATTEMPTS = 3

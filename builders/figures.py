@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from omrbench.builders.cache import get_config
-from omrbench.builders.catalogue import SPLITS
-from omrbench.builders.configs import CONFIGS
-from omrbench.builders.error_statistics import describe_errors
-from omrbench.builders.fingerprints import overlaps_across_splits
-from omrbench.builders.real_pairs import real_rows
-from omrbench.builders.sources import msqd
-from omrbench.notation.grammar import parse_token
+from ..notation.grammar import parse_token
+from .cache import get_config
+from .catalogue import SPLITS
+from .configs import CONFIGS
+from .error_statistics import describe_errors
+from .fingerprints import overlaps_across_splits
+from .real_pairs import real_rows
+from .sources import msqd
 
 
 def _classes(pieces: Iterable[Sequence[str]]) -> Counter[str]:

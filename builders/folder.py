@@ -7,13 +7,13 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from omrbench.builders.cache import get_config, locked
-from omrbench.builders.card import CARD_MARK, render_card
-from omrbench.builders.configs import CONFIGS, DATASET_NAME, find_config
-from omrbench.builders.pairs import build_from_pairs, config_name
-from omrbench.builders.store import MANIFEST, StoredConfig
-from omrbench.support.errors import InputError, UnavailableError
-from omrbench.support.files import atomic_folder, write_text
+from ..support.errors import InputError, UnavailableError
+from ..support.files import atomic_folder, write_text
+from .cache import get_config, locked
+from .card import CARD_MARK, render_card
+from .configs import CONFIGS, DATASET_NAME, find_config
+from .pairs import build_from_pairs, config_name
+from .store import MANIFEST, StoredConfig
 
 README = "README.md"
 

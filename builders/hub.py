@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from omrbench.builders.card import render_card
-from omrbench.builders.folder import README, configs_in
-from omrbench.builders.store import MANIFEST, StoredConfig
-from omrbench.support import settings
-from omrbench.support.errors import InputError, UnavailableError
+from ..support import settings
+from ..support.errors import InputError, UnavailableError
+from .card import render_card
+from .folder import README, configs_in
+from .store import MANIFEST, StoredConfig
 
 HUB_ID = re.compile(r"[A-Za-z0-9][\w.-]*/[A-Za-z0-9][\w.-]*")
 ONLY_WHEN_NAMED = {"abc": "its licence forbids commercial use"}

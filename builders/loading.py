@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from omrbench.builders.cache import get_config
-from omrbench.builders.configs import CONFIGS, DATASET_NAME, DEFAULT_CONFIG, find_config
-from omrbench.builders.folder import configs_in
-from omrbench.builders.hub import HUB_ID, download_configs
-from omrbench.builders.store import MANIFEST, StoredConfig
-from omrbench.support.errors import InputError, UnavailableError
+from ..support.errors import InputError, UnavailableError
+from .cache import get_config
+from .configs import CONFIGS, DATASET_NAME, DEFAULT_CONFIG, find_config
+from .folder import configs_in
+from .hub import HUB_ID, download_configs
+from .store import MANIFEST, StoredConfig
 
 
 @dataclass(frozen=True)

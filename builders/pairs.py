@@ -11,16 +11,16 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from omrbench.builders.cache import label_and_write
-from omrbench.builders.catalogue import SPLITS
-from omrbench.builders.configs import CONFIGS, DATASET_VERSION
-from omrbench.builders.sources.source import Piece, Reading
-from omrbench.builders.store import Manifest, StoredConfig
-from omrbench.notation.convert import find_scores
-from omrbench.notation.likeness import SAME_PIECE_SHARE, shared_note_share
-from omrbench.notation.score import tokenize
-from omrbench.support.errors import InputError, OmrbenchError
-from omrbench.support.workers import parallel_map
+from ..notation.convert import find_scores
+from ..notation.likeness import SAME_PIECE_SHARE, shared_note_share
+from ..notation.score import tokenize
+from ..support.errors import InputError, OmrbenchError
+from ..support.workers import parallel_map
+from .cache import label_and_write
+from .catalogue import SPLITS
+from .configs import CONFIGS, DATASET_VERSION
+from .sources.source import Piece, Reading
+from .store import Manifest, StoredConfig
 
 OMR, CORRECTED = "omr", "corrected"
 _SIDES = {OMR: OMR} | dict.fromkeys(

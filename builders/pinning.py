@@ -3,10 +3,10 @@
 import shutil
 from collections.abc import Sequence
 
-from omrbench.builders.cache import build_config, cache_path
-from omrbench.builders.configs import PINS, find_config, pins
-from omrbench.support import settings
-from omrbench.support.files import write_json
+from ..support import settings
+from ..support.files import write_json
+from .cache import build_config, cache_path
+from .configs import PINS, find_config, pins
 
 
 def pin(names: Sequence[str]) -> None:

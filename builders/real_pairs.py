@@ -2,12 +2,12 @@
 
 from itertools import compress
 
-from omrbench.builders.cache import get_config
-from omrbench.builders.generators.fitting import TokenPair
-from omrbench.builders.rows import Row
-from omrbench.builders.sources.msqd import UNSCORED
-from omrbench.notation.classes import without
-from omrbench.notation.spellings import from_thesis_spelling
+from ..notation.classes import without
+from ..notation.spellings import from_thesis_spelling
+from .cache import get_config
+from .generators.fitting import TokenPair
+from .rows import Row
+from .sources.msqd import UNSCORED
 
 
 def real_rows(split: str) -> list[Row]:

@@ -7,9 +7,9 @@ from typing import Any, overload
 
 import pyarrow as pa
 
-from omrbench.builders.sources.source import Piece
-from omrbench.notation.classes import label_pair
-from omrbench.notation.layout import locate
+from ..notation.classes import label_pair
+from ..notation.layout import locate
+from .sources.source import Piece
 
 Row = dict[str, Any]
 

@@ -8,10 +8,10 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from omrbench.builders.catalogue import SPLITS
-from omrbench.builders.rows import SCHEMA, Row, Split, content_digest, row_digest
-from omrbench.support.errors import InputError
-from omrbench.support.files import atomic_folder, read_versioned_json, sha256_of, write_json
+from ..support.errors import InputError
+from ..support.files import atomic_folder, read_versioned_json, sha256_of, write_json
+from .catalogue import SPLITS
+from .rows import SCHEMA, Row, Split, content_digest, row_digest
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"

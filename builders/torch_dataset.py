@@ -7,13 +7,13 @@ from typing import Any
 import torch
 from torch.utils.data import Dataset
 
-from omrbench.builders.generators import corrupted_tokens
-from omrbench.builders.generators.model import ErrorModel
-from omrbench.builders.generators.stream import Stream
-from omrbench.notation.alignment import align
-from omrbench.notation.grammar import RETURN_TO_TOP
-from omrbench.notation.transpose import transpose as transposed
-from omrbench.support.errors import InputError
+from ..notation.alignment import align
+from ..notation.grammar import RETURN_TO_TOP
+from ..notation.transpose import transpose as transposed
+from ..support.errors import InputError
+from .generators import corrupted_tokens
+from .generators.model import ErrorModel
+from .generators.stream import Stream
 
 
 class SyntheticErrors(Dataset[dict[str, Any]]):

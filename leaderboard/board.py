@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from omrbench.benchmark.published import PUBLISHED
-from omrbench.benchmark.results import ConfigResult, Result, read_result
-from omrbench.benchmark.suite import NEVER_RANKED, SUITE
-from omrbench.support.errors import InputError
-from omrbench.support.files import write_json
+from ..benchmark.published import PUBLISHED
+from ..benchmark.results import ConfigResult, Result, read_result
+from ..benchmark.suite import NEVER_RANKED, SUITE
+from ..support.errors import InputError
+from ..support.files import write_json
 
 BUNDLED = Path(__file__).parent / "results"
 LOCAL = Path("leaderboard", "results")

@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from omrbench.benchmark import published
-from omrbench.benchmark.reports import time_saved_range
-from omrbench.benchmark.results import HEADLINE, METRICS, Result
-from omrbench.leaderboard.board import Standing, standings
-from omrbench.leaderboard.tables import places
-from omrbench.support.files import write_text
-from omrbench.support.tables import decimal
-from omrbench.support.templates import render
+from ..benchmark import published
+from ..benchmark.reports import time_saved_range
+from ..benchmark.results import HEADLINE, METRICS, Result
+from ..support.files import write_text
+from ..support.tables import decimal
+from ..support.templates import render
+from .board import Standing, standings
+from .tables import places
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c8c8c")

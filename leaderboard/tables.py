@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from omrbench.benchmark import published
-from omrbench.benchmark.reports import time_saved_range, with_interval
-from omrbench.benchmark.results import HEADLINE, METRICS
-from omrbench.leaderboard.board import Standing
-from omrbench.support.tables import csv_table, latex_text, markdown_table, markdown_text, plain_table
+from ..benchmark import published
+from ..benchmark.reports import time_saved_range, with_interval
+from ..benchmark.results import HEADLINE, METRICS
+from ..support.tables import csv_table, latex_text, markdown_table, markdown_text, plain_table
+from .board import Standing
 
 Tables = dict[str, list[Standing]]
 HEADER = ["Rank", "Detector", *(METRICS[key] for key in HEADLINE), "Time saved, tokens", "Time saved, measures"]

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from omrbench.benchmark.detectors import is_bundled, registered
-from omrbench.benchmark.harness import evaluate
-from omrbench.benchmark.predictions import SUFFIXES
-from omrbench.benchmark.results import PREDICTIONS, Result, read_result, result_path
-from omrbench.leaderboard.board import entry_files
-from omrbench.support.errors import InputError
-from omrbench.support.tables import printable
+from ..benchmark.detectors import is_bundled, registered
+from ..benchmark.harness import evaluate
+from ..benchmark.predictions import SUFFIXES
+from ..benchmark.results import PREDICTIONS, Result, read_result, result_path
+from ..support.errors import InputError
+from ..support.tables import printable
+from .board import entry_files
 
 # The same scores must give the same figures. A network's scores move in their last digits between processors,
 # which can carry a token across a threshold, and that shows in the figures for small groups.

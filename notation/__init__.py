@@ -1,6 +1,6 @@
 """Score files to tokens, the token grammar, alignment and labels."""
 
-from omrbench.support.lazy import lazy_exports
+from ..support.lazy import lazy_exports
 
 __getattr__, __all__ = lazy_exports(
     __name__,

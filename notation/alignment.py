@@ -12,8 +12,8 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import NDArray
 
-from omrbench.notation.operations import EXTRA, MATCH, MISSING, OPERATIONS, REPLACE
-from omrbench.support.errors import InputError
+from ..support.errors import InputError
+from .operations import EXTRA, MATCH, MISSING, OPERATIONS, REPLACE
 
 MAX_TOKENS = 500_000
 MAX_SCORE = 1_000_000
@@ -70,7 +70,7 @@ def align(
     _check(omr_tokens, reference_tokens, (match, mismatch, gap_open, gap_extend))
     rows, columns = len(omr_tokens), len(reference_tokens)
     if rows and columns:
-        from omrbench.notation.alignment_kernel import LANES, trace  # numba takes half a second to import
+        from .alignment_kernel import LANES, trace  # numba takes half a second to import
 
         # No intermediate value of the kernel is further from zero than this.
         bound = 2 * max(abs(match), abs(mismatch)) - 4 * (gap_open + gap_extend)

@@ -18,8 +18,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from omrbench.notation.operations import EXTRA, MATCH, MISSING, REPLACE
-from omrbench.support.jit import kernel
+from ..support.jit import kernel
+from .operations import EXTRA, MATCH, MISSING, REPLACE
 
 Array = NDArray[Any]
 

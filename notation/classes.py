@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from omrbench.notation.alignment import Alignment, align
-from omrbench.notation.grammar import parse_token
+from .alignment import Alignment, align
+from .grammar import parse_token
 
 _SLURS = frozenset({"slur"})
 _MARKS = _SLURS | {"ornament", "tremolo", "fermata", "articulation", "staccato", "accent", "dynamic"}

@@ -9,8 +9,8 @@ import warnings
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
-from omrbench.notation.xmlfile import ROOT_TAGS, Document, load_document, read_limited
-from omrbench.support.errors import InputError, UnavailableError
+from ..support.errors import InputError, UnavailableError
+from .xmlfile import ROOT_TAGS, Document, load_document, read_limited
 
 _MUSIC21_FORMATS = {".krn": "humdrum", ".kern": "humdrum", ".hmd": "humdrum", ".mei": "mei", ".abc": "abc"}
 _MUSESCORE_SUFFIXES = (".mscz", ".mscx")

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 
-from omrbench.notation.events import TICKS_PER_QUARTER, Bar, Chord, Note
-from omrbench.notation.grammar import QUARTERS, beat_length, meter_length
-from omrbench.notation.pitch import MIDDLE_LINE
-from omrbench.notation.staff_state import ACCIDENTALS
+from .events import TICKS_PER_QUARTER, Bar, Chord, Note
+from .grammar import QUARTERS, beat_length, meter_length
+from .pitch import MIDDLE_LINE
+from .staff_state import ACCIDENTALS
 
 
 def derive_accidentals(bar: Bar) -> bool:

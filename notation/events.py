@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from omrbench.notation.xmlfile import Element
+from .xmlfile import Element
 
 TICKS_PER_QUARTER = 6720
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from omrbench.notation.grammar import Token
-from omrbench.notation.layout import Layout, StaffMeasure
-from omrbench.notation.rhythm import EPSILON, Moment
+from .grammar import Token
+from .layout import Layout, StaffMeasure
+from .rhythm import EPSILON, Moment
 
 _LONGEST_SLUR_IN_MEASURES = 12
 

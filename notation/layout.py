@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from omrbench.notation.grammar import Token, meter_length, parse_token
-from omrbench.notation.rhythm import Moment, place_in_time
+from .grammar import Token, meter_length, parse_token
+from .rhythm import Moment, place_in_time
 
 
 @dataclass(slots=True)

@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from omrbench.notation.alignment import align
-from omrbench.notation.grammar import parse_token
-from omrbench.notation.operations import MATCH
+from .alignment import align
+from .grammar import parse_token
+from .operations import MATCH
 
 # Real OMR output keeps over half of its notes, and unrelated quartets align on under a quarter.
 SAME_PIECE_SHARE = 0.35

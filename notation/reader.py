@@ -3,10 +3,10 @@
 from collections import defaultdict
 from math import isfinite
 
-from omrbench.notation.events import TICKS_PER_QUARTER, Bar, Chord, Note, Sign, Staff
-from omrbench.notation.grammar import QUARTERS
-from omrbench.notation.pitch import STEPS
-from omrbench.notation.xmlfile import Element
+from .events import TICKS_PER_QUARTER, Bar, Chord, Note, Sign, Staff
+from .grammar import QUARTERS
+from .pitch import STEPS
+from .xmlfile import Element
 
 MAX_STAVES_IN_PART = 32
 _NAME_TAGS = ("part-name", "part-abbreviation", "score-instrument/instrument-name")

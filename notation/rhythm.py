@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import frexp
 
-from omrbench.notation.grammar import Token, beat_length, meter_length
+from .grammar import Token, beat_length, meter_length
 
 EPSILON = 1e-4
 LARGEST_TUPLET = 32

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 
-from omrbench.notation import engraving
-from omrbench.notation.convert import open_document
-from omrbench.notation.events import Staff
-from omrbench.notation.grammar import REGULAR_BARLINE, RETURN_TO_TOP
-from omrbench.notation.reader import read_staves
-from omrbench.notation.spelling import Symbol, spell_bar
-from omrbench.notation.staff_state import StaffState
-from omrbench.notation.xmlfile import Document, Element
-from omrbench.support.collector import collector_paused
-from omrbench.support.errors import InputError
+from ..support.collector import collector_paused
+from ..support.errors import InputError
+from . import engraving
+from .convert import open_document
+from .events import Staff
+from .grammar import REGULAR_BARLINE, RETURN_TO_TOP
+from .reader import read_staves
+from .spelling import Symbol, spell_bar
+from .staff_state import StaffState
+from .xmlfile import Document, Element
 
 
 @dataclass

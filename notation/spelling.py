@@ -8,11 +8,11 @@ import re
 from collections import defaultdict
 from operator import itemgetter
 
-from omrbench.notation.events import Bar, Chord, Note, Sign
-from omrbench.notation.grammar import REGULAR_BARLINE, STACK, note_text, space_at_or_above
-from omrbench.notation.reader import number
-from omrbench.notation.staff_state import precedes
-from omrbench.notation.xmlfile import Element
+from .events import Bar, Chord, Note, Sign
+from .grammar import REGULAR_BARLINE, STACK, note_text, space_at_or_above
+from .reader import number
+from .staff_state import precedes
+from .xmlfile import Element
 
 # The token, its own element, and the note that it belongs to, if any.
 Symbol = tuple[str, Element, Element | None]

@@ -5,10 +5,10 @@ They serve fitting and training, where one body of music has to teach both spell
 
 from collections.abc import Sequence
 
-from omrbench.notation.classes import without
-from omrbench.notation.grammar import QUARTERS, REGULAR_BARLINE, Token, space_at_or_above
-from omrbench.notation.layout import parse_tokens
-from omrbench.notation.spelling import nearest_space
+from .classes import without
+from .grammar import QUARTERS, REGULAR_BARLINE, Token, space_at_or_above
+from .layout import parse_tokens
+from .spelling import nearest_space
 
 _NOT_IN_THESIS = ("slur", "tuplet", "ornament", "tremolo", "fermata")
 _MEASURE_RESTS = {

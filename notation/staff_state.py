@@ -2,10 +2,10 @@
 
 import re
 
-from omrbench.notation import pitch
-from omrbench.notation.events import Bar, Note, Sign
-from omrbench.notation.reader import number
-from omrbench.notation.xmlfile import Element
+from . import pitch
+from .events import Bar, Note, Sign
+from .reader import number
+from .xmlfile import Element
 
 ACCIDENTALS = {
     0.0: "natural",

@@ -3,8 +3,8 @@
 import sys
 from collections.abc import Sequence
 
-from omrbench.notation.grammar import Token
-from omrbench.notation.layout import parse_tokens
+from .grammar import Token
+from .layout import parse_tokens
 
 
 def transpose(tokens: Sequence[str], steps: int) -> list[str]:

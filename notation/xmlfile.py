@@ -11,7 +11,7 @@ from typing import IO, Any, TypeAlias
 
 from lxml import etree
 
-from omrbench.support.errors import InputError
+from ..support.errors import InputError
 
 Element: TypeAlias = Any
 

@@ -6,14 +6,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from omrbench.benchmark.detectors import Detector, load_detector
-from omrbench.benchmark.sensitivity import prepare_thresholds
-from omrbench.notation.convert import SCORE_SUFFIXES, find_scores
-from omrbench.notation.score import Score, read_score
-from omrbench.review.marking import Marking
-from omrbench.review.outputs import Outputs, PathLike, refuse_overwriting
-from omrbench.support.errors import InputError, OmrbenchError
-from omrbench.support.progress import track
+from ..benchmark.detectors import Detector, load_detector
+from ..benchmark.sensitivity import prepare_thresholds
+from ..notation.convert import SCORE_SUFFIXES, find_scores
+from ..notation.score import Score, read_score
+from ..support.errors import InputError, OmrbenchError
+from ..support.progress import track
+from .marking import Marking
+from .outputs import Outputs, PathLike, refuse_overwriting
 
 FORMAT_VERSION = 1
 DEFAULT_DETECTOR = "proofreader"

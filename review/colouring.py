@@ -6,10 +6,10 @@ from pathlib import Path
 
 from lxml import etree
 
-from omrbench.notation.score import Score
-from omrbench.notation.xmlfile import Element
-from omrbench.review.marking import COLOURS, PRECEDENCE, Marking
-from omrbench.support.files import write_bytes
+from ..notation.score import Score
+from ..notation.xmlfile import Element
+from ..support.files import write_bytes
+from .marking import COLOURS, PRECEDENCE, Marking
 
 SUFFIXES = (".musicxml", ".xml", ".mxl")
 # What the MusicXML schema lets take a colour, among the elements that tokens come from.

@@ -4,16 +4,16 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
-from omrbench.notation.alignment import Alignment, align
-from omrbench.notation.classes import LADDER, without
-from omrbench.notation.grammar import parse_token
-from omrbench.notation.likeness import SAME_PIECE_SHARE, shared_note_share
-from omrbench.notation.operations import OPERATIONS
-from omrbench.notation.score import Score, read_score
-from omrbench.review.checking import DEFAULT_SENSITIVITY, Checker, report_of
-from omrbench.review.marking import Marking
-from omrbench.review.outputs import Outputs, PathLike, refuse_overwriting
-from omrbench.review.wording import symbol_name
+from ..notation.alignment import Alignment, align
+from ..notation.classes import LADDER, without
+from ..notation.grammar import parse_token
+from ..notation.likeness import SAME_PIECE_SHARE, shared_note_share
+from ..notation.operations import OPERATIONS
+from ..notation.score import Score, read_score
+from .checking import DEFAULT_SENSITIVITY, Checker, report_of
+from .marking import Marking
+from .outputs import Outputs, PathLike, refuse_overwriting
+from .wording import symbol_name
 
 _MISSING_NAMED = 3
 

@@ -9,11 +9,11 @@ from pathlib import Path
 
 from lxml import etree
 
-from omrbench.notation.grammar import parse_token
-from omrbench.notation.score import Score
-from omrbench.notation.xmlfile import Element
-from omrbench.review.colouring import its_note, own_element
-from omrbench.review.verovio_input import copy_for_verovio
+from ..notation.grammar import parse_token
+from ..notation.score import Score
+from ..notation.xmlfile import Element
+from .colouring import its_note, own_element
+from .verovio_input import copy_for_verovio
 
 _SECONDS_AT_LEAST, _TOKENS_PER_SECOND = 30, 300
 _STAFF_SIGNS = {"key": "keySig", "time": "meterSig", "clef": "clef"}

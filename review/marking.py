@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from omrbench.notation.faults import find_faults
-from omrbench.notation.grammar import parse_token
-from omrbench.notation.layout import parse_tokens
-from omrbench.notation.score import Score
-from omrbench.review.wording import symbol_name
+from ..notation.faults import find_faults
+from ..notation.grammar import parse_token
+from ..notation.layout import parse_tokens
+from ..notation.score import Score
+from .wording import symbol_name
 
 # Okabe and Ito's colours, which colour-blind readers can tell from each other and from black.
 COLOURS = {"suspect": "#D55E00", "error": "#D55E00", "hit": "#0072B2", "miss": "#D55E00", "false alarm": "#CC79A7"}

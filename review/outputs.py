@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from omrbench.review.colouring import SUFFIXES, write_coloured
-from omrbench.review.marking import Marking
-from omrbench.support.errors import InputError
+from ..support.errors import InputError
+from .colouring import SUFFIXES, write_coloured
+from .marking import Marking
 
 PathLike = str | os.PathLike[str]
 
@@ -54,7 +54,7 @@ class Outputs:
         if self.coloured:
             write_coloured(marking, self.coloured)
         if self.page:
-            from omrbench.review.page import write_page
+            from .page import write_page
 
             write_page(marking, detector_name, self.page)
         return list(map(str, self.paths))

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from omrbench.review.engraved import Engraving, EngravingError, engrave
-from omrbench.review.marking import COLOURS, PRECEDENCE, Marking
-from omrbench.review.wording import derived_note
-from omrbench.support.files import write_text
-from omrbench.support.progress import say
-from omrbench.support.templates import render
+from ..support.files import write_text
+from ..support.progress import say
+from ..support.templates import render
+from .engraved import Engraving, EngravingError, engrave
+from .marking import COLOURS, PRECEDENCE, Marking
+from .wording import derived_note
 
 
 def write_page(marking: Marking, detector_name: str | None, path: Path) -> None:

@@ -5,8 +5,8 @@ from copy import deepcopy
 
 from lxml import etree
 
-from omrbench.notation.score import Score
-from omrbench.notation.xmlfile import Element
+from ..notation.score import Score
+from ..notation.xmlfile import Element
 
 
 def copy_for_verovio(score: Score, codes: dict[Element, str]) -> bytes:

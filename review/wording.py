@@ -3,10 +3,10 @@
 from collections import Counter
 from typing import Any
 
-from omrbench.notation.grammar import Token
-from omrbench.notation.reader import number
-from omrbench.notation.xmlfile import Element
-from omrbench.support.tables import decimal, plain_table, printable
+from ..notation.grammar import Token
+from ..notation.reader import number
+from ..notation.xmlfile import Element
+from ..support.tables import decimal, plain_table, printable
 
 _SIGNS = {-2.0: "bb", -1.0: "b", 1.0: "#", 2.0: "##"}
 _PHRASES = {

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from omrbench.support.errors import InputError
+from .errors import InputError
 
 
 def _scratch_beside(path: Path) -> Path:

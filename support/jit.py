@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from omrbench.support import settings
+from . import settings
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
-from omrbench.support import settings
-from omrbench.support.progress import track
+from . import settings
+from .progress import track
 
 T = TypeVar("T")
 R = TypeVar("R")

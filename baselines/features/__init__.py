@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from omrbench.baselines.features.measures import measure_features
-from omrbench.baselines.features.notes import note_features
-from omrbench.baselines.features.repetition import repetition_features
-from omrbench.baselines.features.staves import staff_features
-from omrbench.baselines.features.view import Columns, PieceView
-from omrbench.support.collector import collector_paused
+from ...support.collector import collector_paused
+from .measures import measure_features
+from .notes import note_features
+from .repetition import repetition_features
+from .staves import staff_features
+from .view import Columns, PieceView
 
 GROUPS: dict[str, Callable[[PieceView], Columns]] = {
     "measures": measure_features,

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from omrbench.baselines.features.view import Columns, Groups, PieceView, log_count
-from omrbench.notation.faults import unpaired_marks
+from ...notation.faults import unpaired_marks
+from .view import Columns, Groups, PieceView, log_count
 
 
 def measure_features(view: PieceView) -> Columns:

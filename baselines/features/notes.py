@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from omrbench.baselines.features.view import Array, Columns, Groups, PieceView, log_count, moving_mean
-from omrbench.notation.pitch import MIDDLE_LINE, key_alterations
+from ...notation.pitch import MIDDLE_LINE, key_alterations
+from .view import Array, Columns, Groups, PieceView, log_count, moving_mean
 
 _SEMITONES = np.array((0, 2, 4, 5, 7, 9, 11))
 _ALTERATIONS = {"sharp": 1, "flat": -1, "double-sharp": 2, "double-flat": -2}

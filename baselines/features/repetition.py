@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from omrbench.baselines.features.view import Array, Columns, Groups, PieceView, combined, log_count, neighbour
+from .view import Array, Columns, Groups, PieceView, combined, log_count, neighbour
 
 _CONTEXTS = (2, 6, 14)
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from omrbench.baselines.features.notes import pitch_classes
-from omrbench.baselines.features.view import Array, Columns, Groups, PieceView, moving_mean
+from .notes import pitch_classes
+from .view import Array, Columns, Groups, PieceView, moving_mean
 
 _SLOTS = 12
 # How well two notes go together, by their distance in scale steps and in semitones.

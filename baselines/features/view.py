@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from omrbench.notation.grammar import KINDS, Token, beat_length
-from omrbench.notation.layout import parse_tokens
-from omrbench.notation.pitch import bottom_line_of
+from ...notation.grammar import KINDS, Token, beat_length
+from ...notation.layout import parse_tokens
+from ...notation.pitch import bottom_line_of
 
 Array = NDArray[Any]
 Columns = dict[str, Array]

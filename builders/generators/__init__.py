@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import isfinite
 
-from omrbench.builders.generators.confusion import clumped, confusion
-from omrbench.builders.generators.model import ErrorModel, shipped_model
-from omrbench.builders.generators.stream import Stream
-from omrbench.builders.generators.structured import structured
-from omrbench.builders.generators.uniform import uniform
-from omrbench.notation.alignment import align
-from omrbench.support.errors import InputError
+from ...notation.alignment import align
+from ...support.errors import InputError
+from .confusion import clumped, confusion
+from .model import ErrorModel, shipped_model
+from .stream import Stream
+from .structured import structured
+from .uniform import uniform
 
 Generator = Callable[[Sequence[str], Stream, float, ErrorModel], list[str]]
 GENERATORS: dict[str, Generator] = {

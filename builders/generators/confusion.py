@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from itertools import repeat
 
-from omrbench.builders.generators.model import Clumping, ErrorModel
-from omrbench.builders.generators.stream import Stream
+from .model import Clumping, ErrorModel
+from .stream import Stream
 
 
 def confusion(tokens: Sequence[str], stream: Stream, rate: float, model: ErrorModel) -> list[str]:

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from omrbench.notation.grammar import QUARTERS, STACK, Token, note_text, parse_token
-from omrbench.notation.layout import Layout, StaffMeasure, columns_of
-from omrbench.notation.rhythm import EPSILON
-from omrbench.notation.transpose import moved
+from ...notation.grammar import QUARTERS, STACK, Token, note_text, parse_token
+from ...notation.layout import Layout, StaffMeasure, columns_of
+from ...notation.rhythm import EPSILON
+from ...notation.transpose import moved
 
 VALUES = {quarters: name for name, quarters in QUARTERS.items()}
 

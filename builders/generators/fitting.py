@@ -4,12 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import product
 
-from omrbench.builders.error_statistics import mean_run_length
-from omrbench.builders.generators import corrupt
-from omrbench.builders.generators.model import DELETE, INSERT, REPLACE, SAME, Clumping, ErrorModel
-from omrbench.notation.alignment import Alignment, align
-from omrbench.support.errors import InputError
-from omrbench.support.progress import track
+from ...notation.alignment import Alignment, align
+from ...support.errors import InputError
+from ...support.progress import track
+from ..error_statistics import mean_run_length
+from . import corrupt
+from .model import DELETE, INSERT, REPLACE, SAME, Clumping, ErrorModel
 
 TokenPair = tuple[Sequence[str], Sequence[str]]
 _SAMPLE_WINDOWS, _WINDOW = 60, 1000

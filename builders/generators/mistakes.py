@@ -6,10 +6,10 @@ Each takes one event that its table entry selects. The caller mends the beams an
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from omrbench.builders.generators.editable import EditableMeasure, Event, respelled, rests_for
-from omrbench.builders.generators.stream import Stream
-from omrbench.notation.grammar import Token, note_text, parse_token, space_at_or_above
-from omrbench.notation.spelling import nearest_space
+from ...notation.grammar import Token, note_text, parse_token, space_at_or_above
+from ...notation.spelling import nearest_space
+from .editable import EditableMeasure, Event, respelled, rests_for
+from .stream import Stream
 
 Measure = EditableMeasure
 

@@ -7,11 +7,11 @@ from dataclasses import asdict, dataclass
 from functools import cache, cached_property
 from pathlib import Path
 
-from omrbench.builders.catalogue import DATA
-from omrbench.builders.generators.stream import Weighted
-from omrbench.notation.grammar import parse_token
-from omrbench.support.errors import InputError
-from omrbench.support.files import read_versioned_json, write_json
+from ...notation.grammar import parse_token
+from ...support.errors import InputError
+from ...support.files import read_versioned_json, write_json
+from ..catalogue import DATA
+from .stream import Weighted
 
 FORMAT_VERSION = 1
 SHIPPED_MODEL = DATA / "error-model.json"

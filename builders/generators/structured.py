@@ -8,13 +8,13 @@ extra barline puts a staff out of step until the system ends, and a missed clef 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from omrbench.builders.generators.editable import EditableMeasure, Event
-from omrbench.builders.generators.mistakes import MISTAKES, Mistake
-from omrbench.builders.generators.model import ErrorModel
-from omrbench.builders.generators.stream import Stream, Weighted
-from omrbench.notation.grammar import REGULAR_BARLINE, RETURN_TO_TOP
-from omrbench.notation.layout import Layout, StaffMeasure, parse_tokens
-from omrbench.notation.rhythm import EPSILON
+from ...notation.grammar import REGULAR_BARLINE, RETURN_TO_TOP
+from ...notation.layout import Layout, StaffMeasure, parse_tokens
+from ...notation.rhythm import EPSILON
+from .editable import EditableMeasure, Event
+from .mistakes import MISTAKES, Mistake
+from .model import ErrorModel
+from .stream import Stream, Weighted
 
 _SYSTEM_MEASURES = (4, 5, 6, 7, 8, 9, 10)
 _QUALITIES = (0.3, 0.5, 0.7, 1.0, 1.0, 1.3, 2.2)

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from omrbench.builders.generators.model import ErrorModel
-from omrbench.builders.generators.stream import Stream
+from .model import ErrorModel
+from .stream import Stream
 
 CHANGE_PROBABILITY = 0.21
 

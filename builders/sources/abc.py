@@ -2,11 +2,11 @@
 
 from pathlib import PurePosixPath
 
-from omrbench.builders.catalogue import find_work
-from omrbench.builders.sources.source import Reading, Source
-from omrbench.notation.convert import find_musescore
-from omrbench.notation.score import tokenize
-from omrbench.support.workers import parallel_map
+from ...notation.convert import find_musescore
+from ...notation.score import tokenize
+from ...support.workers import parallel_map
+from ..catalogue import find_work
+from .source import Reading, Source
 
 SOURCE = Source(
     name="abc",

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from omrbench.notation.events import Bar, Staff
-from omrbench.notation.score import read_movements
+from ...notation.events import Bar, Staff
+from ...notation.score import read_movements
 
 SHORTEST_MOVEMENT = 4
 _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII")

@@ -4,10 +4,10 @@ import csv
 from collections import defaultdict
 from functools import cache
 
-from omrbench.builders.catalogue import find_work
-from omrbench.builders.sources.movements import cut_into_movements
-from omrbench.builders.sources.source import Reading, Source
-from omrbench.support.workers import parallel_map
+from ...support.workers import parallel_map
+from ..catalogue import find_work
+from .movements import cut_into_movements
+from .source import Reading, Source
 
 SOURCE = Source(
     name="ossq",

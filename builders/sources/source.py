@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from omrbench.builders.catalogue import DATA, Work
-from omrbench.builders.download import fetch
-from omrbench.support.progress import track
+from ...support.progress import track
+from ..catalogue import DATA, Work
+from ..download import fetch
 
 
 @dataclass(frozen=True)

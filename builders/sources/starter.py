@@ -5,13 +5,13 @@ from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
-from omrbench.builders.catalogue import find_work
-from omrbench.builders.sources.movements import cut_into_movements
-from omrbench.builders.sources.source import Reading, Source
-from omrbench.notation.score import tokenize
-from omrbench.support.errors import UnavailableError
-from omrbench.support.files import sha256_of
-from omrbench.support.workers import parallel_map
+from ...notation.score import tokenize
+from ...support.errors import UnavailableError
+from ...support.files import sha256_of
+from ...support.workers import parallel_map
+from ..catalogue import find_work
+from .movements import cut_into_movements
+from .source import Reading, Source
 
 SOURCE = Source(
     name="music21",

@@ -2,9 +2,9 @@
 
 import re
 
-from omrbench.builders.catalogue import find_work
-from omrbench.builders.sources.source import Reading, Source
-from omrbench.notation.grammar import STACK
+from ...notation.grammar import STACK
+from ..catalogue import find_work
+from .source import Reading, Source
 
 SOURCE = Source(
     name="thesis",
