@@ -12,13 +12,13 @@ _PANELS = {
 }
 
 
-def draw_loss_plot(history: list[dict[str, Any]], title: str, path: Path) -> None:
+def draw_loss_plot(history: list[dict[str, Any]], title: str, path: Path, panels: dict[str, str] = _PANELS) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(11, 3.4), layout="constrained")
     figure.suptitle(title)
     phases = list(dict.fromkeys(entry["phase"] for entry in history))
-    for axes, (key, label) in zip(figure.subplots(1, 3), _PANELS.items(), strict=True):
+    for axes, (key, label) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
         for member in sorted({entry["member"] for entry in history}):
             epochs = list(enumerate((entry for entry in history if entry["member"] == member), 1))
             for index, phase in enumerate(phases):

@@ -1,10 +1,8 @@
 """`omrbench train`: from a preset to a checkpoint folder."""
 
 import json
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,20 +10,21 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 from scipy.optimize import minimize
-from torch import distributed
 
 from ..benchmark.environment import hardware
 from ..benchmark.metrics import Curve, threshold_for_recall, token_metrics
+from ..notation.grammar import REGULAR_BARLINE, RETURN_TO_TOP
 from ..support.errors import InputError
 from ..support.files import make_folder
 from ..support.progress import say
 from .checkpoint import RECORD, Record, load_detector, read_record, save_checkpoint
-from .encoding import Encoder, choose_vocabulary
+from .devices import is_first_process, process_group, proven_device
+from .encoding import Encoder, as_batch, choose_vocabulary
 from .loss_plot import draw_loss_plot
 from .neural import build_network, probabilities
 from .presets import Preset
 from .training_data import Batches, Corpus, standard_corpus, with_targets
-from .training_loop import Loop, is_first_process, labels_and_logits
+from .training_loop import Loop, labels_and_logits, make_optimizer, take_step
 from .training_state import STATE, TrainingState
 
 
@@ -42,7 +41,8 @@ def train(
     """Resumes if `out` holds an unfinished run with the same settings. `minutes` replaces the preset's step count."""
     if (out / RECORD).exists() and not (out / STATE).exists():
         raise InputError(f"{out}: already holds a trained model. Choose another --out, or delete it.")
-    with _process_group(device) as place:
+    place = proven_device(device, partial(_try_a_step, preset))
+    with process_group(place):
         make_folder(out)
         initial = load_detector(start_from) if start_from else None
         if initial and initial.encoder.spec != preset.network:
@@ -81,25 +81,12 @@ def train(
         return record
 
 
-@contextmanager
-def _process_group(device: str) -> Iterator[torch.device]:
-    """Joins the other processes when started by torchrun."""
-    under_torchrun = int(os.environ.get("WORLD_SIZE", "1")) > 1
-    try:
-        place = torch.device(f"cuda:{os.environ['LOCAL_RANK']}" if under_torchrun and device == "cuda" else device)
-        torch.zeros(1, device=place).item()
-    except (RuntimeError, AssertionError, ImportError) as error:
-        cause = str(error).splitlines()[0][:120]
-        raise InputError(f"--device {device}: PyTorch cannot use it ({cause}). Use --device cpu.") from error
-    if under_torchrun:
-        distributed.init_process_group("nccl" if place.type == "cuda" else "gloo")
-        if is_first_process():
-            say(f"Training with DistributedDataParallel in {distributed.get_world_size()} processes")
-    try:
-        yield place
-    finally:
-        if under_torchrun:
-            distributed.destroy_process_group()
+def _try_a_step(preset: Preset, device: torch.device) -> None:
+    tokens = ["rest.whole", REGULAR_BARLINE, RETURN_TO_TOP] * 2
+    encoder = Encoder(preset.network, choose_vocabulary(preset.network, [tokens]))
+    windows = [with_targets(encoder, {"tokens": tokens[:size], "operations": ["match"] * size}) for size in (3, 6)]
+    network = build_network(preset.network).to(device)
+    take_step(network, make_optimizer(network, preset), as_batch(windows, device), preset)
 
 
 def _calibrate(preset: Preset, members: list[dict[str, torch.Tensor]], validation: list[Any]) -> dict[str, Any]:

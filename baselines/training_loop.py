@@ -1,7 +1,6 @@
 """Trains one network through a preset's phases."""
 
 import math
-import os
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,8 +14,10 @@ from torch import distributed, nn
 
 from ..benchmark.metrics import Curve
 from ..support.errors import OmrbenchError
+from ..support.precision import fast_precision
 from ..support.progress import say
 from .checkpoint import Weights
+from .devices import is_first_process, rank
 from .encoding import Arrays, as_batch
 from .neural import build_network, piece_logits
 from .presets import Phase, Preset
@@ -55,17 +56,26 @@ def labels_and_logits(
     return targets[targets != UNSCORED] > 0, logits[targets != UNSCORED]
 
 
-def rank() -> int:
-    return int(os.environ.get("RANK", "0"))
+def make_optimizer(network: nn.Module, preset: Preset) -> torch.optim.Optimizer:
+    return torch.optim.AdamW(network.parameters(), weight_decay=preset.weight_decay, fused=True)
 
 
-def is_first_process() -> bool:
-    return rank() == 0
+def take_step(
+    model: nn.Module, optimizer: torch.optim.Optimizer, batch: dict[str, torch.Tensor], preset: Preset
+) -> float:
+    with fast_precision(batch["mask"].device):
+        outputs = model(batch)
+    loss = loss_of(outputs.float(), batch, preset.error_weight)
+    optimizer.zero_grad()
+    loss.backward()
+    nn.utils.clip_grad_norm_(model.parameters(), 1.0)
+    optimizer.step()
+    return loss.item()
 
 
 @dataclass
 class Loop:
-    """With `epoch_seconds`, an epoch ends by the processor's clock and not after a number of steps."""
+    """With `epoch_seconds`, an epoch ends by the clock and not after a number of steps."""
 
     preset: Preset
     batches: Batches
@@ -78,7 +88,7 @@ class Loop:
     def train_member(self, member: int, initial: Weights | None) -> Weights:
         self._seed(member)
         network = build_network(self.preset.network).to(self.device)
-        optimizer = torch.optim.AdamW(network.parameters(), weight_decay=self.preset.weight_decay, fused=True)
+        optimizer = make_optimizer(network, self.preset)
         if self._epochs(member) and self.state.history[-1]["member"] == member:
             network.load_state_dict(self.state.tensors["model"])
             self.state.restore_optimizer(optimizer)
@@ -121,25 +131,17 @@ class Loop:
             if isinstance(module, nn.Dropout):
                 module.train(phase.dropout)
         losses: list[float] = []
-        started, done = time.thread_time(), 0.0
+        started, done = time.monotonic(), 0.0
         batches = self.batches.draw(phase, key)
         while done < 1:
             optimizer.param_groups[0]["lr"] = learning_rate(phase, (epoch + done) / phase.epochs)
-            batch = as_batch(next(batches), self.device)
-            with torch.autocast(self.device.type, torch.bfloat16, enabled=_has_fast_bfloat16(self.device)):
-                outputs = model(batch)
-            loss = loss_of(outputs.float(), batch, self.preset.error_weight)
-            optimizer.zero_grad()
-            loss.backward()
-            nn.utils.clip_grad_norm_(model.parameters(), 1.0)
-            optimizer.step()
-            losses.append(loss.item())
+            losses.append(take_step(model, optimizer, as_batch(next(batches), self.device), self.preset))
             if not math.isfinite(losses[-1]):
                 raise OmrbenchError("Training diverged: the loss is not a number. Try another --seed.")
             if self.epoch_seconds is None:
                 done = len(losses) / self.preset.steps_per_epoch
             else:
-                done = self._agreed((time.thread_time() - started) / self.epoch_seconds)
+                done = self._agreed((time.monotonic() - started) / self.epoch_seconds)
         return float(np.mean(losses)), len(losses)
 
     def _validate(self, network: nn.Module) -> dict[str, float]:
@@ -165,8 +167,3 @@ class Loop:
                 f"loss {entry['loss']:.3f}, validation AP {entry['ap']:.3f}, "
                 f"normalized recall {entry['normalized_recall']:.3f} ({entry['seconds']:.0f} s)"
             )
-
-
-def _has_fast_bfloat16(device: torch.device) -> bool:
-    """Where the processor lacks these instructions, bfloat16 is slower than float32."""
-    return device.type == "cpu" and bool(getattr(torch.cpu, "_is_avx512_bf16_supported", bool)())

@@ -54,7 +54,7 @@ class TrainingState:
         return state
 
     def keep(self, group: str, named: Weights) -> None:
-        self.tensors[group] = {name: tensor.detach().cpu().clone() for name, tensor in named.items()}
+        self.tensors[group] = {name: tensor.detach().cpu().contiguous().clone() for name, tensor in named.items()}
 
     def keep_optimizer(self, optimizer: torch.optim.Optimizer) -> None:
         moments = optimizer.state_dict()["state"]
@@ -62,7 +62,10 @@ class TrainingState:
 
     def restore_optimizer(self, optimizer: torch.optim.Optimizer) -> None:
         moments: dict[int, Weights] = {}
+        parameters = [parameter for group in optimizer.param_groups for parameter in group["params"]]
         for key, tensor in self.tensors["optimizer"].items():
             at, _, name = key.partition("/")
-            moments.setdefault(int(at), {})[name] = tensor.clone()
+            # A fused optimizer takes it for granted that a moment is laid out in memory as its parameter is.
+            like = torch.empty_like(parameters[int(at)] if tensor.dim() else tensor)
+            moments.setdefault(int(at), {})[name] = like.copy_(tensor)
         optimizer.load_state_dict(optimizer.state_dict() | {"state": moments})

@@ -70,8 +70,6 @@ class Detector:
         """`piece` only names it in errors: the detector gets a copy of the tokens and nothing else."""
         with _blaming(f"{self.name} failed on {piece}"):
             output = getattr(self.target, "predict", self.target)(list(tokens))
-            if hasattr(output, "detach"):
-                output = output.detach().cpu().double()
             output = list(output) if isinstance(output, Iterator) else output
         return checked_scores(output, len(tokens), f"{self.name} on {piece}")
 
@@ -102,10 +100,19 @@ class Detector:
             }
 
 
+def _without_tensors(output: Any) -> Any:
+    """NumPy refuses a tensor that needs gradients, is bfloat16 or is on another device, alone or in a list."""
+    if hasattr(output, "detach"):
+        return output.detach().cpu().double().numpy()
+    if isinstance(output, Sequence) and not isinstance(output, str | bytes) and "torch" in sys.modules:
+        return [each if isinstance(each, float) else _without_tensors(each) for each in output]
+    return output
+
+
 def checked_scores(output: Any, count: int, whose: str) -> Floats:
     try:
-        scores = np.asarray(output)
-    except ValueError:
+        scores = np.asarray(_without_tensors(output))
+    except (ValueError, TypeError, RuntimeError):
         scores = np.asarray(None)
     if scores.dtype.kind not in "fiub" or scores.ndim != 1:
         got = f"an array of shape {scores.shape}" if scores.ndim > 1 else "something other than a list of numbers"

@@ -14,7 +14,7 @@ from ..support.errors import InputError
 from ..support.files import atomic_file, write_text
 from ..support.tables import csv_table
 from .predictions import KEYS
-from .suite import choose_configs, reachable
+from .suite import RULE, choose_configs, reachable
 
 _TRAINING_COLUMNS = ("labels", "scored")
 
@@ -27,12 +27,18 @@ def export_inputs(out: Path, configs: Sequence[str], splits: Sequence[str], data
     source = DataSource(data)
     unavailable: dict[str, str] = {}
     extra = _TRAINING_COLUMNS if "train" in splits else ()
+    chosen = dict(reachable(source, choose_configs(source, configs), None if configs else unavailable))
+    works = {
+        name: {work for split in splits if split != "train" for work in stored.read(split, ["work"])["work"]}
+        for name, stored in chosen.items()
+    }
     rows: list[dict[str, Any]] = [
         {"config": name, "split": split} | row | {column: row.get(column) for column in extra}
-        for name, stored in reachable(source, choose_configs(source, configs), None if configs else unavailable)
+        for name, stored in chosen.items()
         for split in dict.fromkeys(splits)
         for row in stored.read(split, ["id", "tokens", *(extra if split == "train" else ())])
     ]
+    related = [name for name, own in works.items() if any(own & works[other] for other in works if other != name)]
     if suffix == ".parquet":
         with atomic_file(out) as scratch:
             pq.write_table(pa.Table.from_pylist(rows), scratch)
@@ -50,9 +56,12 @@ def export_inputs(out: Path, configs: Sequence[str], splits: Sequence[str], data
         "pieces": len(rows),
         "tokens": sum(len(row["tokens"]) for row in rows),
         "not_exported": unavailable,
+        "related_configs": related,
+        "warnings": [f"{', '.join(related)} hold versions of the same music. {RULE}"] * bool(related),
     }
 
 
 def describe_export(exported: dict[str, Any]) -> str:
     lines = [f"Wrote {exported['pieces']} pieces, {exported['tokens']:,} tokens, to {exported['path']}"]
+    lines += exported["warnings"]
     return "\n".join(lines + [f"{name}: not exported. {why}" for name, why in exported["not_exported"].items()])

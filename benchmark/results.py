@@ -1,9 +1,9 @@
 """The result file, and the run folder that holds it beside the predictions."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from ..builders.configs import CONFIGS
 from ..support.errors import InputError
@@ -56,22 +56,26 @@ class ConfigResult(_Model):
     pieces: int
     tokens: int
     errors: int
-    metrics: dict[str, Share | None]
-    intervals: dict[str, tuple[Share, Share] | None]
+    metrics: dict[str, float | None]
+    intervals: dict[str, tuple[float, float] | None]
     notes: list[str]
     by_piece: Breakdown
     by_class: Breakdown
     by_operation: Breakdown
     ladder: Breakdown
-    curve: dict[Literal["recall", "precision"], list[Share | None]]
+    curve: dict[Literal["recall", "precision"], list[float | None]]
     speed: dict[str, float] | None
 
-    @field_validator("metrics")
-    @classmethod
-    def _complete(cls, metrics: dict[str, Any]) -> dict[str, Any]:
-        if lacking := [name for name in METRICS if name not in metrics]:
-            raise ValueError(f"lacks {', '.join(lacking)}")
-        return metrics
+    def check_figures(self, place: str) -> None:
+        """Holds for our own version of the metrics. Another may have other names and ranges."""
+        if lacking := [name for name in METRICS if name not in self.metrics]:
+            raise ValueError(f"{place}.metrics lacks {', '.join(lacking)}")
+        figures = {f"metrics.{name}": [value] for name, value in self.metrics.items()}
+        figures |= {f"intervals.{name}": list(ends or ()) for name, ends in self.intervals.items()}
+        figures |= {f"curve.{name}": values for name, values in self.curve.items()}
+        for name, values in figures.items():
+            if any(abs(value or 0) > 1 + 1e-9 for value in values):
+                raise ValueError(f"{place}.{name} is not between -1 and 1")
 
 
 class Result(_Model):
@@ -90,6 +94,12 @@ class Result(_Model):
     configs: dict[str, ConfigResult] = Field(min_length=1)
     not_run: dict[str, str]
 
+    @model_validator(mode="after")
+    def _has_our_metrics(self) -> "Result":
+        for name, scored in self.configs.items() if self.metric_version == METRIC_VERSION else ():
+            scored.check_figures(f"configs.{name}")
+        return self
+
     def why_not_ranked(self) -> str | None:
         """Worked out afresh, since `ranked` in a file is only its author's word."""
         unpinned = [
@@ -99,11 +109,11 @@ class Result(_Model):
         ]
         rankable = [name for name in self.configs if name not in NEVER_RANKED]
         reasons = {
+            f"its metrics are of another version ({self.metric_version})": self.metric_version != METRIC_VERSION,
             "it is on the validation split": self.split != "test",
             f"it did not run {', '.join(self.not_run)}": self.not_run,
             "starter is only a smoke set": not rankable,
             f"the data of {', '.join(unpinned)} is not the pinned data": set(unpinned) & set(rankable),
-            "its metrics are of another version": self.metric_version != METRIC_VERSION,
         }
         return next((reason for reason, applies in reasons.items() if applies), None)
 
@@ -119,6 +129,5 @@ def read_result(run: Path) -> Result:
         return Result.model_validate(read_versioned_json(path, FORMAT_VERSION, _REMEDY))
     except ValidationError as error:
         first = error.errors()[0]
-        raise InputError(
-            f"{path}: is not a valid result ({'.'.join(map(str, first['loc']))}: {first['msg']}). {_REMEDY}"
-        ) from error
+        cause = ": ".join(filter(None, (".".join(map(str, first["loc"])), first["msg"].removeprefix("Value error, "))))
+        raise InputError(f"{path}: is not a valid result ({cause}). {_REMEDY}") from error

@@ -9,6 +9,10 @@ from ..support.errors import UnavailableError
 
 SUITE = ("starter", "msqd", "msqd-pass1", "thesis", "thesis-pass1", "ossq")
 NEVER_RANKED = ("starter",)
+RULE = (
+    "A piece's scores may depend on that row's inputs alone: comparing it with a row of another config gives away "
+    "the answers."
+)
 
 
 def choose_configs(source: DataSource, named: Sequence[str] | None) -> list[str]:

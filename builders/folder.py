@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -51,10 +51,14 @@ def build(
     return {"folder": str(folder), "configs": built, "not_built": unavailable}
 
 
+def in_usual_order(names: Collection[str]) -> list[str]:
+    """Bundled configs, then the user's."""
+    return [name for name in dict.fromkeys([*CONFIGS, *sorted(names)]) if name in names]
+
+
 def configs_in(folder: Path) -> dict[str, StoredConfig]:
-    """Bundled configs in their usual order, then the user's."""
-    names = sorted(path.parent.name for path in folder.glob(f"*/{MANIFEST}") if not path.parent.name.startswith("."))
-    return {name: StoredConfig.open(folder / name) for name in dict.fromkeys([*CONFIGS, *names]) if name in names}
+    names = [path.parent.name for path in folder.glob(f"*/{MANIFEST}") if not path.parent.name.startswith(".")]
+    return {name: StoredConfig.open(folder / name) for name in in_usual_order(names)}
 
 
 def _refuse_foreign_content(folder: Path, names: list[str]) -> None:

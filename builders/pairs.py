@@ -117,7 +117,8 @@ def _read_pair(pair: tuple[str, str, Path, Path]) -> Piece | str:
         omr, reference = tokenize(omr_path), tokenize(corrected_path)
         share = shared_note_share(omr, reference)
     except OmrbenchError as error:
-        return f"Left out {name}: {error}"
+        cause = str(error).replace(str(omr_path), f"the OMR file {omr_path.name}")  # the manifest may be shared
+        return f"Left out {name}: {cause.replace(str(corrected_path), f'the corrected file {corrected_path.name}')}"
     if share < SAME_PIECE_SHARE:
         files = f"{omr_path.name} and {corrected_path.name}"
         return f"Left out {name}: {files} look like different pieces ({share:.0%} of notes agree)."

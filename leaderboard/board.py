@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from ..benchmark.published import PUBLISHED
-from ..benchmark.results import ConfigResult, Result, read_result
+from ..benchmark.results import METRICS, ConfigResult, Result, read_result
 from ..benchmark.suite import NEVER_RANKED, SUITE
 from ..support.errors import InputError
 from ..support.files import write_json
+from ..support.progress import say
+from .evidence import BUNDLED as BUNDLED
+from .evidence import RERUN, SELF_REPORTED, is_rerun
 
-BUNDLED = Path(__file__).parent / "results"
 LOCAL = Path("leaderboard", "results")
 
 
@@ -20,8 +22,21 @@ def entry_files(board: Path | None) -> dict[str, tuple[Path, Result]]:
     """By name. With no `board`: the bundled entries, and over them any in ./leaderboard/results."""
     if board is not None and not board.is_dir():
         raise InputError(f"{board}: is not a folder. Make a board there with `omrbench leaderboard add RUN --board`.")
-    paths = [path for folder in ([board] if board else [BUNDLED, LOCAL]) for path in sorted(folder.glob("[!.]*.json"))]
-    return {result.detector.name: (path, result) for path in paths for result in [read_result(path)]}
+    folders = [board] if board else [BUNDLED, *[LOCAL] * (LOCAL.resolve() != BUNDLED.resolve())]
+    entries: dict[str, tuple[Path, Result]] = {}
+    for path in (path for folder in folders for path in sorted(folder.glob("[!.]*.json"))):
+        result = read_result(path)
+        name = result.detector.name
+        if name in entries and entries[name][0].parent == path.parent:
+            result.detector.name = f"{name} ({path.name})"
+            say(
+                f"Warning: {entries[name][0]} and {path} both hold an entry named {name!r}, so the second is listed "
+                f"as {result.detector.name!r}. Delete one, or add it again with --name."
+            )
+        elif name in entries and entries[name][1] != result:
+            say(f"Warning: {path} takes the place of the bundled entry {name!r}, {entries[name][0]}.")
+        entries[result.detector.name] = path, result
+    return entries
 
 
 def read_board(board: Path | None) -> dict[str, Result]:
@@ -33,12 +48,17 @@ def add_entry(run: Path, board: Path | None, name: str | None, replace: bool) ->
     if result.split != "test":
         raise InputError(f"{run}: is a run on the {result.split} split. Evaluate on test for the board.")
     name = result.detector.name = name or result.detector.name
-    if name in (entry_files(board) if board is None or board.exists() else {}) and not replace:
+    entries = entry_files(board) if board is None or board.exists() else {}
+    if name in entries and not replace:
         raise InputError(f"The board already has an entry named {name!r}. Give another with --name, or pass --replace.")
     reason = result.why_not_ranked()
     result.ranked = reason is None
     result.data = None if result.ranked else result.data  # pinned data is the same wherever it came from
     path = (board or LOCAL) / f"{_file_stem(name)}.json"
+    if name in entries and entries[name][0].parent == path.parent:
+        path = entries[name][0]
+    elif path.exists() and not replace:
+        raise InputError(f"{path}: holds an entry of another name. Rename that file, or give another --name.")
     write_json(path, result.model_dump(mode="json"))
     return {"name": name, "path": str(path), "ranked": result.ranked, "reason": reason}
 
@@ -51,7 +71,10 @@ def _file_stem(name: str) -> str:
 
 @dataclass
 class Standing:
-    """A row of one config's table. `status` is `ranked`, `published` or `not ranked`."""
+    """A row of one config's table. `status` is `ranked`, `published` or `not ranked`.
+
+    `evidence` is `rerun` or `self-reported`, and None for a published row.
+    """
 
     name: str
     status: str
@@ -62,6 +85,7 @@ class Standing:
     training_data: list[str] | None = None
     command: str | None = None
     reason: str | None = None
+    evidence: str | None = None
 
 
 def standings(entries: dict[str, Result], configs: list[str] | None = None) -> dict[str, list[Standing]]:
@@ -99,11 +123,12 @@ def _measured(result: Result, config: str, scored: ConfigResult) -> Standing:
     return Standing(
         detector.name,
         status,
-        scored.metrics,
+        dict.fromkeys(METRICS) | scored.metrics,
         detector.parameter_count,
         None,
         scored.intervals,
         learned_from,
         result.command,
         reason,
+        RERUN if is_rerun(result) else SELF_REPORTED,
     )

@@ -6,9 +6,11 @@ from typing import Any
 from ..benchmark import published
 from ..benchmark.reports import time_saved_range
 from ..benchmark.results import HEADLINE, METRICS, Result
+from ..benchmark.suite import RULE
 from ..support.files import write_text
 from ..support.tables import decimal
 from ..support.templates import render
+from . import evidence
 from .board import Standing, standings
 from .tables import places
 
@@ -35,6 +37,7 @@ def write_site(entries: dict[str, Result], out: Path) -> Path:
         tabs=tabs,
         columns={key: METRICS[key] for key in (*HEADLINE, "mcc")},
         note=published.NOTE,
+        evidence_note=f"{evidence.NOTE} {RULE}",
         shown_at_first=_SHOWN_AT_FIRST,
         decimal=decimal,
         places=places,

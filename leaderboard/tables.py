@@ -6,10 +6,18 @@ from ..benchmark import published
 from ..benchmark.reports import time_saved_range, with_interval
 from ..benchmark.results import HEADLINE, METRICS
 from ..support.tables import csv_table, latex_text, markdown_table, markdown_text, plain_table
+from . import evidence
 from .board import Standing
 
 Tables = dict[str, list[Standing]]
-HEADER = ["Rank", "Detector", *(METRICS[key] for key in HEADLINE), "Time saved, tokens", "Time saved, measures"]
+HEADER = [
+    "Rank",
+    "Detector",
+    *(METRICS[key] for key in HEADLINE),
+    "Time saved, tokens",
+    "Time saved, measures",
+    "Evidence",
+]
 
 
 def label(row: Standing) -> str:
@@ -36,6 +44,7 @@ def _cells(rows: list[Standing], text: Callable[[str], str], bold: str, interval
             text(label(row)),
             *(figure(row, key) for key in HEADLINE),
             *(text(time_saved_range(row.metrics, prefix)) for prefix in ("", "measure_")),
+            row.evidence or "",
         ]
         for row in rows
     ]
@@ -43,7 +52,7 @@ def _cells(rows: list[Standing], text: Callable[[str], str], bold: str, interval
 
 def _notes(tables: Tables) -> list[str]:
     has_published = any(row.status == "published" for rows in tables.values() for row in rows)
-    return ["Brackets are 95% intervals. Time saved is an estimate.", *[published.NOTE] * has_published]
+    return ["Brackets are 95% intervals. Time saved is an estimate.", evidence.NOTE, *[published.NOTE] * has_published]
 
 
 def as_text(tables: Tables) -> str:
@@ -71,6 +80,7 @@ def as_csv(tables: Tables) -> str:
         *METRICS,
         *(f"{key}_{end}" for key in HEADLINE for end in ("lower", "upper")),
         "note",
+        "evidence",
     ]
     lines = (
         [
@@ -82,6 +92,7 @@ def as_csv(tables: Tables) -> str:
             *(row.metrics.get(key) for key in METRICS),
             *(end for key in HEADLINE for end in row.intervals.get(key) or (None, None)),
             published.NOTE if row.status == "published" else row.reason,
+            row.evidence,
         ]
         for config, rows in tables.items()
         for row in rows
@@ -90,7 +101,17 @@ def as_csv(tables: Tables) -> str:
 
 
 def as_latex(tables: Tables) -> str:
-    short = ["Rank", "Detector", "AP", r"$R_\mathrm{norm}$", "P@90", "Measure AP", "Saved (tok.)", "Saved (meas.)"]
+    short = [
+        "Rank",
+        "Detector",
+        "AP",
+        r"$R_\mathrm{norm}$",
+        "P@90",
+        "Measure AP",
+        "Saved (tok.)",
+        "Saved (meas.)",
+        "Evidence",
+    ]
     parts = [r"% Needs \usepackage{booktabs}"]
     for config, rows in tables.items():
         header, *body = (
@@ -100,7 +121,7 @@ def as_latex(tables: Tables) -> str:
         parts += [
             r"\begin{table*}",
             r"\centering\footnotesize",
-            r"\begin{tabular}{rllccccc}",
+            r"\begin{tabular}{rllcccccl}",
             r"\toprule",
             header,
             r"\midrule",

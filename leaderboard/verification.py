@@ -6,16 +6,17 @@ from typing import Any
 
 from ..benchmark.detectors import is_bundled, registered
 from ..benchmark.harness import evaluate
+from ..benchmark.metrics import METRIC_VERSION
 from ..benchmark.predictions import SUFFIXES
 from ..benchmark.results import PREDICTIONS, Result, read_result, result_path
 from ..support.errors import InputError
 from ..support.tables import printable
 from .board import entry_files
+from .evidence import RERUN_TOLERANCE, is_rerun
 
 # The same scores must give the same figures. A network's scores move in their last digits between processors,
 # which can carry a token across a threshold, and that shows in the figures for small groups.
 PREDICTIONS_TOLERANCE = 1e-9
-RERUN_TOLERANCE = 1e-3
 RERUN_BREAKDOWN_TOLERANCE = 2e-2
 
 
@@ -38,7 +39,9 @@ def _verify(
     path: Path, result: Result, predictions: Path | None, configs: Sequence[str], data: str | None
 ) -> dict[str, Any]:
     outcome = {"name": result.detector.name, "passed": False, "method": None}
-    if predictions is None:
+    if result.metric_version != METRIC_VERSION:
+        return outcome | {"differences": [f"its metrics are of version {result.metric_version}, not {METRIC_VERSION}"]}
+    if predictions is None and not is_rerun(result):  # what the board calls rerun is never taken on a file's word
         predictions = next(
             (each for each in (path.with_suffix(".parquet"), path.with_name(PREDICTIONS)) if each.is_file()), None
         )
@@ -100,4 +103,9 @@ def describe_verification(outcomes: list[dict[str, Any]]) -> str:
         lines.append(f"{each['name']}: {'verified' if each['passed'] else 'FAILED'}{how}")
         lines += [f"  {difference}" for difference in each["differences"][:10]]
         lines += [f"  and {len(each['differences']) - 10} more"] * (len(each["differences"]) > 10)
+    if any(each["method"] == "predictions" for each in outcomes):
+        lines.append(
+            "By predictions, this shows only that the figures follow from them. It cannot see whether they used test "
+            "labels, test music or rows of another config."
+        )
     return "\n".join(map(printable, lines))

@@ -36,6 +36,7 @@ class Score:
     measure: list[int] = field(default_factory=list)
     elements: list[Element] = field(default_factory=list)
     notes: list[Element | None] = field(default_factory=list)
+    system_starts: list[int] = field(default_factory=list)
 
     @property
     def title(self) -> str:
@@ -60,10 +61,18 @@ def read_score(path: str | os.PathLike[str]) -> Score:
     return read_movements(path, lambda staves: [])[0]
 
 
-@collector_paused()
 def read_movements(path: str | os.PathLike[str], find_starts: Callable[[list[Staff]], list[int]]) -> list[Score]:
     """Cuts a file before each measure index that `find_starts` gives."""
-    document = open_document(Path(path))
+    return _cut(open_document(Path(path)), find_starts)
+
+
+def score_of(document: Document) -> Score:
+    return _cut(document, lambda staves: [])[0]
+
+
+@collector_paused()
+def _cut(document: Document, find_starts: Callable[[list[Staff]], list[int]]) -> list[Score]:
+    path = document.path
     staves = read_staves(document.root)
     if not staves:
         raise InputError(f"{path}: has no part with a measure in it. Check that the OMR program found music.")
@@ -101,6 +110,11 @@ def _spell(document: Document, staves: list[Staff], span: range, derived: list[s
         [staff.bars[index].number if index < len(staff.bars) else str(index + 1) for index in span] for staff in staves
     ]
     score = Score(document, [staff.name for staff in staves], numbers, derived)
+    score.system_starts = [0] + [
+        at
+        for at, b in enumerate(staves[0].bars)
+        if at and b.element.xpath('print[@new-system="yes" or @new-page="yes"]')
+    ]
     for measure, index in enumerate(span):
         for staff_index, staff in enumerate(staves):
             if index < len(staff.bars):

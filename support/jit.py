@@ -1,7 +1,12 @@
-"""numba compilation that is cached wherever a cache can be written."""
+"""numba compilation, cached in the user's cache folder.
+
+Left to itself numba caches beside the source. pip does not remove those files, and the folder that they keep alive
+then hides the next editable install.
+"""
 
 from collections.abc import Callable
-from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any, TypeVar, cast
 
 import numba
@@ -11,15 +16,20 @@ from . import settings
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def kernel(function: F) -> F:
-    # numba tries the install folder, then the user's own cache folder, and raises if both are read-only.
-    with suppress(RuntimeError):
-        return cast(F, numba.njit(cache=True, nogil=True)(function))
-    chosen = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(settings.cache_folder() / "kernels")
+def _is_writable(folder: Path) -> bool:
     try:
-        return cast(F, numba.njit(cache=True, nogil=True)(function))
-    except RuntimeError:
-        return cast(F, numba.njit(nogil=True)(function))
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+def kernel(function: F) -> F:
+    chosen = numba.config.CACHE_DIR
+    folder = Path(chosen) if chosen else settings.cache_folder() / "kernels"
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        return cast(F, numba.njit(cache=_is_writable(folder), nogil=True)(function))
     finally:
         numba.config.CACHE_DIR = chosen

@@ -18,6 +18,7 @@ def pytest_configure(config):
         config.add_cleanup(lambda: shutil.rmtree(scratch, ignore_errors=True))
         os.environ.update(
             OMRBENCH_CACHE=os.environ.get("OMRBENCH_TEST_CACHE") or f"{scratch}/cache",
+            NUMBA_CACHE_DIR=f"{os.environ.get('OMRBENCH_TEST_CACHE') or scratch}/kernels",
             HF_HOME=f"{scratch}/huggingface",
             OMRBENCH_OFFLINE="1",
             HF_HUB_OFFLINE="1",

@@ -3,6 +3,7 @@
 import csv
 from collections import defaultdict
 from functools import cache
+from pathlib import PurePosixPath
 
 from ...support.workers import parallel_map
 from ..catalogue import find_work
@@ -26,9 +27,20 @@ def _table(name: str) -> list[dict[str, str]]:
         return list(csv.DictReader(file, delimiter="\t"))
 
 
+def _set_ids() -> dict[str, str]:
+    return {f"sq{row['id']}": row["set_id"] for row in _table("scores")}
+
+
+def paths_in(split: str) -> list[str]:
+    """The files of the works that lie wholly in one split."""
+    set_ids = _set_ids()
+    chosen = {row["id"] for row in _table("sets") if find_work(SOURCE.name, row["id"]).splits == (split,)}
+    return [path for path in SOURCE.checksums if set_ids.get(PurePosixPath(path).stem) in chosen]
+
+
 @cache
 def read() -> Reading:
-    set_ids = {f"sq{row['id']}": row["set_id"] for row in _table("scores")}
+    set_ids = _set_ids()
     files = SOURCE.fetch([path for path in SOURCE.checksums if path.endswith(".mxl")])
     movements = defaultdict(list)
     for file, cut in zip(files, parallel_map(cut_into_movements, files, "Reading OSSQ"), strict=True):

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from omrbench.cli import benchmarking, data, leaderboard, scores, training
+from omrbench.cli.common import add_command
 from omrbench.support.errors import OmrbenchError
 from omrbench.support.version import VERSION
 
@@ -30,9 +31,9 @@ for command in (
     training.train,
     training.trials,
 ):
-    app.command()(command)
-app.command("list")(data.list_all)
-app.add_typer(leaderboard.app, name="leaderboard")
+    add_command(app, command)
+add_command(app, data.list_all, "list")
+app.add_typer(leaderboard.app, name="leaderboard", short_help=leaderboard.app.info.help)
 
 
 def _show_version(asked: bool) -> None:

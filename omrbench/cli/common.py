@@ -1,10 +1,12 @@
 """Options and output that the commands share."""
 
+import atexit
+import ctypes
 import json
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from typing import Annotated, Any
 
 import typer
@@ -19,6 +21,11 @@ Data = Annotated[
 Seed = Annotated[int, typer.Option(min=0, max=2**32 - 2, help="Seeds everything that is random.")]
 Resamples = Annotated[int, typer.Option(min=0, max=100_000, help="Bootstrap resamples.")]
 Device = Annotated[str, typer.Option(help="A PyTorch device, such as cpu, cuda or mps.")]
+
+
+def add_command(app: typer.Typer, command: Callable[..., None], name: str | None = None) -> None:
+    """With its whole summary in the list of commands, which would otherwise cut it to one line."""
+    app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(command)
 
 
 def report(content: Any, as_json: bool, describe: Callable[[Any], str]) -> None:
@@ -36,5 +43,15 @@ def stdout_to_stderr() -> Iterator[None]:
             yield
     finally:
         sys.stdout.flush()
+        with suppress(OSError, AttributeError):  # C's own buffer would otherwise empty into the report
+            ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
         os.dup2(saved, 1)
         os.close(saved)
+        atexit.register(_close_the_report)
+
+
+def _close_the_report() -> None:
+    """Exit handlers run last in, first out, so this comes before a detector's, and before C++ empties its buffers."""
+    with suppress(OSError, ValueError):
+        sys.stdout.flush()
+        os.dup2(2, 1)

@@ -35,7 +35,11 @@ def _describe_build(built: dict[str, Any]) -> str:
         [name, *(each["splits"].get(split, {}).get("rows", 0) for split in splits), each["digest"][:12]]
         for name, each in built["configs"].items()
     ] + [[name, "not built (see below)"] for name in built["not_built"]]
-    notes = [f"{name}: {note}" for name, each in built["configs"].items() for note in each["notes"]]
+    holders: dict[str, list[str]] = {}
+    for name, each in built["configs"].items():
+        for note in each["notes"]:
+            holders.setdefault(note, []).append(name)
+    notes = [f"{', '.join(names)}: {note}" for note, names in holders.items()]
     notes += [f"{name}: not built. {why}" for name, why in built["not_built"].items()]
     table = plain_table(["Config", "Train rows", "Validation rows", "Test rows", "Digest"], rows)
     return "\n".join([table, "", *map(printable, notes), f"The dataset is in {built['folder']}"])
@@ -56,7 +60,7 @@ def publish(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only list what would go.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Upload the dataset folder to the Hugging Face Hub. `abc` goes only when named."""
+    """Upload the dataset folder to the Hugging Face Hub. A non-commercial config goes only when named."""
     from omrbench.builders import hub
 
     report(hub.publish(repo_id, data, config or [], private=private, dry_run=dry_run), as_json, _describe_upload)
@@ -65,8 +69,9 @@ def publish(
 def _describe_upload(upload: dict[str, Any]) -> str:
     table = plain_table(["File", "Bytes"], [[path, f"{size:,}"] for path, size in upload["files"].items()])
     held = [f"{name} stays here: {why}. Name it with --config to send it." for name, why in upload["held_back"].items()]
+    held += [f"{printable(name)} was there already. It stays, and the card lists it." for name in upload["kept"]]
     outcome = (
-        f"Nothing was sent. These would go to {upload['repo_id']}."
+        f"Nothing was sent. These would go to {upload['repo_id']}, beside any configs that it holds."
         if upload["dry_run"]
         else f"Published at {upload['url']}"
     )

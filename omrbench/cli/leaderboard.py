@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from omrbench.cli.common import Configs, Data, Json, report
+from omrbench.cli.common import Configs, Data, Json, add_command, report
 
 app = typer.Typer(help="Show, add to and verify the leaderboard.", no_args_is_help=True, rich_markup_mode=None)
 Board = Annotated[
@@ -15,7 +15,6 @@ Board = Annotated[
 ]
 
 
-@app.command()
 def show(
     config: Configs = None,
     style: Annotated[Literal["text", "markdown", "csv", "latex"], typer.Option("--format")] = "text",
@@ -30,7 +29,6 @@ def show(
     report({name: list(map(asdict, rows)) for name, rows in tables.items()}, as_json, lambda _: FORMATS[style](tables))
 
 
-@app.command()
 def add(
     run: Annotated[Path, typer.Argument(help="A folder from `evaluate --out`, or its result file.")],
     name: Annotated[str | None, typer.Option(help="The entry's name. Default: the detector's.")] = None,
@@ -47,7 +45,6 @@ def add(
     report(add_entry(run, board, name, replace), as_json, describe)
 
 
-@app.command()
 def verify(
     names: Annotated[list[str] | None, typer.Argument(metavar="[ENTRY|RUN]...", help="Default: every entry.")] = None,
     predictions: Annotated[Path | None, typer.Option(help="The entry's run folder or predictions file.")] = None,
@@ -65,7 +62,6 @@ def verify(
         raise typer.Exit(1)
 
 
-@app.command()
 def site(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where index.html goes.")] = Path("site"),
     board: Board = None,
@@ -76,3 +72,7 @@ def site(
     from omrbench.leaderboard.site import write_site
 
     report({"path": str(write_site(read_board(board), out))}, as_json, lambda written: f"Wrote {written['path']}")
+
+
+for command in (show, add, verify, site):
+    add_command(app, command)

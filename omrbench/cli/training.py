@@ -34,12 +34,12 @@ def train(
 
     chosen = resized(find_preset(preset), steps, batch_size)
 
-    from omrbench.baselines import shipped, training, training_data, training_loop
+    from omrbench.baselines import devices, shipped, training, training_data
 
     initial = None if start_from is None else shipped.checkpoint_folder(start_from)
     corpus = None if pairs is None else training_data.own_corpus(pairs)
     record = training.train(chosen, out, corpus=corpus, seed=seed, device=device, minutes=minutes, start_from=initial)
-    if training_loop.is_first_process():
+    if devices.is_first_process():
         summary = record.model_dump(mode="json", include={"seed", "data_digests", "training_seconds", "validation"})
         report({"folder": str(out), "preset": preset} | summary, as_json, _describe_training)
 

@@ -6,12 +6,14 @@ import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import torch
 
 import omrbench
-from omrbench.baselines import shipped, trials
+from omrbench.baselines import shipped, training, training_loop, trials
 from omrbench.baselines.checkpoint import read_record
 from omrbench.baselines.presets import PRESETS, Phase
 from omrbench.baselines.training import fit_calibration, train
@@ -143,3 +145,27 @@ def test_every_trial_trains_and_is_reported_beside_the_published_figures(corpus,
     assert "0.53, 0.74, 0.23, 0.07" in trials.describe_trials(rows)
     monkeypatch.setattr(trials, "train", None)
     assert trials.run_trials([], Path("trials"), 0.0001, 0, "cpu") == rows
+
+
+def test_a_device_must_get_through_a_whole_step_before_any_work(monkeypatch):
+    def lacks_a_backward_pass(*arguments):
+        raise NotImplementedError("The operator 'aten::_embedding_bag_backward' is not implemented")
+
+    monkeypatch.setattr(torch.Tensor, "backward", lacks_a_backward_pass)
+    monkeypatch.setattr(training, "standard_corpus", None)
+    with pytest.raises(InputError, match=r"--device cpu: .*_embedding_bag_backward"):
+        train(tiny("lstm"), Path("out"))
+    assert not Path("out").exists()
+
+
+def test_minutes_count_the_time_spent_waiting_for_a_device(corpus, monkeypatch):
+    clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
+
+    def slow_step(*arguments):
+        clock.now += 10
+        return 1.0
+
+    monkeypatch.setattr(training_loop, "time", clock)
+    monkeypatch.setattr(training_loop, "take_step", slow_step)
+    history = train(tiny("lstm"), Path("out"), corpus=corpus, minutes=1).history
+    assert [entry["steps"] for entry in history] == [2, 2, 2]

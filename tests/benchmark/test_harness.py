@@ -6,6 +6,7 @@ from itertools import compress
 from pathlib import Path
 
 import pytest
+import torch
 from sklearn import metrics as sklearn
 
 import omrbench
@@ -97,6 +98,21 @@ def test_the_ways_to_name_a_detector(dataset, spec):
     write("import os\nprint('loading')\nos.write(1, b'from C')\n" + RESTS, "my_model.py")
     write(RESTS + "class Model:\n    predict = staticmethod(predict)\ndetector = Model()\n", "sub/other.py")
     assert cli_json("evaluate", spec, "--data", dataset)["configs"]["mine"]["by_class"]["rest"]["recall"] == 1
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="loads the C library by its POSIX name")
+def test_buffered_and_late_printing_stays_out_of_the_report(dataset):
+    noise = "import atexit, ctypes\nctypes.CDLL(None).puts(b'from C')\natexit.register(print, 'at exit')\n"
+    finished = cli("evaluate", write(noise + RESTS, "noisy.py"), "--data", dataset, "--json", PYTHONUNBUFFERED="")
+    assert json.loads(finished.stdout)["detector"]["name"] == "noisy"
+    assert "from C" in finished.stderr and "at exit" in finished.stderr
+
+
+@pytest.mark.parametrize("options", [{"requires_grad": True}, {"dtype": torch.bfloat16}])
+@pytest.mark.parametrize("container", [list, tuple, iter, torch.stack])
+def test_scores_may_be_tensors(options, container):
+    detector = omrbench.load_detector(lambda tokens: container([torch.tensor(0.5, **options) for _ in tokens]))
+    assert detector.predict(["a", "b"]).tolist() == [0.5, 0.5]
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -9,7 +10,7 @@ from omrbench.benchmark.export import export_inputs
 from omrbench.benchmark.predictions import read_predictions
 from omrbench.support.errors import OmrbenchError
 
-from running import cli
+from running import cli, cli_json
 from scores import write
 
 
@@ -132,3 +133,11 @@ def test_only_train_is_exported_with_labels(dataset, suffix):
     cli("export", "--data", dataset, "--out", f"a.{suffix}", "--split", "train", "--split", "test")
     table = getattr(pd, f"read_{suffix}")(f"a.{suffix}")
     assert (table["scored"].notna() == (table["split"] == "train")).all()
+
+
+def test_export_states_the_rule_when_configs_share_music(dataset):
+    shutil.copytree(dataset, "data")
+    shutil.copytree("data/mine", "data/again")
+    assert cli_json("export", "--data", "data", "-c", "mine")["related_configs"] == []
+    assert cli_json("export", "--data", "data")["related_configs"] == ["again", "mine"]
+    assert "that row's inputs alone" in cli("export", "--data", "data").stdout

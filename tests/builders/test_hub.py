@@ -10,7 +10,11 @@ from pathlib import Path
 from urllib.parse import unquote, urlparse
 
 import pytest
+import yaml
 
+import omrbench
+from omrbench.builders.configs import CONFIGS
+from omrbench.builders.hub import publish
 from omrbench.builders.store import StoredConfig
 
 from running import cli, cli_json, serving
@@ -52,6 +56,9 @@ class Hub(BaseHTTPRequestHandler):
                     if line["key"] == "file"
                 }
             )
+            for line in lines:
+                if line["key"] == "deletedFile":
+                    del self.files[line["value"]["path"]]
             self.answer({"commitUrl": f"{address}/commit/{COMMIT}", "commitOid": COMMIT})
         else:
             self.answer({"url": address})
@@ -82,7 +89,7 @@ def hub(dataset, tmp_path):
     """The environment that points at it. ./omr-errors holds `mine`, and a copy that poses as `abc`."""
     shutil.copytree(dataset, "omr-errors")
     shutil.copytree("omr-errors/mine", "omr-errors/abc")
-    posing = replace(StoredConfig.open(Path("omr-errors/abc")).manifest, name="abc")
+    posing = replace(StoredConfig.open(Path("omr-errors/abc")).manifest, name="abc", license="CC-BY-NC-SA-4.0")
     Path("omr-errors/abc/manifest.json").write_text(json.dumps(asdict(posing)))
     Hub.files, Hub.posts = {}, []
     with serving(Hub) as address:
@@ -121,3 +128,43 @@ def test_failures_name_the_remedy(hub):
     assert "HF_TOKEN" in cli("publish", "lab/errors", status=1, **hub | {"HF_TOKEN": "hf_wrong"}).stderr
     assert "OWNER/NAME" in cli("publish", "errors", status=1, **hub).stderr
     assert "cannot be fetched" in cli("evaluate", "random", "--data", "lab/other", status=1, **hub).stderr
+
+
+def card_header():
+    return yaml.safe_load(Hub.files["README.md"].decode().split("---")[1])
+
+
+def test_the_card_describes_everything_that_the_repository_holds(hub):
+    cli("publish", "lab/errors", **hub)
+    assert cli_json("publish", "lab/errors", "--config", "abc", **hub)["kept"] == ["mine"]
+    both = card_header()
+    assert [each["config_name"] for each in both["configs"]] == ["abc", "mine"]
+    shutil.rmtree("omr-errors/abc")
+    cli("publish", "lab/errors", **hub)
+    assert card_header() == both and "cc-by-nc-sa-4.0" in both["license"]
+
+
+def test_a_split_that_is_gone_leaves_the_repository(hub, pairs_folder):
+    cli("publish", "lab/errors", **hub)
+    omrbench.build(out="omr-errors", pairs=shutil.copytree(pairs_folder / "test", Path("few/test")).parent, name="mine")
+    cli("publish", "lab/errors", **hub)
+    assert sorted(Hub.files) == ["README.md", "mine/manifest.json", "mine/test.parquet"]
+
+
+@pytest.mark.parametrize(
+    ("licence", "goes"), [("CC-BY-NC-4.0", False), (CONFIGS["starter"].source.license, False), ("CC0-1.0", True)]
+)
+def test_the_licence_decides_what_goes_by_default(hub, licence, goes):
+    manifest = shutil.copytree(Path("omr-errors/mine"), Path("omr-errors/other")) / "manifest.json"
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"name": "other", "license": licence}))
+    listed = publish("lab/errors", Path("omr-errors"), [], private=False, dry_run=True)
+    assert ("other/test.parquet" in listed["files"], "other" in listed["held_back"]) == (goes, not goes)
+
+
+def test_no_path_of_the_users_goes_up(hub, pairs_folder, tmp_path):
+    pairs = shutil.copytree(pairs_folder, tmp_path / "private-folder")
+    (pairs / "test/omr/piece6.musicxml").write_text("<score-partwise>")
+    (note,) = omrbench.build(out="omr-errors", pairs=pairs, name="mine")["configs"]["mine"]["notes"]
+    assert "piece6.musicxml" in note and "private-folder" not in note
+    cli("publish", "lab/errors", **hub)
+    assert not any(b"piece6" in content for name, content in Hub.files.items() if not name.endswith(".parquet"))

@@ -5,6 +5,7 @@ import pytest
 
 import omrbench
 from omrbench.builders.configs import CONFIGS
+from omrbench.cli.data import _describe_build
 
 from running import cli, cli_json
 from scores import attributes, note, score, write
@@ -58,3 +59,15 @@ def test_bad_input_gets_one_clear_error(arguments, named):
     finished = cli(*arguments.split(), status=1)
     assert finished.stdout == ""
     assert finished.stderr.startswith("Error: ") and named in finished.stderr
+
+
+def test_help_gives_each_summary_whole():
+    for arguments in (["--help"], ["leaderboard", "--help"]):
+        listing = cli(*arguments, COLUMNS="60").stdout.partition("Commands:")[2]
+        assert listing.strip() and "..." not in listing
+
+
+def test_a_note_that_configs_share_is_printed_once():
+    config = {"splits": {}, "digest": "", "notes": ["A work is cut oddly."]}
+    described = _describe_build({"folder": "data", "configs": {"a": config, "b": config}, "not_built": {}})
+    assert described.count("A work is cut oddly.") == 1 and "a, b: A work" in described

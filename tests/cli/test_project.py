@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from importlib.util import resolve_name
 
 import pytest
 
@@ -13,22 +14,28 @@ from scores import write
 MAY_IMPORT = {
     "support": [],
     "notation": ["support"],
-    "builders": ["support", "notation"],
-    "benchmark": ["support", "notation", "builders"],
-    "baselines": ["support", "notation", "builders", "benchmark"],
+    "scans": ["support", "notation"],
+    "builders": ["support", "notation", "scans"],
+    "benchmark": ["support", "notation", "scans", "builders"],
+    "baselines": ["support", "notation", "scans", "builders", "benchmark"],
     "leaderboard": ["support", "benchmark"],
-    "review": ["support", "notation", "benchmark"],
+    "review": ["support", "notation", "scans", "benchmark"],
 }
 
 
 @pytest.mark.parametrize("layer", MAY_IMPORT)
-def test_imports_run_one_way(layer):
-    nodes = [node for path in (ROOT / layer).rglob("*.py") for node in ast.walk(ast.parse(path.read_bytes()))]
-    modules = [node.module or "" for node in nodes if isinstance(node, ast.ImportFrom)]
-    assert {module.partition(".")[2].partition(".")[0] for module in modules if module.startswith("omrbench")} <= {
-        layer,
-        *MAY_IMPORT[layer],
-    }
+def test_imports_are_relative_and_run_one_way(layer):
+    reached = set()
+    for path in (ROOT / layer).rglob("*.py"):
+        package = ".".join(("omrbench", *path.relative_to(ROOT).parts[:-1]))
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                module = resolve_name("." * node.level + (node.module or ""), package)
+                reached |= {f"{module}.{alias.name}".split(".")[1] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom | ast.Import):
+                assert not re.match(r"(from|import) omrbench", ast.unparse(node)), path
+    assert layer in reached
+    assert reached <= {layer, *MAY_IMPORT[layer]}
 
 
 @pytest.mark.parametrize("document", ["README.md", "docs/detectors.md"])

@@ -122,3 +122,41 @@ def test_the_site(board, page):
     assert (panel.locator("polyline:visible").count(), panel.locator("circle:visible").count()) == (3, 3 * 17)
     panel.get_by_label("prior").uncheck()
     assert panel.locator("circle:visible").count() == 2 * 17
+
+
+def test_two_files_with_one_name_are_both_listed_and_reported(board):
+    shutil.copy(board / "prior.json", board / "second.json")
+    shown = cli("leaderboard", "show", "--board", board, "-c", "msqd")
+    assert "prior.json" in shown.stderr and "second.json" in shown.stderr
+    assert "prior (second.json)" in shown.stdout and shown.stdout.count("prior") == 2
+
+
+def test_hiding_a_bundled_entry_is_reported(capsys):
+    add_entry(BUNDLED / "random.json", None, "prior", True)
+    assert read_board(None)["prior"].detector.spec == "random"
+    assert "takes the place of the bundled entry 'prior'" in capsys.readouterr().err
+
+
+def test_another_version_of_the_metrics_is_listed_as_not_ranked(board):
+    def change(result):
+        result["metric_version"] = 2
+        for scored in result["configs"].values():
+            scored["metrics"] = {"area": 71.5}
+
+    edit(board / "prior.json", change)
+    tables = standings(read_board(board))
+    assert [(row.name, row.status) for row in tables["msqd"]][-1] == ("prior", "not ranked")
+    assert "another version" in tables["msqd"][-1].reason
+    assert all("prior (not ranked)" in FORMATS[style](tables) for style in ("text", "markdown", "latex"))
+    assert "not ranked" in write_site(read_board(board), Path("site")).read_text(encoding="utf-8")
+    assert not verify(["prior"], board, None, [], None)[0]["passed"]
+
+
+def test_only_a_bundled_detectors_own_figures_count_as_rerun(board):
+    edit(board / "prior.json", lambda result: result["detector"].update(spec="scores.csv"))
+    edit(board / "random.json", lambda result: result["configs"]["msqd"]["metrics"].update(ap=0.834))
+    tables = standings(read_board(board), ["msqd"])
+    marks = {"random": "self-reported", "prior": "self-reported", AWKWARD: "rerun"}
+    assert {row.name: row.evidence for row in tables["msqd"]} == marks
+    assert all("self-reported" in write_as(tables) for write_as in FORMATS.values())
+    assert "cannot see" in FORMATS["text"](tables)

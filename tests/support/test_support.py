@@ -1,6 +1,9 @@
 import csv
 import io
 import json
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -38,3 +41,15 @@ def test_text_stays_text():
     assert tables.markdown_text("<b>|*") == r"&lt;b&gt;\|\*"
     assert list(csv.reader(io.StringIO(tables.csv_table(["a", "b"], [["=1,2", -1]]))))[1] == ["'=1,2", "-1"]
     assert "\x1b" not in tables.plain_table(["a"], [["\x1b[31m"]])
+
+
+@pytest.mark.parametrize("is_writable", [True, False])
+def test_kernels_are_never_cached_beside_their_source(is_writable, tmp_path):
+    source = "from omrbench.support.jit import kernel\n\n@kernel\ndef twice(x):\n    return 2 * x\n\nprint(twice(4))\n"
+    files.write_text(Path("installed/module.py"), source)
+    if not is_writable:
+        Path("cache").touch()
+    environment = os.environ | {"OMRBENCH_CACHE": str(tmp_path / "cache"), "NUMBA_CACHE_DIR": ""}
+    assert subprocess.check_output([sys.executable, "installed/module.py"], env=environment).strip() == b"8"
+    assert [path.name for path in Path("installed").rglob("*")] == ["module.py"]
+    assert bool(list(Path().glob("cache/kernels/**/*.nbi"))) == is_writable

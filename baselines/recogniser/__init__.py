@@ -1,0 +1,1 @@
+"""Trains the recogniser of scanned pages, and measures it."""

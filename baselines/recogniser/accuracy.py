@@ -1,0 +1,22 @@
+"""Symbol error rates of readings: replaced, extra and missing tokens over the reference's tokens."""
+
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+
+from ...notation.alignment import align
+from ...notation.classes import without
+from ...notation.operations import MATCH
+
+# What is left without these is what every version of a score records alike.
+NOT_CORE = frozenset({"stack", "barline", "dynamic", "accent", "articulation"})
+
+
+def symbol_error_rate(pairs: Iterable[tuple[Sequence[str], Sequence[str]]], dropped: Collection[str]) -> float:
+    """Pooled over pairs of a reading and its reference, without the classes named."""
+    edits = length = 0
+    for reading, reference in pairs:
+        kept = without(reference, dropped)
+        edits += int(np.count_nonzero(align(without(reading, dropped), kept).path != MATCH))
+        length += len(kept)
+    return edits / max(length, 1)

@@ -1,0 +1,1 @@
+"""Reads MEI into the same events as MusicXML."""

@@ -1,0 +1,1 @@
+"""Page images to staves, measures and tokens; and an engraver that makes training data for that."""

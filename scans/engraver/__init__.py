@@ -1,0 +1,1 @@
+"""Labelled pictures of measures, made from correct scores."""

@@ -1,0 +1,147 @@
+"""Engraves an excerpt with Verovio in a random house style, and cuts the picture into labelled measures."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+from lxml import etree
+
+from ...notation.grammar import parse_token
+from ...notation.score import score_of
+from ...notation.xmlfile import Element, load_document
+from ..frame import ABOVE_MIDDLE_LINE, LEFT_MARGIN, PAGE_SPACE, RIGHT_MARGIN, ROWS, Ink
+from ..printed import KEY, as_printed, holds_music
+
+FONTS = ("Leipzig", "Bravura", "Gootville", "Leland", "Petaluma")
+_FONT_SHARES = (0.3, 0.25, 0.2, 0.2, 0.05)  # Petaluma imitates handwriting, which few scans show
+_UNITS_PER_SPACE, _UNITS_PER_OPTION = 180, 10
+_PIXELS_PER_UNIT = PAGE_SPACE / _UNITS_PER_SPACE
+_MARGIN = 135
+_RANGES = {
+    "barLineWidth": (0.2, 0.55),
+    "ledgerLineExtension": (0.3, 0.7),
+    "ledgerLineThickness": (0.2, 0.45),
+    "slurCurveFactor": (0.7, 1.6),
+    "slurMidpointThickness": (0.3, 0.7),
+    "spacingLinear": (0.12, 0.27),
+    "spacingNonLinear": (0.42, 0.6),
+    "staffLineWidth": (0.12, 0.3),
+    "stemWidth": (0.14, 0.36),
+    "tieMidpointThickness": (0.3, 0.7),
+    "graceFactor": (0.6, 0.8),
+    "lyricSize": (3.4, 4.8),
+    "defaultRightMargin": (0.0, 0.3),
+}
+_DRAWN_AS = {"note": "note", "rest": "rest", "mRest": "rest", "accid": "accidental", "tupletNum": "tuplet"}
+_SIGNS_DRAWN_AS = {"clef": "clef", "keyAccid": "key", "meterSig": "time"}
+
+
+@dataclass(frozen=True)
+class DrawnMeasure:
+    """`ink` has the crop's frame, at PAGE_SPACE pixels to a staff space. `tokens` are as printed."""
+
+    ink: Ink
+    tokens: list[str]
+
+
+@cache
+def _toolkit() -> Any:
+    import verovio
+
+    verovio.enableLog(verovio.LOG_OFF)
+    return verovio.toolkit()
+
+
+def _house_style(random: np.random.Generator) -> dict[str, Any]:
+    return {name: float(random.uniform(*limits)) for name, limits in _RANGES.items()} | {
+        "font": str(random.choice(FONTS, p=_FONT_SHARES)),
+        "spacingStaff": int(random.integers(6, 15)),
+        "spacingSystem": int(random.integers(2, 8)),
+        "beamMaxSlope": int(random.integers(5, 16)),
+        "pageWidth": int(random.integers(1900, 2800)),
+        "pageHeight": 20000,
+        "adjustPageHeight": True,
+        "breaks": "auto",
+        "footer": "none",
+        "header": "none",
+        "minLastJustification": 0.8,
+        "smuflTextFont": "none",
+        "svgFormatRaw": True,
+        "svgRemoveXlink": True,
+        "svgViewBox": True,
+        "xmlIdSeed": 1,
+        **{f"pageMargin{side}": _MARGIN for side in ("Top", "Bottom", "Left", "Right")},
+    }
+
+
+def draw_page(xml: bytes, random: np.random.Generator) -> tuple[Element, Ink] | None:
+    """The drawing and its picture, on one tall page; None if Verovio cannot engrave it."""
+    import resvg_py
+
+    toolkit = _toolkit()
+    toolkit.setOptions(_house_style(random))
+    if not toolkit.loadData(xml.decode()) or toolkit.getPageCount() != 1:
+        return None
+    svg = toolkit.renderToSVG(1).replace("Times, serif", "STIXGeneral")
+    drawing = etree.fromstring(svg.encode(), etree.XMLParser(huge_tree=True))
+    width = float(drawing.get("viewBox").split()[2]) * _UNITS_PER_OPTION * _PIXELS_PER_UNIT
+    png = resvg_py.svg_to_bytes(
+        svg_string=svg, width=round(width), background="white", skip_system_fonts=True, font_files=_text_fonts()
+    )
+    grey = cv2.imdecode(np.frombuffer(png, np.uint8), cv2.IMREAD_GRAYSCALE)
+    return drawing, np.invert(np.asarray(grey, np.uint8))
+
+
+@cache
+def _text_fonts() -> list[str]:
+    """Matplotlib's Times-like faces, so that lyrics look the same on every machine."""
+    package = find_spec("matplotlib")
+    folder = Path(package.origin or "" if package else "").parent / "mpl-data" / "fonts" / "ttf"
+    return sorted(map(str, folder.glob("STIXGeneral*.ttf")))
+
+
+def draw_measures(xml: bytes, random: np.random.Generator) -> Iterator[DrawnMeasure]:
+    """Leaves out the measures in which Verovio draws other symbols than the tokens name."""
+    page = draw_page(xml, random)
+    if page is None:
+        return
+    drawing, ink = page
+    measures = drawing.findall(".//{*}g[@class='measure']")
+    starts = {at for at, each in enumerate(measures) if not at or each.getparent() != measures[at - 1].getparent()}
+    printed = as_printed(score_of(load_document(xml, Path("excerpt"))), starts)
+    if len(printed[0]) != len(measures):
+        return
+    scale = ink.shape[1] / (float(drawing.get("viewBox").split()[2]) * _UNITS_PER_OPTION)
+    for index, measure in enumerate(measures):
+        staves = measure.findall("{*}g[@class='staff']")
+        labels = [staff[index] for staff in printed]
+        every_token = [token for tokens in labels for token in tokens]
+        if len(staves) != len(printed) or not _agrees(measure, every_token, _DRAWN_AS):
+            continue
+        for staff, tokens in zip(staves, labels, strict=True):
+            if len(staff.findall("{*}path")) == 5 and holds_music(tokens) and _agrees(staff, tokens, _SIGNS_DRAWN_AS):
+                yield DrawnMeasure(_cut(ink, staff, scale), tokens)
+
+
+def _agrees(group: Element, tokens: list[str], kinds: dict[str, str]) -> bool:
+    drawn = Counter(
+        kinds[name]
+        for each in group.iter("{*}g")
+        if (name := each.get("class")) in kinds and len(each) and each.get("visibility") != "hidden"
+    )
+    named = Counter("key" if token.startswith(KEY) else parse_token(token).kind for token in tokens)
+    return all(drawn[kind] == named[kind] for kind in kinds.values())
+
+
+def _cut(ink: Ink, staff: Element, scale: float) -> Ink:
+    middle_line = staff.findall("{*}path")[2].get("d").replace("M", " ").replace("L", " ").split()
+    left, y, right = ((float(each) + _MARGIN * _UNITS_PER_OPTION) * scale for each in middle_line[:3])
+    left, right = left - LEFT_MARGIN * PAGE_SPACE, right + RIGHT_MARGIN * PAGE_SPACE
+    shift = np.array([[1, 0, -round(left)], [0, 1, ABOVE_MIDDLE_LINE * PAGE_SPACE - y]], np.float32)
+    return np.asarray(cv2.warpAffine(ink, shift, (round(right - left), ROWS * PAGE_SPACE // 2)), np.uint8)

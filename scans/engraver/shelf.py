@@ -1,0 +1,66 @@
+"""The clean engraved measures of one file, kept in the cache."""
+
+import sys
+from importlib.metadata import version
+from pathlib import Path
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ...notation.score import read_score
+from ...support import settings
+from ...support.errors import InputError
+from ...support.files import atomic_file, sha256_of
+from ..frame import Ink
+from .drawing import draw_measures
+from .excerpts import cut_excerpt
+
+# Raise it when the same file and seed would give other pictures or labels.
+ENGRAVER_VERSION = 1
+MEASURES_IN_EXCERPT = 20
+_SCHEMA = pa.schema([("png", pa.binary()), ("width", pa.int32()), ("tokens", pa.list_(pa.string()))])
+
+
+class ShelvedMeasure(NamedTuple):
+    png: bytes
+    width: int
+    tokens: list[str]
+
+
+def unpack(png: bytes) -> Ink:
+    return np.asarray(cv2.imdecode(np.frombuffer(png, np.uint8), cv2.IMREAD_GRAYSCALE), np.uint8)
+
+
+def engrave_file(job: tuple[Path, int, int]) -> Path:
+    """From a file, a number of excerpts and a seed, to the shelf that holds their measures."""
+    path, excerpts, seed = job
+    if not path.is_file():
+        raise InputError(f"{path}: is not a file. Give the paths of MusicXML files.")
+    checksum = sha256_of(path)
+    folder = settings.cache_folder() / "engravings" / f"{ENGRAVER_VERSION}-verovio-{version('verovio')}"
+    shelf = folder / f"{checksum[:20]}-{excerpts}-{seed}.parquet"
+    if shelf.exists():
+        return shelf
+    root = read_score(path).document.root
+    if root.tag != "score-partwise":
+        raise InputError(f"{path}: the engraver takes partwise MusicXML only. Export it as that.")
+    random = np.random.default_rng([seed, int(checksum[:15], 16)])
+    last_start = max(0, len(root.findall("part[1]/measure")) - MEASURES_IN_EXCERPT)
+    # Openings and endings get more than their share, since they hold the time signatures and special barlines.
+    starts = np.clip(random.integers(-3, last_start + 4, excerpts), 0, last_start)
+    rows = [
+        {"png": cv2.imencode(".png", each.ink)[1].tobytes(), "width": each.ink.shape[1], "tokens": each.tokens}
+        for start in starts
+        for each in draw_measures(cut_excerpt(root, start, start + MEASURES_IN_EXCERPT, random), random)
+    ]
+    with atomic_file(shelf) as scratch:
+        pq.write_table(pa.Table.from_pylist(rows, _SCHEMA), scratch)
+    return shelf
+
+
+def read_shelf(shelf: Path) -> list[ShelvedMeasure]:
+    rows = pq.ParquetFile(shelf).read().to_pylist()
+    return [ShelvedMeasure(row["png"], row["width"], list(map(sys.intern, row["tokens"]))) for row in rows]

@@ -1,0 +1,1 @@
+"""The network that reads one measure of one staff."""

@@ -1,0 +1,126 @@
+"""The network's outputs, and how a printed token is spelled in them.
+
+The network scores a grid of cells: a row for each staff position, and two columns to a staff space. A cell has three
+slots, for the end of a curve, a symbol, and the start of a curve, and each may be blank. So a token's position is its
+row, and what is learned about one pitch holds for all. A token is one choice in its slot, plus one in each group that
+qualifies it, and its log-probability is their sum.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...notation.grammar import STACK, note_text, parse_token
+from ..frame import HIGHEST_POSITION, LOWEST_POSITION
+from ..printed import KEY
+
+BLANK = ""
+_ARTICULATIONS = ("staccato", "staccatissimo", "accent", "strong-accent", "tenuto", "detached-legato")
+_PLACED = (
+    "duration.dot",
+    *(f"accid.{name}" for name in ("sharp", "flat", "natural", "double-sharp", "double-flat")),
+    *(f"{KEY}{name}" for name in ("sharp", "flat", "natural")),
+    *(f"articulation.{name}" for name in (*_ARTICULATIONS, "up-bow", "down-bow")),
+)
+_METERS = "2/2 3/2 4/2 2/4 3/4 4/4 5/4 6/4 9/4 2/8 3/8 4/8 5/8 6/8 9/8 12/8"
+_DYNAMICS = "ppp pp p mp mf f ff fff fp sf sfz sfp fz rf rfz"
+# These stand for their own name, with the rest of the token in the group of that name.
+_FAMILIES = ("rest", "timeSig", "dynamics")
+_UNPLACED = (
+    *(f"clef.{name}" for name in ("treble", "treble8vb", "bass", "alto", "tenor")),
+    *(f"barline.{name}" for name in ("regular", "double", "final", "repeat-end", "repeat-start", "repeat-both")),
+    *(f"ornament.{name}" for name in ("trill-mark", "turn", "mordent", "inverted-mordent")),
+    *(f"tuplet.{count}" for count in range(2, 8)),
+    *(f"tremolo.{strokes}" for strokes in ("1", "2", "3", "pair1", "pair2", "pair3")),
+    "fermata.upright",
+    "fermata.inverted",
+    "repeat.start",
+)
+SLOTS = ("end", "symbol", "start")
+GROUPS: dict[str, tuple[str, ...]] = {
+    "end": (BLANK, "tie.end", "slur.end"),
+    "symbol": (BLANK, "note", *_FAMILIES, *_PLACED, *_UNPLACED),
+    "start": (BLANK, "tie.start", "slur.start"),
+    "stacked": ("no", "yes"),
+    "stacked curve": ("no", "yes"),
+    "value": ("breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th"),
+    "beam": ("noBeam", "start", "continue", "stop"),
+    "stem": ("up", "down"),
+    "grace": (BLANK, "acciaccatura", "appoggiatura"),
+    "timeSig": tuple(_METERS.split()),
+    "dynamics": tuple(_DYNAMICS.split()),
+}
+CHANNELS = {key: at for at, key in enumerate((group, name) for group, names in GROUPS.items() for name in names)}
+BOUNDS = np.cumsum([0, *map(len, GROUPS.values())])
+# A row of `encode`: the slot, the row or ANY_ROW, then the channel of each choice, padded with -1.
+ANY_ROW, MOST_CHOICES = -1, 6
+
+
+class Symbol(NamedTuple):
+    """A printed token as it is read: whether `^` joins it to the one before, and where and how surely it was seen."""
+
+    text: str
+    stacked: bool
+    column: int
+    probability: float
+
+
+def _choices(text: str) -> list[tuple[str, str]]:
+    token = parse_token(text)
+    if token.kind == "note":
+        details = {"value": token.value, "beam": token.beam, "stem": token.stem, "grace": token.grace}
+        return [("symbol", "note"), *((group, name or BLANK) for group, name in details.items())]
+    family, _, name = text.partition(".")
+    if family in _FAMILIES:
+        return [("symbol", family), ("value" if family == "rest" else family, name)]
+    shape = text.partition(".pos")[0]
+    return [(name.partition(".")[0] if token.kind in ("tie", "slur") else "symbol", shape)]
+
+
+@cache
+def _encoded(text: str, stacked: bool | None) -> tuple[int, ...] | None:
+    choices = _choices(text)
+    if any(choice not in CHANNELS for choice in choices):
+        return None
+    slot = choices[0][0]
+    if stacked is not None:
+        choices.append(("stacked" if slot == "symbol" else "stacked curve", "yes" if stacked else "no"))
+    position = text.partition(".pos")[2]
+    row = min(max(int(position), LOWEST_POSITION), HIGHEST_POSITION) - LOWEST_POSITION if position else ANY_ROW
+    return SLOTS.index(slot), row, *(CHANNELS[choice] for choice in choices), *[-1] * (MOST_CHOICES - len(choices))
+
+
+def encode(tokens: Sequence[str], with_stacking: bool = True) -> NDArray[np.int32] | None:
+    """A row for each token but `^`; None if one of them cannot be spelled."""
+    rows = [
+        _encoded(text, (at > 0 and tokens[at - 1] == STACK) if with_stacking else None)
+        for at, text in enumerate(tokens)
+        if text != STACK
+    ]
+    return None if None in rows else np.array(rows, np.int32).reshape(-1, 2 + MOST_CHOICES)
+
+
+def channels_of(classes: frozenset[str]) -> list[int]:
+    """The symbols that belong to these symbol classes."""
+    examples = {name: "dynamics.p" if name == "dynamics" else name for name in GROUPS["symbol"]}
+    return [CHANNELS["symbol", name] for name, text in examples.items() if parse_token(text).symbol_class in classes]
+
+
+def spell(slot: str, name: str, row: int, cell: NDArray[np.float32]) -> tuple[str, bool]:
+    """The token that a cell's scores qualify `name` to, and whether it is stacked on the one before."""
+
+    def best(group: str) -> str:
+        first = CHANNELS[group, GROUPS[group][0]]
+        return GROUPS[group][int(cell[first : first + len(GROUPS[group])].argmax())]
+
+    position = row + LOWEST_POSITION
+    if name == "note":
+        text = note_text(best("value"), best("beam"), best("stem"), position, best("grace") or None)
+    elif name in _FAMILIES:
+        text = f"{name}.{best('value' if name == 'rest' else name)}"
+    else:
+        text = name if name in _UNPLACED else f"{name}.pos{position}"
+    return text, best("stacked" if slot == "symbol" else "stacked curve") == "yes"

@@ -1,0 +1,96 @@
+"""A scan's pages, systems and measures."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .frame import ABOVE_MIDDLE_LINE, CROP_HEIGHT, CROP_SPACE, LEFT_MARGIN, RIGHT_MARGIN, Ink
+from .pages import PageSource
+from .sheet import Sheet, prepare_sheet
+from .staves import find_staves
+from .systems import SystemLines, find_systems
+
+Box = tuple[int, int, int, int]
+
+
+@dataclass(frozen=True)
+class Page:
+    """`number` counts from 1 through all the files. `size` is the width and height in the pixels that boxes use."""
+
+    number: int
+    source: PageSource
+    size: tuple[int, int]
+    to_page: NDArray[np.float64] = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """Each list has an entry per staff, from the top. A box is left, top, right and bottom on the page.
+
+    `printed` is what the recogniser reads there, with the clef and key that open a system.
+    """
+
+    boxes: list[Box]
+    printed: list[list[str]]
+
+
+@dataclass(frozen=True)
+class System:
+    page: int
+    lines: SystemLines = field(repr=False, compare=False)
+    measures: list[Measure]
+
+    @property
+    def staves(self) -> int:
+        return len(self.lines.staves)
+
+
+def survey(source: PageSource) -> tuple[Sheet, list[SystemLines]]:
+    sheet = prepare_sheet(source)
+    return sheet, find_systems(sheet.ink, find_staves(sheet))
+
+
+def cut_measure(ink: Ink, system: SystemLines, measure: int, staff: int) -> Ink:
+    lines = system.staves[staff]
+    left = system.edges[measure][staff] - LEFT_MARGIN * lines.space
+    right = system.edges[measure + 1][staff] + RIGHT_MARGIN * lines.space
+    return lines.straightened(ink, left, right, ABOVE_MIDDLE_LINE, CROP_HEIGHT, CROP_SPACE)
+
+
+def cut_system(ink: Ink, system: SystemLines) -> Iterator[list[Ink]]:
+    """The crops of each measure, by staff."""
+    for measure in range(len(system.edges) - 1):
+        yield [cut_measure(ink, system, measure, staff) for staff in range(len(system.staves))]
+
+
+def boxes_of(page: Page, system: SystemLines, measure: int) -> list[Box]:
+    boxes = []
+    for lines, *sides in zip(system.staves, system.edges[measure], system.edges[measure + 1], strict=True):
+        corners = [(x, float(lines.middle_at(x)) + side * 2 * lines.space, 1) for x in sides for side in (-1, 1)]
+        xs, ys = np.clip(np.array(corners) @ page.to_page.T, 0, page.size).round().astype(int).T.tolist()
+        boxes.append((min(xs), min(ys), max(xs), max(ys)))
+    return boxes
+
+
+@dataclass
+class Scan:
+    """It holds no pixels, so `crop` reads the page's file again. `tokens` is the reading, as `tokenize` spells it."""
+
+    pages: list[Page]
+    systems: list[System]
+    tokens: list[str]
+    _open: tuple[int, Ink] | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def pages_without_music(self) -> list[Page]:
+        with_music = {system.page for system in self.systems}
+        return [page for page in self.pages if page.number not in with_music]
+
+    def crop(self, system: int, measure: int, staff: int) -> Ink:
+        """One staff's measure, straightened: 128 rows at 8 pixels to a staff space, with 255 for ink."""
+        found = self.systems[system]
+        if self._open is None or self._open[0] != found.page:
+            self._open = found.page, prepare_sheet(self.pages[found.page - 1].source).ink
+        return cut_measure(self._open[1], found.lines, range(len(found.measures))[measure], staff)

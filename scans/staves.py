@@ -1,0 +1,133 @@
+"""Finds five-line staves, and follows each across the page."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from .frame import PAGE_SPACE, Ink
+from .sheet import Sheet, strip_profiles, thin_lines
+
+Floats = NDArray[np.float32]
+
+_STRIP = 3 * PAGE_SPACE
+_LINES = np.arange(-2, 3)
+_COST_OF_BEND = 0.03
+# A staff is at least this many strips long, and its comb answers at least this well in them.
+_FEWEST_STRIPS, _FAINTEST = 3, 0.12
+
+
+@dataclass(frozen=True, eq=False)
+class StaffLines:
+    """On a sheet: `middle` is the height of the middle line at the centre of each vertical strip."""
+
+    left: float
+    right: float
+    space: float
+    middle: Floats
+
+    def middle_at(self, x: float | NDArray[np.floating]) -> NDArray[np.float64]:
+        return np.asarray(np.interp(x, (np.arange(len(self.middle)) + 0.5) * _STRIP, self.middle))
+
+    def straightened(self, ink: Ink, left: float, right: float, above: float, height: int, space: int) -> Ink:
+        """From `above` staff spaces over the middle line, `height` rows down, at `space` pixels to a staff space."""
+        step = self.space / space
+        xs = left + (np.arange(max(1, round((right - left) / step))) + 0.5) * step - 0.5
+        ys = self.middle_at(xs) + ((np.arange(height) + 0.5) * step - above * self.space)[:, None]
+        across = np.ascontiguousarray(np.broadcast_to(xs, ys.shape), np.float32)
+        return np.asarray(cv2.remap(ink, across, ys.astype(np.float32), cv2.INTER_LINEAR))
+
+
+def find_staves(sheet: Sheet) -> list[StaffLines]:
+    """From the top of the page down."""
+    thin, whole = (
+        np.asarray(cv2.GaussianBlur(strip_profiles(each, _STRIP), (5, 1), 0.8), np.float32)
+        for each in (thin_lines(sheet.ink), sheet.ink)
+    )
+    candidates = [each for space in sheet.spaces for each in _tracks(_comb(thin, whole, space), space)]
+    staves: list[StaffLines] = []
+    for _, space, track, answers in sorted(candidates, key=lambda candidate: -candidate[0]):
+        clear = answers > max(_FAINTEST, 0.4 * np.percentile(answers, 92))
+        if clear.sum() < _FEWEST_STRIPS or any(_overlaps(each, track[clear], clear, space) for each in staves):
+            continue
+        staff = _with_ends(_fitted(thin, track, clear, space), sheet.ink)
+        if staff is not None:
+            staves.append(staff)
+    return sorted(staves, key=lambda staff: float(staff.middle_at((staff.left + staff.right) / 2)))
+
+
+def _overlaps(staff: StaffLines, heights: Floats, strips: NDArray[np.bool_], space: float) -> bool:
+    return bool(np.abs(staff.middle[strips] - heights).min() < 2.6 * (staff.space + space))
+
+
+def _shifted(profiles: Floats, by: float) -> Floats:
+    shift = np.array([[1, 0, -by], [0, 1, 0]], np.float32)
+    return np.asarray(cv2.warpAffine(profiles, shift, profiles.shape[::-1]), np.float32)
+
+
+def _comb(thin: Floats, whole: Floats, space: float) -> Floats:
+    """How much each row of each strip looks like a middle line: ink on all five lines, and thin ink on most."""
+    on_lines = np.mean([_shifted(thin, line * space) for line in _LINES], 0)
+    between = np.mean([_shifted(thin, (line + 0.5) * space) for line in _LINES[:-1]], 0)
+    weakest = np.min([_shifted(whole, line * space) for line in _LINES], 0)
+    return np.asarray(np.sqrt(np.maximum(on_lines - between, 0) * np.minimum(weakest, 1.5 * on_lines)), np.float32)
+
+
+def _tracks(comb: Floats, space: float) -> list[tuple[float, float, Floats, Floats]]:
+    """The best paths from left to right, a row up or down at a time: each one's total, space, rows and answers."""
+    totals, moves = comb[0].copy(), np.zeros(comb.shape, np.int8)
+    for strip in range(1, len(comb)):
+        padded = np.pad(totals, 1)
+        options = np.stack([padded[1:-1], padded[:-2] - _COST_OF_BEND, padded[2:] - _COST_OF_BEND])
+        moves[strip] = np.array([0, -1, 1])[options.argmax(0)]
+        totals = options.max(0) + comb[strip]
+    peaks = (totals >= cv2.dilate(totals[None], np.ones((1, 7), np.uint8))[0]) & (totals > _FEWEST_STRIPS * _FAINTEST)
+    ends = np.flatnonzero(peaks)
+    rows = np.empty((len(comb), len(ends)), np.intp)
+    rows[-1] = ends
+    for strip in range(len(comb) - 1, 0, -1):
+        rows[strip - 1] = np.clip(rows[strip] + moves[strip, rows[strip]], 0, comb.shape[1] - 1)
+    strips = np.arange(len(comb))
+    return [
+        (float(totals[end]), space, track.astype(np.float32), comb[strips, track])
+        for end, track in zip(ends, rows.T, strict=True)
+    ]
+
+
+def _fitted(thin: Floats, track: Floats, clear: NDArray[np.bool_], space: float) -> StaffLines:
+    """The lines' distance and course to a fraction of a pixel, from the strips where they are clear."""
+    strips = np.flatnonzero(clear)
+    offsets, spaces = np.linspace(-2, 2, 17), space * np.linspace(0.93, 1.07, 29)
+    ys = track[strips, None, None, None] + spaces[:, None, None] * _LINES + offsets[:, None]
+    rows = np.broadcast_to(strips[:, None], (len(strips), ys[0].size))
+    found = cv2.remap(thin, ys.reshape(len(strips), -1).astype(np.float32), rows.astype(np.float32), cv2.INTER_LINEAR)
+    fit = found.reshape(ys.shape).sum(3)
+    best = int(fit.max(2).sum(0).argmax())
+    middle = np.interp(np.arange(len(track)), strips, track[strips] + offsets[fit[:, best].argmax(1)])
+    steady = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(middle, 2, "edge"), 5), 1)
+    smooth = np.convolve(np.pad(steady, 1, "edge"), (0.25, 0.5, 0.25), "valid")
+    return StaffLines(0, 0, float(spaces[best]), smooth.astype(np.float32))
+
+
+def _with_ends(staff: StaffLines, ink: Ink) -> StaffLines | None:
+    """None if the lines are too short, or not unbroken enough, to be a staff."""
+    step = staff.space / PAGE_SPACE
+    band = staff.straightened(ink, 0, ink.shape[1], 2.5, 5 * PAGE_SPACE, PAGE_SPACE).reshape(5, PAGE_SPACE, -1)
+    lines = band[:, PAGE_SPACE // 2 - 2 : PAGE_SPACE // 2 + 2].max(1) > 48
+    ruled = (lines.sum(0) >= 4).astype(np.uint8)[None]
+    mended = cv2.morphologyEx(ruled, cv2.MORPH_CLOSE, np.ones((1, 5), np.uint8))
+    long_runs = cv2.morphologyEx(mended, cv2.MORPH_OPEN, np.ones((1, 3 * PAGE_SPACE + 1), np.uint8))
+    inside = np.flatnonzero(long_runs[0])
+    if len(inside) < 8 * PAGE_SPACE or lines[:, inside].mean(1).min() < 0.7:
+        return None
+    if (band[1:, 0][:, inside] < 128).mean() < 0.45:  # between the lines there is mostly paper
+        return None
+    left, right = int(inside[0]), int(inside[-1])
+    # Worn lines are broken at the ends too, so go on while most of them keep turning up.
+    partly = cv2.morphologyEx((lines.sum(0) >= 3).astype(np.uint8)[None], cv2.MORPH_CLOSE, np.ones((1, 7), np.uint8))[0]
+    while left and partly[left - 1]:
+        left -= 1
+    while right + 1 < len(partly) and partly[right + 1]:
+        right += 1
+    return StaffLines(left * step, (right + 1) * step, staff.space, staff.middle)

@@ -1,0 +1,131 @@
+"""Programs written against a release keep working, and what it stored keeps opening.
+
+Each folder here was written by that release with tools/record_release.py, and is never edited.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import omrbench
+from omrbench.baselines.checkpoint import read_record
+from omrbench.baselines.training import train
+from omrbench.baselines.training_data import own_corpus
+from omrbench.benchmark.results import read_result
+from omrbench.builders.store import StoredConfig
+from omrbench.leaderboard.board import add_entry, read_board, standings
+from omrbench.leaderboard.verification import verify
+
+import interface
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.name, autouse=True)
+def release(request, tmp_path):
+    shutil.copytree(request.param, tmp_path, dirs_exist_ok=True)
+
+
+def recorded(name):
+    return json.loads(Path(f"{name}.json").read_text())
+
+
+def accepts_the_same_calls(old, new):
+    """Old parameters keep their names, places and defaults, and new ones have defaults."""
+    old, new = old.split(), new.split()
+    before, after = ([each.rstrip("=") for each in side if each[0] not in ":*"] for side in (old, new))
+    kept = {each.lstrip(":") for each in new}
+    required = {each.lstrip(":") for each in new if not each.endswith("=") and each[0] != "*"}
+    return (
+        after[: len(before)] == before
+        and all({each.lstrip(":"), each.lstrip(":") + "="} & kept for each in old)
+        and required <= {each.lstrip(":") for each in old}
+    )
+
+
+@pytest.mark.parametrize("new", ["a c= :d=", "a b :d=", "a b= c :d=", "b= a :d=", "a b=", "a b= :d= :e"])
+def test_a_broken_signature_is_noticed(new):
+    assert accepts_the_same_calls("a b= :d=", "a= b= c= :d= :e=")
+    assert not accepts_the_same_calls("a b= :d=", new)
+
+
+def test_names_and_arguments():
+    broken = []
+    for name, old in recorded("interface")["python"].items():
+        try:
+            found = interface.resolve(name)
+        except (ImportError, AttributeError):
+            broken.append(name)
+            continue
+        if old is not None and not accepts_the_same_calls(old, interface.signature_of(found) or ""):
+            broken.append(f"{name}({old})")
+    assert broken == []
+
+
+def test_flags():
+    now = interface.flags()
+    old = recorded("interface")["flags"]
+    assert [(command, flag) for command in old for flag in old[command] if flag not in now.get(command, ())] == []
+
+
+def test_json_keys():
+    for folder in ("dataset", "run"):
+        shutil.rmtree(folder)
+    now = {command: interface.key_paths(report) for command, report in interface.reports().items()}
+    old = recorded("interface")["json"]
+    assert [(command, key) for command in old for key in old[command] if key not in now[command]] == []
+
+
+def test_a_dataset_folder():
+    stored = StoredConfig.open(Path("dataset/mine"))
+    loaded = omrbench.load_dataset("dataset", "mine")
+    assert {name: len(rows) for name, rows in loaded.items()} == {"train": 1, "validation": 1, "test": 2}
+    assert loaded["train"][0]["tokens"] == omrbench.tokenize("pairs/train/omr/piece1.musicxml")
+    assert omrbench.build(out="dataset", pairs="pairs", name="mine")["configs"]["mine"]["digest"] == stored.digest()
+
+
+def test_a_result_and_its_predictions():
+    assert read_result(Path("run")).model_dump(mode="json", exclude_unset=True) == recorded("run/result")
+    assert verify(["run"], None, Path("run"), [], "dataset")[0]["differences"] == []
+    assert omrbench.compare("run", "run", data="dataset", resamples=5)["configs"]["mine"]["metrics"]["ap"]["first"] == (
+        pytest.approx(recorded("run/result")["configs"]["mine"]["metrics"]["ap"])
+    )
+    add_entry(Path("run"), Path("board"), None, False)
+    assert [row.name for row in standings(read_board(Path("board")))["mine"]] == ["prior"]
+
+
+def test_an_error_model_and_the_generators_rows():
+    expected, correct = recorded("expected"), omrbench.tokenize("correct.musicxml")
+    model = omrbench.ErrorModel.load("error-model.json")
+    assert omrbench.corrupt(correct, "clumped", seed=1, model=model).tokens == expected["corrupted"]
+    assert {name: omrbench.corrupt(correct, name, seed=1).tokens for name in expected["generated"]} == expected[
+        "generated"
+    ]
+
+
+def test_a_checkpoint():
+    scores = omrbench.load_detector("checkpoint").predict(omrbench.tokenize("omr.musicxml"))
+    np.testing.assert_allclose(scores, recorded("expected")["checkpoint_scores"], atol=1e-3)
+
+
+def test_a_training_state_resumes(capsys):
+    finished = read_record(Path("checkpoint"))
+    resumed = train(finished.preset, Path("interrupted"), corpus=own_corpus(Path("pairs")))
+    assert "Resuming after epoch 1" in capsys.readouterr().err
+    assert [each["loss"] for each in resumed.history] == pytest.approx(
+        [each["loss"] for each in finished.history], 0.05
+    )
+
+
+def test_a_check_report():
+    (old,), (new,) = recorded("check"), omrbench.check("omr.musicxml", "rules")
+    assert old["findings"]
+    assert [new[key] for key in ("format_version", "tokens", "scores")] == [
+        old[key] for key in ("format_version", "tokens", "scores")
+    ]
+    assert {(each["staff"], each["measure"]) for each in old["findings"]} <= {
+        (each["staff"], each["measure"]) for each in new["findings"]
+    }
