@@ -15,9 +15,15 @@ from ..notation.faults import wrong_lengths
 from ..notation.layout import parse_tokens
 
 
-def cover_blind_spots(tokens: Sequence[str], scores: Floats, typical_error: float) -> Floats:
+def without_unrecorded(tokens: Sequence[str], scores: Floats) -> Floats:
     covered, kept = np.zeros(len(scores)), kept_indices(tokens, UNSCORED)
     covered[kept] = scores[kept]
+    return covered
+
+
+def cover_blind_spots(tokens: Sequence[str], scores: Floats, typical_error: float) -> Floats:
+    """Both, for a caller that has tokens alone. `check` has the score, and takes wrong lengths from that."""
+    covered = without_unrecorded(tokens, scores)
     layout = parse_tokens(tokens)
     for fault in wrong_lengths(layout):
         span = range(fault.index, fault.index + fault.count)

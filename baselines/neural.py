@@ -10,7 +10,7 @@ import torch
 from numpy.typing import NDArray
 from torch import nn
 
-from .blind_spots import cover_blind_spots
+from .blind_spots import without_unrecorded
 from .encoding import Arrays, Encoder, as_batch, cut, window_starts
 from .network import Network
 from .presets import NetworkSpec
@@ -73,6 +73,7 @@ class NeuralDetector:
     weights_hash: str
     seed: int
     has_blind_spots: bool
+    gives_probabilities = True
 
     @property
     def parameter_count(self) -> int:
@@ -85,4 +86,4 @@ class NeuralDetector:
         return probabilities(logits, self.calibration)
 
     def for_review(self, tokens: Sequence[str], scores: NDArray[Any]) -> NDArray[Any]:
-        return cover_blind_spots(tokens, scores, self.thresholds[50]) if self.has_blind_spots else scores
+        return without_unrecorded(tokens, scores) if self.has_blind_spots else scores

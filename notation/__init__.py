@@ -8,6 +8,6 @@ __getattr__, __all__ = lazy_exports(
         ".alignment": ("Alignment", "align"),
         ".grammar": ("Token", "parse_token"),
         ".layout": ("Layout", "StaffMeasure", "locate", "parse_tokens"),
-        ".score": ("Score", "read_score", "tokenize"),
+        ".score": ("Score", "read_score", "read_scores", "tokenize"),
     },
 )

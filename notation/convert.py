@@ -1,30 +1,28 @@
-"""Opens a score of any supported format as MusicXML."""
+"""Opens a score of any supported format as MusicXML or MEI."""
 
-import io
-import os
-import shutil
-import subprocess
-import tempfile
-import warnings
-from contextlib import redirect_stderr, redirect_stdout
+import posixpath
+from dataclasses import replace
 from pathlib import Path
+from urllib.parse import unquote
 
-from ..support.errors import InputError, UnavailableError
-from .xmlfile import ROOT_TAGS, Document, load_document, read_limited
+from ..support.errors import InputError
+from .musescore import find_musescore as find_musescore
+from .musescore import through_musescore
+from .text_formats import as_mei
+from .xmlfile import ROOT_TAGS, Document, load_document, read_limited, unzip
 
-_MUSIC21_FORMATS = {".krn": "humdrum", ".kern": "humdrum", ".hmd": "humdrum", ".mei": "mei", ".abc": "abc"}
+_TEXT_FORMATS = {".krn": "humdrum", ".kern": "humdrum", ".hmd": "humdrum", ".abc": "abc"}
 _MUSESCORE_SUFFIXES = (".mscz", ".mscx")
-SCORE_SUFFIXES = (".musicxml", ".xml", ".mxl", *_MUSIC21_FORMATS, *_MUSESCORE_SUFFIXES)
-_MUSESCORE_NAMES = ("mscore3", "musescore3", "MuseScore3", "mscore", "musescore", "mscore4", "musescore4", "MuseScore4")
-_MUSESCORE_SECONDS = 300
+SCORE_SUFFIXES = (".musicxml", ".xml", ".mxl", ".mei", *_TEXT_FORMATS, *_MUSESCORE_SUFFIXES)
+_DEEPEST_OPUS = 4
 
 _RUN_OMR = "Run it through an OMR program such as Audiveris or homr first, and give omrbench the MusicXML."
 _NOT_NOTATION = (
-    ((b"%PDF",), (".pdf",), f"is a PDF, and omrbench does not read pages. {_RUN_OMR}"),
+    ((b"%PDF",), (".pdf",), f"is a PDF, and not a score file. {_RUN_OMR}"),
     (
         (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\0", b"MM\0*"),
         (".png", ".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".bmp", ".webp", ".heic", ".svg"),
-        f"is an image, and omrbench does not read pages. {_RUN_OMR}",
+        f"is an image, and not a score file. {_RUN_OMR}",
     ),
     (
         (b"MThd",),
@@ -35,25 +33,58 @@ _NOT_NOTATION = (
 
 
 def open_document(path: Path) -> Document:
+    first, *others = open_documents(path)
+    if others:
+        raise InputError(
+            f"{path}: holds {len(others) + 1} movements. Choose one (--movement N, or movement=N), or read them all "
+            "with omrbench.read_scores."
+        )
+    return first
+
+
+def open_documents(path: Path) -> list[Document]:
+    """One, or one for each movement of an opus."""
     content = _read(path)
     suffix = path.suffix.lower()
     for starts, suffixes, explanation in _NOT_NOTATION:
         if content.startswith(starts) or suffix in suffixes:
             raise InputError(f"{path}: {explanation}")
-    if suffix in _MUSESCORE_SUFFIXES:
-        return load_document(_through_musescore(content, suffix, path), path)
-    if _MUSIC21_FORMATS.get(suffix, "mei") != "mei":
-        return load_document(_through_music21(_as_text(content), _MUSIC21_FORMATS[suffix], path), path)
-    document = load_document(content, path)
-    if document.root.tag == "mei":
-        return load_document(_through_music21(document.xml.decode().lstrip(), "mei", path), path)
-    if document.root.tag == "museScore":
-        return load_document(_through_musescore(document.xml.lstrip(), ".mscx", path), path)
-    if document.root.tag not in ROOT_TAGS:
+    if suffix in _TEXT_FORMATS:
+        format_name = _TEXT_FORMATS[suffix]
+        return [replace(load_document(as_mei(content, format_name, path), path), converted_from=format_name)]
+    document = None if suffix in _MUSESCORE_SUFFIXES else load_document(content, path)
+    if document is None or document.root.tag == "museScore":
+        return [replace(load_document(through_musescore(content, path), path), converted_from="MuseScore")]
+    if document.root.tag == "opus":
+        return _movements(document, unzip(content, path)[0] if content.startswith(b"PK") else path.name, content)
+    return [_checked(document)]
+
+
+def _checked(document: Document) -> Document:
+    if document.root.tag not in ROOT_TAGS and not document.is_mei:
         raise InputError(
-            f"{path}: is XML but not a MusicXML score (its root is <{document.root.tag}>). Export it as MusicXML."
+            f"{document.path}: is XML but not a MusicXML or MEI score (its root is <{document.root.tag}>). "
+            "Export it as one of those."
         )
     return document
+
+
+def _movements(opus: Document, name: str, content: bytes, depth: int = 0) -> list[Document]:
+    """An opus links to files in its archive or, if it has none, in its own folder."""
+    path, documents = opus.path, []
+    for link in opus.root.iter("score", "opus-link"):
+        target = next((value for key, value in link.items() if key.rpartition("}")[2] == "href"), "")
+        member = posixpath.normpath(posixpath.join(posixpath.dirname(name), unquote(target).replace("\\", "/")))
+        if not target or member.startswith(("/", "../")) or ":" in member or depth > _DEEPEST_OPUS:
+            raise InputError(f"{path}: the opus links to {target!r}, which is not beside it. Check that file itself.")
+        linked = unzip(content, path, member)[1] if content.startswith(b"PK") else _read(path.parent / member)
+        document = load_document(linked, Path(path, member))
+        document = replace(document, path=path, member=member, warnings=opus.warnings + document.warnings)
+        is_opus = document.root.tag == "opus"
+        documents += _movements(document, member, content, depth + 1) if is_opus else [_checked(document)]
+    if not documents:
+        raise InputError(f"{path}: is an opus that lists no score. Export it again from the program that made it.")
+    return documents
 
 
 def _read(path: Path) -> bytes:
@@ -62,72 +93,6 @@ def _read(path: Path) -> bytes:
             return read_limited(file, path.stat().st_size, path)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Give the path of a score file.") from error
-
-
-def _as_text(content: bytes) -> str:
-    try:
-        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeError:
-        text = content.decode("latin-1")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _through_music21(text: str, format_name: str, path: Path) -> bytes:
-    from music21 import converter, stream
-    from music21.musicxml.m21ToXml import GeneralObjectExporter
-
-    remedy = "Correct it, or convert it to MusicXML with the program that made it."
-    try:
-        with warnings.catch_warnings(), redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-            warnings.simplefilter("ignore")
-            # parseData never touches music21's pickle cache, and never takes the text for a path or a URL.
-            score = converter.parseData(text, format=format_name)
-            if isinstance(score, stream.Opus) and len(score.scores) > 1:
-                raise InputError(f"{path}: holds {len(score.scores)} pieces. Put each in a file of its own.")
-            if not score.recurse().notesAndRests:
-                raise InputError(f"{path}: music21 finds no notes in it as {format_name}. {remedy}")
-            return bytes(GeneralObjectExporter(score.scores[0] if isinstance(score, stream.Opus) else score).parse())
-    except InputError:
-        raise
-    except Exception as error:  # music21 raises every kind on bad input
-        raise InputError(f"{path}: music21 cannot read it as {format_name} ({error}). {remedy}") from error
-
-
-def find_musescore() -> str:
-    chosen = os.environ.get("OMRBENCH_MUSESCORE")
-    for name in (chosen,) if chosen else _MUSESCORE_NAMES:
-        if found := shutil.which(name):
-            return found
-    raise UnavailableError(
-        f"MuseScore was not found {f'at {chosen}' if chosen else 'on PATH'}. Install it (Debian and Ubuntu: "
-        "`sudo apt-get install musescore3`), or set OMRBENCH_MUSESCORE to its program."
-    )
-
-
-def _through_musescore(content: bytes, suffix: str, path: Path) -> bytes:
-    try:
-        program = find_musescore()
-    except UnavailableError as error:
-        raise UnavailableError(f"{path}: needs MuseScore to convert it. {error}") from error
-    remedy = "Open it in MuseScore and export MusicXML."
-    with tempfile.TemporaryDirectory() as folder:
-        # A copy under a fixed name: the user's file name never reaches the command line.
-        source, target = Path(folder, "score" + suffix), Path(folder, "score.musicxml")
-        source.write_bytes(content)
-        try:
-            finished = subprocess.run(
-                [program, "-f", "-o", str(target), str(source)],
-                env=os.environ | {"QT_QPA_PLATFORM": "offscreen"},
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-                timeout=_MUSESCORE_SECONDS,
-                check=False,
-            )
-        except (subprocess.TimeoutExpired, OSError) as error:
-            raise InputError(f"{path}: MuseScore did not finish ({error}). {remedy}") from error
-        if finished.returncode or not target.exists():
-            raise InputError(f"{path}: MuseScore cannot convert it (exit status {finished.returncode}). {remedy}")
-        return target.read_bytes()
 
 
 def find_scores(folder: Path) -> list[Path]:

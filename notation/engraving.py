@@ -12,8 +12,8 @@ def derive_accidentals(bar: Bar) -> bool:
     """Marks each note that differs from the key or from the last on its line. Says whether any did."""
     altered: dict[int, float] = {}
     derived = False
-    for note in sorted((note for chord in bar.chords for note in chord), key=lambda note: (note.onset, note.order)):
-        if note.pitch is None or _is_tied_over(note) or note.element.find("unpitched") is not None:
+    for note in sorted(bar.notes, key=lambda note: (note.onset, note.order)):
+        if note.pitch is None or is_tied_over(note) or note.is_unpitched:
             continue
         if note.alter != altered.get(note.pitch, bar.key.get(note.pitch % 7, 0.0)):
             note.accidental = ACCIDENTALS.get(note.alter, "other")
@@ -22,8 +22,8 @@ def derive_accidentals(bar: Bar) -> bool:
     return derived
 
 
-def _is_tied_over(note: Note) -> bool:
-    return any(mark.tag in ("tie", "tied") and mark.get("type") == "stop" for mark in note.ties + note.notations)
+def is_tied_over(note: Note) -> bool:
+    return any(mark.kind == "tie" and mark.name == "stop" for mark in note.ties + note.notations)
 
 
 def _voices(bar: Bar) -> list[list[Chord]]:

@@ -1,11 +1,15 @@
-"""Notation that cannot be right: measures that do not add up, and beams, ties and slurs that do not close."""
+"""Guesses from tokens alone at measures that do not add up, and at beams, ties and slurs that do not close.
+
+Tokens do not say which voice a note is in, so these are evidence for a detector. What is told to a person comes from
+the score: see `reasons`.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from .grammar import Token
+from .grammar import Token, meter_unit
 from .layout import Layout, StaffMeasure
 from .rhythm import EPSILON, Moment
 
@@ -42,12 +46,14 @@ def wrong_lengths(layout: Layout) -> Iterator[Fault]:
             elif not expected:
                 if agrees:
                     continue
-                reason = f"{_mixed(length)} quarter notes, where the other staves have {_mixed(usual[number])}"
+                reason = (
+                    f"{mixed_number(length)} quarter notes, where the other staves have {mixed_number(usual[number])}"
+                )
             elif agrees and length < expected and _may_be_short(layout, rounds, usual, number):
                 continue
             else:
-                unit = int((measure.meter or "").rpartition("/")[2] or 4)
-                beats = _mixed(length * unit / 4)
+                unit = meter_unit(measure.meter or "")
+                beats = mixed_number(length * unit / 4)
                 reason = f"{beats} {'beat' if beats == '1' else 'beats'} in {measure.meter}"
             yield Fault(measure.start, "length", reason, measure.stop - measure.start)
 
@@ -74,7 +80,7 @@ def _may_be_short(layout: Layout, rounds: list[list[StaffMeasure]], usual: list[
     return len(rounds[number]) > 1 and any(abs(length + usual[number] - expected) < EPSILON for length in beside)
 
 
-def _mixed(value: float) -> str:
+def mixed_number(value: float) -> str:
     whole, part = divmod(Fraction(value).limit_denominator(96), 1)
     return " ".join(str(each) for each in (whole, part) if each) or "0"
 

@@ -34,7 +34,7 @@ KINDS = ("note", "stack", "return", *_KIND_BY_PREFIX.values(), "unknown")
 _NOTE = re.compile(r"(?:(acciaccatura|appoggiatura)\.)?(\w+)\.(\w+)\.(\w+)")
 _POSITION = re.compile(r"(.*)\.pos(-?[0-9]{1,4})")
 _TIED_REST = re.compile(r"\((?:([0-9]{1,3}) )?([0-9]{1,3}(?:/[1-9][0-9]{0,3})?) total ql\)")
-_METER = re.compile(r"([0-9]{1,3}(?:\+[0-9]{1,3})*)/([1-9][0-9]{0,3})")
+_METER = re.compile(r"([0-9]{1,3}(?:\.[0-9]{1,3})?(?:\+[0-9]{1,3})*)/([1-9][0-9]{0,3})")
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,8 +101,23 @@ def _rest_duration(value: str) -> float:
 
 
 def meter_length(meter: str) -> float:
-    """Quarter notes in a measure of `3/4`, `3+2/8` or `3/8+2/4`; 0 if it cannot be read."""
-    return sum(4 * sum(map(int, beats.split("+"))) / int(unit) for beats, unit in _METER.findall(meter))
+    """Quarter notes in a measure of `3/4`, `2.5/4`, `3+2/8` or `3/8+2/4`; 0 if it cannot be read."""
+    return sum(4 * sum(map(float, beats.split("+"))) / int(unit) for beats, unit in _METER.findall(meter))
+
+
+def meter_parts(meter: str) -> list[tuple[str, str]]:
+    """The upper and lower numbers of each fraction in a time signature."""
+    return _METER.findall(meter)
+
+
+def meter_unit(meter: str) -> int:
+    """The lower number of a time signature, or the last of several; 4 if it cannot be read."""
+    return int(found[-1][1]) if (found := _METER.findall(meter)) else 4
+
+
+def is_measurable(meter: str) -> bool:
+    """Whether all of it can be read, which `3/4+8` cannot."""
+    return meter_length(meter) > 0 and not _METER.sub("", meter).strip("+")
 
 
 def beat_length(meter: str) -> float:
@@ -110,7 +125,7 @@ def beat_length(meter: str) -> float:
     found = _METER.search(meter)
     if not found:
         return 1.0
-    beats, unit = sum(map(int, found[1].split("+"))), int(found[2])
+    beats, unit = sum(map(float, found[1].split("+"))), int(found[2])
     return 4 / unit * (3 if beats % 3 == 0 and (beats > 3 or unit >= 8) else 1)
 
 

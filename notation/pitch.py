@@ -41,6 +41,16 @@ def bottom_line_of(clef_name: str | None) -> int:
     return clefs.get(clef_name, TREBLE_BOTTOM_LINE)
 
 
+def semitones(pitch: int, alter: float) -> float:
+    """Above C0."""
+    return 12 * (pitch // 7) + (0, 2, 4, 5, 7, 9, 11)[pitch % 7] + alter
+
+
+def pitch_name(pitch: int, alter: float) -> str:
+    sign = {-2.0: "bb", -1.0: "b", 0.0: "", 1.0: "#", 2.0: "##"}.get(alter, f"({alter:+g})")
+    return f"{list(STEPS)[pitch % 7]}{sign}{pitch // 7}"
+
+
 def key_alterations(fifths: int) -> dict[int, int]:
     """Semitones by step, in the order in which they are engraved."""
     alterations: dict[int, int] = {}

@@ -3,28 +3,34 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
 from ..support.collector import collector_paused
 from ..support.errors import InputError
 from . import engraving
-from .convert import open_document
-from .events import Staff
+from .convert import open_document, open_documents
+from .events import Note, Staff
 from .grammar import REGULAR_BARLINE, RETURN_TO_TOP
+from .mei import reader as mei
+from .naming import name_staves
 from .reader import read_staves
 from .spelling import Symbol, spell_bar
 from .staff_state import StaffState
 from .xmlfile import Document, Element
+
+_DERIVABLE = {"accidentals": "accidental", "beams": "beam", "stems": "stem"}
 
 
 @dataclass
 class Score:
     """`tokens`, `staff`, `measure`, `elements` and `notes` have one entry per token.
 
-    `elements` holds each token's source element, and `notes` the <note> that it belongs to, or None.
+    `elements` holds each token's source element, and `notes` the note element that it belongs to, or None.
     `measure_numbers[staff][measure]` is the printed number. `derived` names what the file left out and engraving
-    rules supplied: `accidentals`, `beams`, `stems`.
+    rules supplied: `accidentals`, `beams`, `stems`. `staves` holds the events that the tokens spell. `movement` counts
+    from 1 in a file of several, and `division` is the element that holds it.
     """
 
     document: Document
@@ -36,13 +42,31 @@ class Score:
     measure: list[int] = field(default_factory=list)
     elements: list[Element] = field(default_factory=list)
     notes: list[Element | None] = field(default_factory=list)
-    system_starts: list[int] = field(default_factory=list)
+    staves: list[Staff] = field(default_factory=list, repr=False)
+    movement: int | None = None
+    division: Element | None = None
 
     @property
     def title(self) -> str:
         root = self.document.root
-        names = (root.findtext("work/work-title", "").strip(), root.findtext("movement-title", "").strip())
+        if self.document.is_mei:
+            names = mei.titles(root, self.division)
+        else:
+            names = [root.findtext("work/work-title", "").strip(), root.findtext("movement-title", "").strip()]
         return ", ".join(dict.fromkeys(name for name in names if name)) or self.document.path.name
+
+    @property
+    def system_starts(self) -> list[int]:
+        """The measures that the file says open a printed system, and the first."""
+        return [index for index, bar in enumerate(self.staves[0].bars) if bar.starts_system or not index]
+
+    def note_at(self, index: int) -> Note | None:
+        """The note or rest that a token belongs to."""
+        return self._events.get(self.notes[index])
+
+    @cached_property
+    def _events(self) -> dict[Element, Note]:
+        return {note.element: note for staff in self.staves for bar in staff.bars for note in bar.notes}
 
     def _append(self, symbols: list[Symbol], staff: int, measure: int) -> None:
         texts, elements, notes = zip(*symbols, strict=True)
@@ -54,41 +78,67 @@ class Score:
 
 
 def tokenize(path: str | os.PathLike[str]) -> list[str]:
-    return read_score(path).tokens
+    """The movements of a file follow each other."""
+    return [token for score in read_scores(path) for token in score.tokens]
 
 
-def read_score(path: str | os.PathLike[str]) -> Score:
-    return read_movements(path, lambda staves: [])[0]
+def read_score(path: str | os.PathLike[str], movement: int | None = None) -> Score:
+    """`movement` chooses one, from 1, in a file of several. Without it, those of an MEI file are read as one piece."""
+    if movement is None:
+        return score_of(open_document(Path(path)))
+    scores = read_scores(path)
+    if not 1 <= movement <= len(scores):
+        raise InputError(f"{path}: has no movement {movement}. Choose from 1 to {len(scores)}.")
+    return scores[movement - 1]
+
+
+def read_scores(path: str | os.PathLike[str]) -> list[Score]:
+    """A score for each movement of an opus, each `mdiv` of an MEI file, or each tune of an ABC file."""
+    scores = [
+        score_of(document, division)
+        for document in open_documents(Path(path))
+        for division in (mei.divisions(document.root) if document.is_mei else []) or [None]
+    ]
+    for number, score in enumerate(scores if len(scores) > 1 else (), 1):
+        score.movement = number
+    return scores
 
 
 def read_movements(path: str | os.PathLike[str], find_starts: Callable[[list[Staff]], list[int]]) -> list[Score]:
     """Cuts a file before each measure index that `find_starts` gives."""
-    return _cut(open_document(Path(path)), find_starts)
+    return _cut(open_document(Path(path)), None, find_starts)
 
 
-def score_of(document: Document) -> Score:
-    return _cut(document, lambda staves: [])[0]
+def score_of(document: Document, division: Element | None = None) -> Score:
+    return _cut(document, division, lambda staves: [])[0]
 
 
 @collector_paused()
-def _cut(document: Document, find_starts: Callable[[list[Staff]], list[int]]) -> list[Score]:
-    path = document.path
-    staves = read_staves(document.root)
+def _cut(document: Document, division: Element | None, find_starts: Callable[[list[Staff]], list[int]]) -> list[Score]:
+    root = document.root
+    if document.is_mei:
+        staves = mei.read_staves(mei.divisions(root) if division is None else [division])
+        lacking, ties_are_drawn = mei.lacking(root), True
+    else:
+        staves = read_staves(root)
+        lacking, ties_are_drawn = {kind for kind, tag in _DERIVABLE.items() if not _has(root, tag)}, _has(root, "tied")
     if not staves:
-        raise InputError(f"{path}: has no part with a measure in it. Check that the OMR program found music.")
+        raise InputError(f"{document.path}: has no part with a measure in it. Check that the OMR program found music.")
     starts = [0, *find_starts(staves)]
-    derived = _engrave(document.root, staves, set(starts))
-    ties_are_drawn = _has(document.root, "tied")
+    derived = _engrave(staves, lacking, set(starts))
+    name_staves(staves)
     stop = max(len(staff.bars) for staff in staves)
-    return [_spell(document, staves, range(*span), derived, ties_are_drawn) for span in pairwise([*starts, stop])]
+    scores = [_spell(document, staves, range(*span), derived, ties_are_drawn) for span in pairwise([*starts, stop])]
+    for score in scores:
+        score.division = division
+    return scores
 
 
 def _has(root: Element, tag: str) -> bool:
     return next(root.iter(tag), None) is not None
 
 
-def _engrave(root: Element, staves: list[Staff], starts: set[int]) -> list[str]:
-    lacks_accidentals, lacks_beams, lacks_stems = (not _has(root, tag) for tag in ("accidental", "beam", "stem"))
+def _engrave(staves: list[Staff], lacking: set[str], starts: set[int]) -> list[str]:
     derived = set()
     for staff in staves:
         state = StaffState()
@@ -96,11 +146,11 @@ def _engrave(root: Element, staves: list[Staff], starts: set[int]) -> list[str]:
             if index in starts:
                 state.restate(bar)
             state.follow(bar)
-            if lacks_accidentals and engraving.derive_accidentals(bar):
+            if "accidentals" in lacking and engraving.derive_accidentals(bar):
                 derived.add("accidentals")
-            if lacks_beams and engraving.derive_beams(bar, index in starts):
+            if "beams" in lacking and engraving.derive_beams(bar, index in starts):
                 derived.add("beams")
-            if engraving.settle_stems(bar) and lacks_stems:
+            if engraving.settle_stems(bar) and "stems" in lacking:
                 derived.add("stems")
     return sorted(derived)
 
@@ -110,11 +160,7 @@ def _spell(document: Document, staves: list[Staff], span: range, derived: list[s
         [staff.bars[index].number if index < len(staff.bars) else str(index + 1) for index in span] for staff in staves
     ]
     score = Score(document, [staff.name for staff in staves], numbers, derived)
-    score.system_starts = [0] + [
-        at
-        for at, b in enumerate(staves[0].bars)
-        if at and b.element.xpath('print[@new-system="yes" or @new-page="yes"]')
-    ]
+    score.staves = [Staff(each.name, each.bars[span.start : span.stop], each.part, each.part_name) for each in staves]
     for measure, index in enumerate(span):
         for staff_index, staff in enumerate(staves):
             if index < len(staff.bars):

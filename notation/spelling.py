@@ -8,9 +8,9 @@ import re
 from collections import defaultdict
 from operator import itemgetter
 
-from .events import Bar, Chord, Note, Sign
+from .events import Bar, Barline, Chord, Mark, Note, Sign
 from .grammar import REGULAR_BARLINE, STACK, note_text, space_at_or_above
-from .reader import number
+from .musicxml_symbols import TECHNIQUES
 from .staff_state import precedes
 from .xmlfile import Element
 
@@ -20,13 +20,8 @@ Stack = list[tuple[float, Symbol]]
 
 ABOVE_STAFF = 9
 _DYNAMIC_HEIGHT, _TUPLET_HEIGHT, _ORNAMENT_HEIGHT, _FERMATA_HEIGHT = -5000, 1000, 2000, 3000
-_ALWAYS_ABOVE = {"strong-accent", "breath-mark", "caesura", "up-bow", "down-bow", "harmonic", "open-string", "stopped"}
-_ALWAYS_ABOVE |= {"snap-pizzicato", "thumb-position"}
-_NOT_ORNAMENTS = ("wavy-line", "accidental-mark")
+_ALWAYS_ABOVE = {"strong-accent", "breath-mark", "caesura"} | TECHNIQUES
 _ACCIDENTAL_NAMES = {"flat-flat": "double-flat", "sharp-sharp": "double-sharp"}
-_BAR_STYLES = {"light-light": "double", "light-heavy": "final"} | {
-    style: style for style in ("dotted", "dashed", "heavy", "heavy-light", "heavy-heavy", "tick", "short", "none")
-}
 _by_height = itemgetter(0)
 
 
@@ -36,13 +31,15 @@ def spell_bar(bar: Bar, following: Bar | None, is_first: bool, ties_are_drawn: b
     signs = bar.symbols[::-1]
     moments = _moments(bar)
     dynamics = _dynamics_by_moment(bar.dynamics, moments) if bar.dynamics else {}
-    opening_repeat = _repeat(bar, "forward") if is_first else None
+    opening_repeat = (
+        next((each for each in barlines_between(None, bar) if each.opens_repeat), None) if is_first else None
+    )
     for index, chords in enumerate(moments):
         while signs and not precedes(chords[0][0], signs[-1][1]):
             text, sign = signs.pop()
             symbols.append((text, sign.element, None))
         if index == 0 and opening_repeat is not None:
-            symbols.append(("repeat.start", opening_repeat, None))
+            symbols.append(("repeat.start", opening_repeat.element, None))
         _spell_moment(chords, dynamics.get(index, []), ties_are_drawn, symbols)
     symbols += [(text, sign.element, None) for text, sign in reversed(signs)]
     if not moments:
@@ -63,13 +60,9 @@ def _dynamics_by_moment(dynamics: list[Sign], moments: list[list[Chord]]) -> dic
     stacks: dict[int, Stack] = defaultdict(list)
     for sign in dynamics:
         distances = [(abs(chords[0][0].onset - sign.onset), bool(chords[0][0].grace)) for chords in moments]
-        stacks[distances.index(min(distances)) if moments else 0] += _dynamic(sign.element, None)
+        stack = stacks[distances.index(min(distances)) if moments else 0]
+        stack += [(_DYNAMIC_HEIGHT, (f"dynamics.{name}", sign.element, None)) for name in sign.value]
     return stacks
-
-
-def _dynamic(element: Element, note: Element | None) -> Stack:
-    names = [child.tag for child in element if isinstance(child.tag, str)]
-    return [(_DYNAMIC_HEIGHT, (f"dynamics.{name}", element, note)) for name in names]
 
 
 def _spell_moment(chords: list[Chord], dynamics: Stack, ties_are_drawn: bool, symbols: list[Symbol]) -> None:
@@ -98,10 +91,11 @@ def _spell_moment(chords: list[Chord], dynamics: Stack, ties_are_drawn: bool, sy
                 height = -_TUPLET_HEIGHT if note.stem == "down" else _TUPLET_HEIGHT
                 middle.append((height, (*note.tuplet, element)))
             for mark in note.notations if ties_are_drawn else note.notations + note.ties:
-                if mark.tag in ("tied", "tie", "slur"):
+                if mark.kind in ("tie", "slur"):
                     _curve(mark, note, chord, starts, ends)
                 else:
-                    middle += _marks(mark, note, chord)
+                    level, text = _mark(mark, note, chord)
+                    middle.append((level, (text, mark.element, element)))
     for stack in (accidentals, ends, middle, *dots, starts):
         if len(stack) > 1:
             stack.sort(key=_by_height)
@@ -120,48 +114,32 @@ def _outer_position(chord: Chord, below: bool) -> int:
     return min(note.position for note in chord) if below else max(note.position for note in chord)
 
 
-def _curve(mark: Element, note: Note, chord: Chord, starts: Stack, ends: Stack) -> None:
-    kind = mark.get("type")
-    if kind not in ("start", "stop", "let-ring"):
-        return
+def _curve(mark: Mark, note: Note, chord: Chord, starts: Stack, ends: Stack) -> None:
+    is_slur, is_end = mark.kind == "slur", mark.name == "stop"
     # Programs differ on which note of a chord carries its slur, so take the one that the slur touches.
-    name, position = (
-        ("slur", _outer_position(chord, note.stem == "up")) if mark.tag == "slur" else ("tie", note.position)
-    )
-    text = f"{name}.{'end' if kind == 'stop' else 'start'}.pos{position}"
-    (ends if kind == "stop" else starts).append((position + 0.5 * (name == "slur"), (text, mark, note.element)))
+    position = _outer_position(chord, note.stem == "up") if is_slur else note.position
+    text = f"{mark.kind}.{'end' if is_end else 'start'}.pos{position}"
+    (ends if is_end else starts).append((position + 0.5 * is_slur, (text, mark.element, note.element)))
 
 
-def _marks(mark: Element, note: Note, chord: Chord) -> Stack:
-    tag, owner = mark.tag, note.element
-    if tag == "dynamics":
-        return _dynamic(mark, owner)
-    if tag == "fermata":
-        side = -1 if mark.get("type") == "inverted" else 1
-        return [(side * _FERMATA_HEIGHT, ("fermata.upright" if side > 0 else "fermata.inverted", mark, owner))]
-    stack: Stack = []
-    for child in mark if tag in ("articulations", "technical", "ornaments") else ():
-        name = child.tag
-        if not isinstance(name, str) or child.get("print-object") == "no":
-            continue
-        if name == "tremolo":
-            if child.get("type") != "stop":
-                text = f"tremolo.{'pair' if child.get('type') == 'start' else ''}{int(number(child.text, 3))}"
-                below = note.stem == "down"
-                stack.append((_outer_position(chord, below) + (-0.5 if below else 0.5), (text, child, owner)))
-        elif tag == "ornaments":
-            if name not in _NOT_ORNAMENTS:
-                stack.append((_ORNAMENT_HEIGHT, (f"ornament.{name}", child, owner)))
-        elif tag == "articulations" or name in _ALWAYS_ABOVE:
-            position = _articulation_position(child, note, chord)
-            stack.append((position, (f"articulation.{name}.pos{position}", child, owner)))
-    return stack
+def _mark(mark: Mark, note: Note, chord: Chord) -> tuple[float, str]:
+    """Its height in the stack, and its token."""
+    kind, name = mark.kind, mark.name
+    if kind == "articulation":
+        position = _articulation_position(mark, note, chord)
+        return position, f"articulation.{name}.pos{position}"
+    if kind == "tremolo":
+        below = note.stem == "down"
+        return _outer_position(chord, below) + (-0.5 if below else 0.5), f"tremolo.{name}"
+    if kind == "fermata":
+        return _FERMATA_HEIGHT if name == "upright" else -_FERMATA_HEIGHT, f"fermata.{name}"
+    return (_DYNAMIC_HEIGHT, f"dynamics.{name}") if kind == "dynamic" else (_ORNAMENT_HEIGHT, f"ornament.{name}")
 
 
-def _articulation_position(mark: Element, note: Note, chord: Chord) -> int:
-    if mark.tag in _ALWAYS_ABOVE:
+def _articulation_position(mark: Mark, note: Note, chord: Chord) -> int:
+    if mark.name in _ALWAYS_ABOVE:
         return max(ABOVE_STAFF, nearest_space(_outer_position(chord, False), False))
-    below = mark.get("placement", "above" if note.stem == "down" else "below") == "below"
+    below = note.stem != "down" if mark.placement is None else mark.placement == "below"
     return nearest_space(_outer_position(chord, below), below)
 
 
@@ -170,24 +148,21 @@ def nearest_space(position: int, below: bool) -> int:
     return position - distance if below else position + distance
 
 
-def _repeat(bar: Bar, direction: str) -> Element | None:
-    for barline in bar.barlines:
-        repeat = barline.find("repeat")
-        if repeat is not None and repeat.get("direction") == direction:
-            return barline
-    return None
+def barlines_between(bar: Bar | None, following: Bar | None) -> list[Barline]:
+    """What the file says of the one line between two measures, from either side."""
+    ours = [each for each in bar.barlines if each.side == "right"] if bar else []
+    return ours + [each for each in following.barlines if each.side == "left"] if following else ours
 
 
 def _barline(bar: Bar, following: Bar | None) -> Symbol:
-    """A repeat that opens the next measure is printed on this barline."""
-    closing = _repeat(bar, "backward")
-    opening = _repeat(following, "forward") if following else None
+    barlines = barlines_between(bar, following)
+    if not barlines:
+        return REGULAR_BARLINE, bar.element, None
+    closing = next((each.element for each in barlines if each.closes_repeat), None)
+    opening = next((each.element for each in barlines if each.opens_repeat), None)
     if closing is not None:
         return ("barline.repeat-end" if opening is None else "barline.repeat-both"), closing, None
     if opening is not None:
         return "barline.repeat-start", opening, None
-    for barline in bar.barlines:
-        if barline.get("location", "right") == "right":
-            style = _BAR_STYLES.get(barline.findtext("bar-style", "").strip(), "regular")
-            return f"barline.{style}", barline, None
-    return REGULAR_BARLINE, bar.element, None
+    styled = next((each for each in barlines if each.style != "regular"), barlines[0])
+    return f"barline.{styled.style}", styled.element, None

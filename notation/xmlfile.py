@@ -1,4 +1,4 @@
-"""From the bytes of a MusicXML file, zipped or not and however encoded, to an XML tree."""
+"""From the bytes of an XML file, zipped or not and however encoded, to an XML tree."""
 
 import codecs
 import io
@@ -12,12 +12,14 @@ from typing import IO, Any, TypeAlias
 from lxml import etree
 
 from ..support.errors import InputError
+from .mending import mend
 
 Element: TypeAlias = Any
 
 MAX_XML_BYTES = 200_000_000
 MAX_DEPTH = 256  # libxml2's own limit
 ROOT_TAGS = ("score-partwise", "score-timewise")
+MEI_ROOT_TAGS = ("mei", "meiCorpus", "music")
 _EXPORT_AGAIN = "Export it again from the program that made it."
 _DECLARATION = re.compile(rb"<\?xml\s[^>]*\?>")
 _DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
@@ -31,11 +33,22 @@ _WIDE_STARTS = (
 
 @dataclass(frozen=True)
 class Document:
-    """`xml` is the file's text in UTF-8. `root` is its tree with any namespace taken off the tags."""
+    """`xml` is the file's text in UTF-8. `root` is its tree with any namespace taken off the tags.
+
+    `warnings` name the flaws that were read past. `member` is its name within an opus, and `converted_from` the format
+    of a file that another program turned into this XML.
+    """
 
     path: Path
     xml: bytes
     root: Element
+    warnings: tuple[str, ...] = ()
+    member: str | None = None
+    converted_from: str | None = None
+
+    @property
+    def is_mei(self) -> bool:
+        return self.root.tag in MEI_ROOT_TAGS
 
     def fresh_root(self) -> Element:
         """A new tree just as the file has it, whose `iter()` runs in step with that of `root`."""
@@ -44,12 +57,19 @@ class Document:
 
 def load_document(content: bytes, path: Path) -> Document:
     """`path` only names the content in messages."""
-    xml = _as_utf8(_unzip(content, path) if content.startswith(b"PK") else content, path)
-    root = _parse(xml, path)
+    xml = _as_utf8(unzip(content, path)[1] if content.startswith(b"PK") else content, path)
+    warnings: list[str] = []
+    try:
+        root = _parse(xml, path)
+    except InputError:
+        xml, warnings = mend(xml)
+        if not warnings:
+            raise
+        root = _parse(xml, path)
     if root.tag.startswith("{"):
         for element in root.iter(etree.Element):
             element.tag = element.tag.rpartition("}")[2]
-    return Document(path, xml, root)
+    return Document(path, xml, root, tuple(warnings))
 
 
 def read_limited(file: IO[bytes], size: int, path: Path) -> bytes:
@@ -62,10 +82,14 @@ def read_limited(file: IO[bytes], size: int, path: Path) -> bytes:
     )
 
 
-def _unzip(content: bytes, path: Path) -> bytes:
+def unzip(content: bytes, path: Path, member: str | None = None) -> tuple[str, bytes]:
+    """The name and content of one file in an archive: by default, of the score."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            return _read_member(archive, _score_member(archive, path), path)
+            name = member or _score_member(archive, path)
+            if name not in archive.namelist():
+                raise InputError(f"{path}: names the movement {name}, which is not in the archive. {_EXPORT_AGAIN}")
+            return name, _read_member(archive, name, path)
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError) as error:
         raise InputError(f"{path}: the zip archive is cut off, damaged or locked ({error}). {_EXPORT_AGAIN}") from error
 
@@ -84,7 +108,8 @@ def _score_member(archive: zipfile.ZipFile, path: Path) -> str:
         except InputError:
             continue
         for rootfile in listing.iter("{*}rootfile"):
-            if (name := folder + rootfile.get("full-path", "")) in names:
+            name = folder + rootfile.get("full-path", "")
+            if name in names and not name.lower().endswith((".mss", ".json", ".png", ".pdf")):
                 return str(name)
     scores = [
         name
@@ -130,8 +155,17 @@ def _decode_narrow(content: bytes) -> str:
     return content.decode("latin-1")
 
 
+class _NothingOutside(etree.Resolver):  # type: ignore[misc]
+    """When it does not index ids, libxml2 asks for the DTD although it is told not to load it."""
+
+    def resolve(self, url: str, public_id: str, context: Any) -> Any:
+        return self.resolve_string(" ", context)
+
+
 def _parse(xml: bytes, path: Path) -> Element:
-    parser = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True)
+    # Real engines write ids that are repeated or are not names, so the parser must not index them.
+    parser = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True, collect_ids=False)
+    parser.resolvers.add(_NothingOutside())
     try:
         return etree.fromstring(xml, parser)
     except etree.XMLSyntaxError as error:
@@ -141,6 +175,6 @@ def _parse(xml: bytes, path: Path) -> Element:
             cause = "this is not XML, so it is not a MusicXML file"
         else:
             cause = re.sub(r",? line \d+, column \d+$", "", error.msg).strip()
-            cut_off = error.lineno > xml.count(b"\n") and not xml.endswith((b"wise>", b"-->"))
+            cut_off = error.lineno > xml.count(b"\n") and not xml.endswith((b"wise>", b"mei>", b"-->"))
             cause = f"the file is cut off ({cause})" if cut_off else f"the XML is malformed ({cause})"
         raise InputError(f"{path}, line {error.lineno}: {cause}. {_EXPORT_AGAIN}") from error

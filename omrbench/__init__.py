@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from omrbench.notation.grammar import parse_token as parse_token
     from omrbench.notation.layout import parse_tokens as parse_tokens
     from omrbench.notation.score import read_score as read_score
+    from omrbench.notation.score import read_scores as read_scores
     from omrbench.notation.score import tokenize as tokenize
     from omrbench.review.checking import check as check
     from omrbench.review.diffing import diff as diff
@@ -41,7 +42,7 @@ else:
             ".notation.alignment": ("align",),
             ".notation.grammar": ("parse_token",),
             ".notation.layout": ("parse_tokens",),
-            ".notation.score": ("read_score", "tokenize"),
+            ".notation.score": ("read_score", "read_scores", "tokenize"),
             ".review.checking": ("check",),
             ".review.diffing": ("diff",),
             ".support.errors": ("OmrbenchError",),

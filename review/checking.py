@@ -6,14 +6,18 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..benchmark.detectors import Detector, load_detector
 from ..benchmark.sensitivity import prepare_thresholds
 from ..notation.convert import SCORE_SUFFIXES, find_scores
-from ..notation.score import Score, read_score
+from ..notation.score import Score, read_scores
 from ..support.errors import InputError, OmrbenchError
 from ..support.progress import track
+from .judging import judged_indices, unpitched_staves
 from .marking import Marking
 from .outputs import Outputs, PathLike, refuse_overwriting
+from .wording import listed
 
 FORMAT_VERSION = 1
 DEFAULT_DETECTOR = "proofreader"
@@ -35,29 +39,40 @@ class Checker:
 
     def mark(self, score: Score) -> Marking:
         detector, thresholds = self.ready
-        return Marking(
-            score,
-            detector.predict_for_review(score.tokens, str(score.document.path)).tolist(),
-            thresholds,
-            self.percent,
-        )
+        judged, scores = judged_indices(score), np.zeros(len(score.tokens))
+        if judged:
+            scores[judged] = detector.predict_for_review([score.tokens[at] for at in judged], str(score.document.path))
+        values: list[float] = scores.tolist()
+        marking = Marking(score, values, thresholds, self.percent, unjudged=frozenset(range(len(values))) - set(judged))
+        if unpitched := [score.staff_names[staff] for staff in unpitched_staves(score)]:
+            marking.notices.append(f"Percussion and tablature get only the checks of rhythm: {listed(unpitched)}.")
+        if getattr(detector.target, "gives_probabilities", False):
+            for at in marking.certain:
+                values[at] = max(values[at], thresholds[1])
+        return marking
 
 
 def report_of(marking: Marking, detector_name: str | None, outputs: Outputs) -> dict[str, Any]:
     """Writes the outputs too."""
+    return _report(marking, detector_name, outputs.write(marking, detector_name))
+
+
+def _report(marking: Marking, detector_name: str | None, written: list[str]) -> dict[str, Any]:
     score = marking.score
     return {
         "format_version": FORMAT_VERSION,
         "path": str(score.document.path),
+        "movement": score.movement,
         "error": None,
         "detector": detector_name,
         "sensitivity": marking.percent / 100 if detector_name else None,
         "threshold": marking.threshold,
         "derived": score.derived,
+        "warnings": [*score.document.warnings, *marking.notices],
         "tokens": score.tokens,
         "scores": marking.scores,
         "findings": marking.findings(),
-        "written": outputs.write(marking, detector_name),
+        "written": written,
     }
 
 
@@ -69,8 +84,9 @@ def check(
     out: PathLike | None = None,
     html: PathLike | None = None,
 ) -> list[dict[str, Any]]:
-    """A report for each file, and each score in a folder. A file that fails has its `error` set and stops nothing.
+    """A report for each movement of each file, and of each score in a folder.
 
+    A file that fails has its `error` set and stops nothing.
     `sensitivity` is the share of the validation data's errors to catch, to the nearest percent.
     """
     checker = Checker(detector, sensitivity)
@@ -83,13 +99,15 @@ def check(
         try:
             if path.is_dir():
                 raise InputError(f"{path}: holds no score files ({', '.join(SCORE_SUFFIXES)}). Give another folder.")
-            score = read_score(path)
+            scores = read_scores(path)
         except OmrbenchError as error:
             reports.append(_failure(path, error))
             continue
         name = checker.ready[0].name  # a detector that cannot be loaded ends the whole run
         try:
-            reports.append(report_of(checker.mark(score), name, outputs))
+            markings = list(map(checker.mark, scores))
+            written = outputs.write(markings[0], name, markings[1:])
+            reports += [_report(marking, name, written) for marking in markings]
         except OmrbenchError as error:
             reports.append(_failure(path, error))
     return reports
@@ -99,6 +117,7 @@ def _failure(path: Path, error: OmrbenchError) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "path": str(path),
+        "movement": None,
         "error": str(error),
         "tokens": [],
         "scores": [],

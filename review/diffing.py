@@ -9,13 +9,16 @@ from ..notation.classes import LADDER, without
 from ..notation.grammar import parse_token
 from ..notation.likeness import SAME_PIECE_SHARE, shared_note_share
 from ..notation.operations import OPERATIONS
-from ..notation.score import Score, read_score
+from ..notation.pitch import pitch_name
+from ..notation.score import Score, read_score, read_scores
+from ..notation.uncompared import without_tokens
 from .checking import DEFAULT_SENSITIVITY, Checker, report_of
 from .marking import Marking
 from .outputs import Outputs, PathLike, refuse_overwriting
-from .wording import symbol_name
+from .wording import not_compared_note, sound_note, symbol_name
 
 _MISSING_NAMED = 3
+_MEASURES_NAMED = 3
 
 
 def diff(
@@ -26,15 +29,16 @@ def diff(
     sensitivity: float = DEFAULT_SENSITIVITY,
     out: PathLike | None = None,
     html: PathLike | None = None,
+    movement: int | None = None,
 ) -> dict[str, Any]:
     """A report as from `check`, with the labels and the symbol error rate.
 
-    A detector adds its hits, misses and false alarms.
+    A detector adds its hits, misses and false alarms. `movement` chooses one, from 1, in each file that has several.
     """
     checker = None if detector is None else Checker(detector, sensitivity)
     outputs = Outputs.of(out, html, Path(Path(omr).name or "score"), several=False)
     refuse_overwriting([Path(omr), Path(reference)], [outputs])
-    read, correct = read_score(omr), read_score(reference)
+    read, correct = (_movement(path, movement) for path in (omr, reference))
     alignment = align(read.tokens, correct.tokens)
     marking = checker.mark(read) if checker else Marking(read)
     marking.corrections = _corrections(read, correct, alignment)
@@ -43,6 +47,12 @@ def diff(
         for rung, dropped in LADDER.items()
     }
     share = shared_note_share(read.tokens, correct.tokens)
+    sound_differences, not_compared = _sound_differences(read, correct, alignment), without_tokens(read, correct)
+    marking.notices += [f"In {reference}: {warning}" for warning in correct.document.warnings]
+    if share < SAME_PIECE_SHARE:
+        marking.notices.append(f"These look like different pieces: {share:.0%} of their notes agree.")
+    marking.remarks += [sound_note(sound_differences, _MEASURES_NAMED)] if sound_differences else []
+    marking.remarks += [not_compared_note(not_compared)] if not_compared else []
     counts = Counter(marking.verdicts.values())
     return report_of(marking, checker.ready[0].name if checker else None, outputs) | {
         "reference": str(reference),
@@ -51,9 +61,34 @@ def diff(
         "symbol_error_rate": next(iter(ladder.values()))["symbol_error_rate"],
         "ladder": ladder,
         "verdicts": {name: counts[name] for name in (("hit", "miss", "false alarm") if checker else ("error",))},
-        "warnings": [f"These look like different pieces: {share:.0%} of their notes agree."]
-        * (share < SAME_PIECE_SHARE),
+        "sound_differences": sound_differences,
+        "not_compared": not_compared,
     }
+
+
+def _movement(path: PathLike, number: int | None) -> Score:
+    if number is None:
+        return read_score(path)
+    scores = read_scores(path)
+    return scores[0] if len(scores) == 1 else read_score(path, number)
+
+
+def _sound_differences(read: Score, correct: Score, alignment: Alignment) -> list[dict[str, Any]]:
+    """Notes whose tokens match, and whose pitches do not: after a lost octave line, say, or with a wrong <alter>."""
+    differences = []
+    for operation, at, there in alignment.steps():
+        if operation != "match" or at is None or there is None or parse_token(read.tokens[at]).kind != "note":
+            continue
+        names = [
+            pitch_name(note.pitch, note.alter)
+            for note in (read.note_at(at), correct.note_at(there))
+            if note and note.pitch is not None and not note.is_unpitched
+        ]
+        if len(set(names)) == 2:
+            staff, measure = read.staff[at], read.measure[at]
+            place = {"index": at, "part": read.staff_names[staff], "measure": read.measure_numbers[staff][measure]}
+            differences.append(place | {"sounds": names[0], "should_sound": names[1]})
+    return differences
 
 
 def _edits(omr: list[str], reference: list[str]) -> dict[str, Any]:
@@ -77,10 +112,10 @@ def _corrections(read: Score, correct: Score, alignment: Alignment) -> dict[int,
             wrong[last] = "extra"
         elif operation != "match":
             token = parse_token(correct.tokens[there])
-            name = symbol_name(token, correct.notes[there])
+            name = symbol_name(token, correct.note_at(there))
             if at is None:
                 missing[last] += [name] * (token.kind != "stack")
-            elif name == symbol_name(parse_token(read.tokens[at]), read.notes[at]):
+            elif name == symbol_name(parse_token(read.tokens[at]), read.note_at(at)):
                 wrong[at] = "wrong stem, beam or place" if token.kind == "note" else "wrong place or style"
             else:
                 wrong[at] = f"should be {name}"

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 
 from lxml import etree
@@ -13,6 +14,7 @@ from ..notation.grammar import parse_token
 from ..notation.score import Score
 from ..notation.xmlfile import Element
 from .colouring import its_note, own_element
+from .converted import converted
 from .verovio_input import copy_for_verovio
 
 _SECONDS_AT_LEAST, _TOKENS_PER_SECOND = 30, 300
@@ -48,7 +50,13 @@ class Engraving:
     handles: list[int | None]
 
 
-def engrave(score: Score) -> Engraving:
+def engrave(score: Score, first_handle: int = 0) -> Engraving:
+    if score.document.is_mei:
+        copy, places = converted(score, score.tokens)
+        drawing = engrave(copy, first_handle)
+        return Engraving(
+            drawing.pages, [drawing.handles[places[at]] if at in places else None for at in range(len(score.tokens))]
+        )
     # Verovio keeps colours where it drops ids, so each symbol travels under a colour of its own.
     wanted = [each for at in range(len(score.tokens)) for each in (own_element(score, at), score.notes[at])]
     codes = {
@@ -68,10 +76,17 @@ def engrave(score: Score) -> Engraving:
     handles: list[int | None] = []
     for at in range(len(score.tokens)):
         groups = finder.groups(at)
-        handles.append(numbers.setdefault(groups[0], len(numbers)) if groups else None)
+        handles.append(numbers.setdefault(groups[0], first_handle + len(numbers)) if groups else None)
         for group in groups:
             group.set("data-handle", str(handles[-1]))
     return Engraving([etree.tostring(page, encoding="unicode") for page in pages], handles)
+
+
+def text_font() -> str:
+    """The CSS of the font that Verovio ships. It spaces words for Times, and any wider stand-in makes them overlap."""
+    package = find_spec("verovio")
+    path = Path(package.origin or "" if package else "").parent / "data" / "Liberation.css"
+    return path.read_text(encoding="ascii") if path.is_file() else ""
 
 
 class _Finder:

@@ -1,13 +1,12 @@
 """A score with a verdict on each token. Every output is drawn from this."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from ..notation.faults import find_faults
 from ..notation.grammar import parse_token
-from ..notation.layout import parse_tokens
+from ..notation.reasons import Reason, find_reasons
 from ..notation.score import Score
 from .wording import symbol_name
 
@@ -19,17 +18,49 @@ PRECEDENCE = ("hit", "miss", "error", "suspect", "false alarm")
 
 @dataclass
 class Marking:
-    """`scores` and `thresholds` come from a detector, and `corrections` (by token index) from a reference."""
+    """`scores` and `thresholds` come from a detector, and `corrections` (by token index) from a reference.
+
+    The detector's scores say nothing of the tokens in `unjudged`. `notices` are warnings, and `remarks` go on
+    the page alone.
+    """
 
     score: Score
     scores: list[float] | None = None
     thresholds: list[float] | None = None
     percent: int = 0
     corrections: dict[int, str] | None = None
+    unjudged: frozenset[int] = frozenset()
+    notices: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
     @property
     def threshold(self) -> float | None:
         return self.thresholds[self.percent] if self.thresholds else None
+
+    @cached_property
+    def members(self) -> dict[tuple[int, int], list[int]]:
+        """Token indices by staff and measure."""
+        members = defaultdict(list)
+        for at, place in enumerate(zip(self.score.staff, self.score.measure, strict=True)):
+            members[place].append(at)
+        return members
+
+    @cached_property
+    def reasons(self) -> list[Reason]:
+        return find_reasons(self.score)
+
+    @cached_property
+    def certain(self) -> set[int]:
+        """A token for each reason, which is marked whatever the detector says."""
+        return set(map(self._token_for, self.reasons))
+
+    def _token_for(self, reason: Reason) -> int:
+        """Its own symbol, or else the most suspect of those in its measure that take time."""
+        score, indices = self.score, self.members[reason.staff, reason.measure]
+        kinds = ("note", "rest", "dot") if reason.rule not in ("tie", "slur") else (reason.rule,)
+        fitting = [at for at in indices if parse_token(score.tokens[at]).kind in kinds]
+        own = [at for at in fitting if score.elements[at] is reason.element]
+        return own[0] if own else max(fitting or indices, key=lambda at: self.scores[at] if self.scores else 0)
 
     @cached_property
     def verdicts(self) -> dict[int, str]:
@@ -37,8 +68,9 @@ class Marking:
         flagged = (
             set() if threshold is None else {at for at, value in enumerate(self.scores or ()) if value >= threshold}
         )
+        flagged -= self.unjudged
         if self.corrections is None:
-            return dict.fromkeys(sorted(flagged), "suspect")
+            return dict.fromkeys(sorted(flagged | self.certain), "suspect")
         if self.scores is None:
             return dict.fromkeys(sorted(self.corrections), "error")
         return {
@@ -50,11 +82,9 @@ class Marking:
     def measures(self) -> list[dict[str, Any]]:
         """Every single-staff measure with all its symbols, the most suspect or the most wrong first."""
         score = self.score
-        members, reasons = defaultdict(list), defaultdict(list)
-        for at, place in enumerate(zip(score.staff, score.measure, strict=True)):
-            members[place].append(at)
-        for fault in find_faults(parse_tokens(score.tokens)):
-            reasons[score.staff[fault.index], score.measure[fault.index]].append(fault.reason)
+        reasons = defaultdict(list)
+        for reason in self.reasons:
+            reasons[reason.staff, reason.measure].append(reason.text)
         measures = [
             {
                 "part": score.staff_names[staff],
@@ -65,7 +95,7 @@ class Marking:
                 "reasons": list(dict.fromkeys(reasons[staff, measure])),
                 "symbols": [self._symbol(at) for at in indices],
             }
-            for (staff, measure), indices in members.items()
+            for (staff, measure), indices in self.members.items()
         ]
         return sorted(
             measures,
@@ -77,7 +107,7 @@ class Marking:
         symbol: dict[str, Any] = {
             "index": at,
             "token": token,
-            "name": symbol_name(parse_token(token), self.score.notes[at]),
+            "name": symbol_name(parse_token(token), self.score.note_at(at)),
         }
         if self.scores is not None:
             symbol["score"] = self.scores[at]

@@ -1,7 +1,7 @@
 """Where the marked copies of a score go. They never replace an input."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -50,13 +50,14 @@ class Outputs:
     def paths(self) -> list[Path]:
         return [path for path in (self.coloured, self.page) if path]
 
-    def write(self, marking: Marking, detector_name: str | None) -> list[str]:
+    def write(self, marking: Marking, detector_name: str | None, later: Sequence[Marking] = ()) -> list[str]:
+        """`later` are the file's other movements, which go into the same outputs."""
         if self.coloured:
-            write_coloured(marking, self.coloured)
+            write_coloured(marking, self.coloured, later)
         if self.page:
             from .page import write_page
 
-            write_page(marking, detector_name, self.page)
+            write_page(marking, detector_name, self.page, later)
         return list(map(str, self.paths))
 
 

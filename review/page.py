@@ -1,35 +1,43 @@
 """One HTML file that needs no network: the engraved score, a sensitivity slider and the ranked measures."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from ..support.files import write_text
 from ..support.progress import say
 from ..support.templates import render
-from .engraved import Engraving, EngravingError, engrave
+from .engraved import Engraving, EngravingError, engrave, text_font
 from .marking import COLOURS, PRECEDENCE, Marking
 from .wording import derived_note
 
 
-def write_page(marking: Marking, detector_name: str | None, path: Path) -> None:
-    score = marking.score
-    notices = [derived_note(score.derived)] if score.derived else []
-    say(f"Engraving {score.document.path.name}")
-    try:
-        engraving = engrave(score)
-    except EngravingError as error:
-        engraving = Engraving([], [None] * len(score.tokens))
-        notices.append(f"Verovio cannot engrave {score.document.path.name}: {error}. The list of measures is complete.")
-        say(notices[-1])
-    measures = [
-        {key: measure[key] for key in ("part", "measure", "score", "reasons")}
-        | {
-            "symbols": [
-                (each["name"], each.get("score"), each.get("correction"), engraving.handles[each["index"]])
-                for each in measure["symbols"]
-            ]
-        }
-        for measure in marking.measures
-    ]
+def write_page(marking: Marking, detector_name: str | None, path: Path, later: Sequence[Marking] = ()) -> None:
+    """`later` are the file's other movements."""
+    notices: list[str] = []
+    measures: list[dict[str, Any]] = []
+    movements, first_handle = [], 0
+    for each in (marking, *later):
+        score = each.score
+        notices += [
+            *score.document.warnings,
+            *each.notices,
+            *each.remarks,
+            *[derived_note(score.derived)] * bool(score.derived),
+        ]
+        name = score.document.path.name + (f", movement {score.movement}" if score.movement else "")
+        say(f"Engraving {name}")
+        try:
+            engraving = engrave(score, first_handle)
+        except EngravingError as error:
+            engraving = Engraving([], [None] * len(score.tokens))
+            notices.append(f"Verovio cannot engrave {name}: {error}. The list of measures is complete.")
+            say(notices[-1])
+        first_handle += len(score.tokens)
+        movements.append({"number": later and score.movement, "pages": engraving.pages})
+        measures += _listed(each, engraving, f"Movement {score.movement}: " * bool(later))
+    if later:
+        measures.sort(key=lambda measure: -(measure["score"] or 0))
     verdicts = (
         ["suspect"]
         if marking.corrections is None
@@ -39,13 +47,36 @@ def write_page(marking: Marking, detector_name: str | None, path: Path) -> None:
     )
     page = render(
         Path(__file__).parent / "templates" / "review.html",
-        title=score.title,
+        title=marking.score.title,
         detector=detector_name,
-        notices=notices,
-        pages=engraving.pages,
+        notices=list(dict.fromkeys(notices)),
+        movements=movements,
+        font=text_font(),
         percent=marking.percent,
         precedence=PRECEDENCE,
         colours={verdict: COLOURS[verdict] for verdict in verdicts},
         data={"measures": measures, "thresholds": marking.thresholds, "hasReference": marking.corrections is not None},
     )
     write_text(path, page)
+
+
+def _listed(marking: Marking, engraving: Engraving, prefix: str) -> list[dict[str, Any]]:
+    """A symbol is its name, score, correction and handle, and whether a rule is sure of it."""
+    return [
+        {key: measure[key] for key in ("measure", "score", "reasons")}
+        | {
+            "part": prefix + measure["part"],
+            "symbols": [
+                (
+                    each["name"],
+                    None if at in marking.unjudged else each.get("score"),
+                    each.get("correction"),
+                    engraving.handles[at],
+                    int(at in marking.certain),
+                )
+                for each in measure["symbols"]
+                for at in [each["index"]]
+            ],
+        }
+        for measure in marking.measures
+    ]

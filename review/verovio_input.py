@@ -5,6 +5,8 @@ from copy import deepcopy
 
 from lxml import etree
 
+from ..notation.events import Note
+from ..notation.musicxml_writer import BEAMS, STEMS
 from ..notation.score import Score
 from ..notation.xmlfile import Element
 
@@ -12,12 +14,16 @@ from ..notation.xmlfile import Element
 def copy_for_verovio(score: Score, codes: dict[Element, str]) -> bytes:
     """A partwise copy whose ids and colours are all ours."""
     root = deepcopy(score.document.root)
-    for read, copied in zip(score.document.root.iter(etree.Element), root.iter(etree.Element), strict=True):
+    copies = dict(zip(score.document.root.iter(etree.Element), root.iter(etree.Element), strict=True))
+    for read, copied in copies.items():
         copied.attrib.pop("color", None)
         if copied.tag not in ("part", "score-part"):
             copied.attrib.pop("id", None)
         if read in codes:
             copied.set("color", codes[read])
+    ties_are_drawn = root.find(".//tied") is not None
+    for note in (note for staff in score.staves for bar in staff.bars for note in bar.notes):
+        _write_out(note, copies[note.element], score.derived, ties_are_drawn)
     etree.strip_elements(
         root, etree.Entity, etree.Comment, etree.ProcessingInstruction, "credit", "multiple-rest", with_tail=False
     )
@@ -30,6 +36,22 @@ def copy_for_verovio(score: Score, codes: dict[Element, str]) -> bytes:
     for measure in root.iter("measure"):
         _close_beams(measure)
     return bytes(etree.tostring(root, encoding="utf-8"))
+
+
+def _write_out(note: Note, element: Element, derived: list[str], ties_are_drawn: bool) -> None:
+    """States what the tokens have and the file leaves to the reader, and takes out dots that are not printed."""
+    if note.accidental and "accidentals" in derived:
+        etree.SubElement(element, "accidental").text = note.accidental.replace("double-flat", "flat-flat")
+    if note.beam in BEAMS and "beams" in derived:
+        etree.SubElement(element, "beam", number="1").text = BEAMS[note.beam]
+    if note.stem and note.pitch is not None and element.find("stem") is None:
+        etree.SubElement(element, "stem").text = STEMS[note.stem]
+    if element.find("type") is None and not note.fills_measure:
+        etree.SubElement(element, "type").text = note.value
+    etree.strip_elements(element, *["dot"] * (not note.dots), with_tail=False)
+    element.extend(etree.Element("dot") for _ in note.dots[len(element.findall("dot")) :])
+    for mark in () if ties_are_drawn else note.ties:
+        etree.SubElement(etree.SubElement(element, "notations"), "tied", type=mark.name)
 
 
 def _make_partwise(root: Element) -> None:

@@ -3,12 +3,13 @@
 from collections import Counter
 from typing import Any
 
+from ..notation.events import Note
 from ..notation.grammar import Token
-from ..notation.reader import number
+from ..notation.pitch import pitch_name
+from ..notation.reader import read_pitch
 from ..notation.xmlfile import Element
 from ..support.tables import decimal, plain_table, printable
 
-_SIGNS = {-2.0: "bb", -1.0: "b", 1.0: "#", 2.0: "##"}
 _PHRASES = {
     "rest": "{} rest",
     "dot": "dot",
@@ -28,17 +29,15 @@ _PHRASES = {
 _SYMBOLS_SHOWN = 4
 
 
-def symbol_name(token: Token, note: Element | None = None) -> str:
+def symbol_name(token: Token, note: Note | Element | None = None) -> str:
+    """A note is named by its pitch if its event, or its MusicXML element, is given."""
     if token.kind != "note":
         return _PHRASES.get(token.kind, "{}").format(token.value or token.text)
-    pitch = None if note is None else note.find("pitch")
     name = "note"
-    if pitch is not None:
-        name = (
-            pitch.findtext("step", "").strip()
-            + _SIGNS.get(number(pitch.findtext("alter")), "")
-            + pitch.findtext("octave", "").strip()
-        )
+    if isinstance(note, Note):
+        name = name if note.pitch is None or note.is_unpitched else pitch_name(note.pitch, note.alter)
+    elif note is not None and (pitch := note.find("pitch")) is not None:
+        name = pitch_name(*read_pitch(pitch))
     return f"{'grace ' if token.grace else ''}{token.value} {name}"
 
 
@@ -69,15 +68,42 @@ def derived_note(derived: list[str]) -> str:
 
 def _closing_lines(report: dict[str, Any]) -> list[str]:
     written = [f"Wrote {printable(path)}" for path in report["written"]]
-    return [*[derived_note(report["derived"])] * bool(report["derived"]), *written]
+    return [*map(printable, report["warnings"]), *[derived_note(report["derived"])] * bool(report["derived"]), *written]
+
+
+def _heading(report: dict[str, Any]) -> str:
+    return printable(report["path"]) + (f", movement {report['movement']}" if report["movement"] else "")
+
+
+def listed(names: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+
+
+def sound_note(differences: list[dict[str, Any]], top: int) -> str:
+    places: dict[str, list[str]] = {}
+    for each in differences:
+        place = printable(f"{each['part']}, measure {each['measure']}")
+        places.setdefault(place, []).append(f"{each['sounds']} should sound {each['should_sound']}")
+    lines = [
+        f"  {place}: {', '.join(names[:_SYMBOLS_SHOWN])}{', ...' * (len(names) > _SYMBOLS_SHOWN)}"
+        for place, names in places.items()
+    ]
+    count = len(differences)
+    opening = f"{count:,} note{'s print' if count > 1 else ' prints'} alike but sound{'s' * (count == 1)} different."
+    more = [f"  and {len(lines) - top} more measures"] * (0 < top < len(lines))
+    return "\n".join([f"{opening} The symbol error rate does not count that.", *lines[: top or None], *more])
+
+
+def not_compared_note(names: list[str]) -> str:
+    return f"Not compared: {listed(names)}."
 
 
 def describe_check(report: dict[str, Any], top: int) -> str:
     findings = report["findings"]
     marked = sum(len(finding["symbols"]) for finding in findings)
     summary = (
-        f"{printable(report['path'])}: {marked:,} of {len(report['tokens']):,} symbols are suspect, "
-        f"in {len(findings):,} measures ({report['detector']}, sensitivity {report['sensitivity']:.0%})."
+        f"{_heading(report)}: {marked:,} of {len(report['tokens']):,} symbols are suspect, "
+        f"in {len(findings):,} measure{'s' * (len(findings) != 1)} ({report['detector']}, sensitivity {report['sensitivity']:.0%})."
     )
     return "\n".join([summary, *[findings_table(findings, top)] * bool(findings), *_closing_lines(report)])
 
@@ -96,13 +122,13 @@ def describe_diff(report: dict[str, Any], top: int) -> str:
         ],
     )
     lines = [
-        f"{printable(report['path'])}: {sum(report['labels']):,} of {len(report['tokens']):,} symbols are errors.",
+        f"{_heading(report)}: {sum(report['labels']):,} of {len(report['tokens']):,} symbols are errors.",
         ladder,
+        *([sound_note(report["sound_differences"], top)] if report["sound_differences"] else []),
+        *([not_compared_note(report["not_compared"])] if report["not_compared"] else []),
         "",
     ]
     if report["detector"]:
         counts = ", ".join(f"{name}: {count:,}" for name, count in report["verdicts"].items())
         lines.append(f"{report['detector']} at sensitivity {report['sensitivity']:.0%}: {counts}")
-    return "\n".join(
-        [*lines, *[findings_table(findings, top)] * bool(findings), *report["warnings"], *_closing_lines(report)]
-    )
+    return "\n".join([*lines, *[findings_table(findings, top)] * bool(findings), *_closing_lines(report)])

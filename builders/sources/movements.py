@@ -42,7 +42,7 @@ def find_movement_starts(staves: list[Staff]) -> list[int]:
 def _has_heading(bar: Bar) -> bool:
     """A Roman numeral alone may be a string to play on, so ask for a new page and a time signature too."""
     return (
-        any(sign.element.tag == "time" for sign in bar.signs)
+        any(sign.kind == "time" for sign in bar.signs)
         and bar.element.find("print[@new-page='yes']") is not None
         and any(_HEADING.match((words.text or "").strip()) for words in bar.element.iter("words"))
     )

@@ -67,26 +67,32 @@ def diff(
     html: Html = None,
     top: Top = 20,
     as_json: Json = False,
+    movement: Annotated[int | None, typer.Option(min=1, help="Which one, in a file of several.")] = None,
 ) -> None:
     """Show the true errors of an OMR file, and its symbol error rate."""
     from omrbench.review import diffing
     from omrbench.review.wording import describe_diff
 
     with stdout_to_stderr():
-        compared = diffing.diff(omr, reference, detector, sensitivity=sensitivity, out=out, html=html)
+        compared = diffing.diff(
+            omr, reference, detector, sensitivity=sensitivity, out=out, html=html, movement=movement
+        )
     report(compared, as_json, lambda content: describe_diff(content, top))
 
 
 def tokenize(file: Path, as_json: Json = False) -> None:
     """Print a score's tokens: a line for each measure of each staff, or a JSON list."""
-    from omrbench.notation.score import read_score
+    from omrbench.notation.score import read_scores
     from omrbench.review.wording import derived_note
 
-    score = read_score(file)
-    if score.derived:
-        say(derived_note(score.derived))
+    scores = read_scores(file)
+    notes = [
+        each for score in scores for each in (*score.document.warnings, score.derived and derived_note(score.derived))
+    ]
+    for note in dict.fromkeys(filter(None, notes)):
+        say(str(note))
     report(
-        score.tokens,
+        [token for score in scores for token in score.tokens],
         as_json,
         lambda tokens: "".join(token + ("\n" if token.startswith("barline.") else " ") for token in tokens).rstrip(),
     )

@@ -10,6 +10,7 @@ from http.server import ThreadingHTTPServer
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+CASES = ROOT / "tests" / "cases"
 COMMAND = [sys.executable, "-m", "omrbench"]
 
 

@@ -2,17 +2,18 @@ import codecs
 import io
 import re
 import subprocess
+import sys
 import zipfile
 from http.server import BaseHTTPRequestHandler
 from pathlib import Path
 
 import pytest
 
-from omrbench import parse_token, read_score, tokenize
+from omrbench import parse_token, read_score, read_scores, tokenize
 from omrbench.notation import xmlfile
 from omrbench.support.errors import InputError, UnavailableError
 
-from running import serving
+from running import CASES, serving
 from scores import attributes, note, score, write
 
 CLEAN = score([attributes() + note("C5"), note("D5")], [attributes("F4") + note("C3"), note(None)], names=["Flûte"])
@@ -103,7 +104,7 @@ def test_a_doctype_is_never_fetched_and_entities_are_not_expanded():
         ("scan.xml", "%PDF-1.4", "PDF.*OMR program"),
         ("scan.PNG", "", "image.*OMR program"),
         ("song.mid", "MThd", "MIDI.*Export MusicXML"),
-        ("bad.krn", "nonsense", "music21"),
+        ("bad.krn", "nonsense", "no music in it as humdrum"),
     ],
     ids=lambda value: str(value)[:12],
 )
@@ -150,7 +151,7 @@ def notes_of(path):
     ],
     ids=lambda value: value[:7],
 )
-def test_other_formats_go_through_music21(name, content):
+def test_other_formats(name, content):
     assert notes_of(write(content, name)) == [("quarter", 0), ("quarter", 2)]
 
 
@@ -165,3 +166,85 @@ def test_without_musescore_the_error_says_how_to_get_it(monkeypatch):
     monkeypatch.setenv("OMRBENCH_MUSESCORE", "no-such-program")
     with pytest.raises(UnavailableError, match=r"a\.mscz.*apt-get install musescore3"):
         tokenize(write("x", "a.mscz"))
+
+
+@pytest.mark.parametrize(
+    "flawed",
+    ["Fl\x0bûte", "Fl&#11;ûte", "Fl&ucirc;te", "Flûte<!-- a -- b -->", "Flûte<x:note-id/>", "Flûte & <", "Flûte < 3"],
+)
+def test_a_flaw_in_the_text_is_read_past_with_a_warning(flawed):
+    read = read_score(write(CLEAN.replace("Flûte", flawed), "flawed.xml"))
+    assert read.tokens == tokenize(write(CLEAN))
+    assert read.staff_names[0].startswith("Flûte") and "line 4" in read.document.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda xml: xml.replace("<step>C", "<step>&C"),
+        lambda xml: xml.replace("Flûte", "A & B")[:-40],
+        lambda xml: xml.replace(note("D5"), "\0" * 120),
+    ],
+)
+def test_a_flaw_that_touches_a_symbol_is_refused(damage):
+    with pytest.raises(InputError, match=r"malformed|cut off"):
+        tokenize(write(damage(CLEAN)))
+
+
+def test_a_local_doctype_is_not_read_either():
+    broken = write("<!ELEMENT", "partwise.dtd").resolve()
+    assert tokenize(write(with_doctype(f'SYSTEM "{broken.as_uri()}"'), "a.xml")) == tokenize(write(CLEAN))
+
+
+def test_an_opus_is_read_by_movement():
+    first, second = read_scores(CASES / "opus_undeclared_prefix.mxl")
+    assert (first.movement, second.movement) == (1, 2) and "xlink" in second.document.warnings[0]
+    assert tokenize(CASES / "opus.mxl") == first.tokens + second.tokens
+    assert read_score(CASES / "opus.mxl", 2).document.member == "book.mvt2.xml"
+    with pytest.raises(InputError, match="holds 2 movements"):
+        read_score(CASES / "opus.mxl")
+
+
+def test_an_opus_reaches_only_files_beside_it():
+    opus = '<opus xmlns:xlink="http://www.w3.org/1999/xlink"><score xlink:href="{}"/></opus>'
+    clean = write(CLEAN, "book/a b.xml")
+    assert tokenize(write(opus.format("a%20b.xml"), "book/opus.xml")) == tokenize(clean)
+    with pytest.raises(InputError, match="not beside it"):
+        tokenize(write(opus.format("../a b.xml"), "book/inner/opus.xml"))
+
+
+def fake_musescore(monkeypatch, version, converts):
+    script = f'#!/bin/sh\nif [ "$1" = --version ]; then echo "MuseScore4 {version}"; exit; fi\n{converts}\n'
+    program = write(script, f"mscore-{version}").resolve()
+    program.chmod(0o755)
+    monkeypatch.setenv("OMRBENCH_MUSESCORE", str(program))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a shell script")
+def test_a_musescore_file_needs_a_program_that_is_new_enough(monkeypatch):
+    converts = f'cp "{write(CLEAN).resolve()}" "$3"'
+    fake_musescore(monkeypatch, "4.4.2", converts)
+    with pytest.raises(UnavailableError, match=r"needs MuseScore 4\.5 or later"):
+        tokenize(CASES / "d_major_v4.mscx")
+    fake_musescore(monkeypatch, "4.6.0", converts)
+    assert tokenize(CASES / "d_major_v4.mscx") == tokenize("score.musicxml")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a shell script")
+@pytest.mark.parametrize(
+    ("platform", "chosen", "seen"),
+    [("linux", None, "offscreen,offscreen"), ("linux", "xcb", "xcb,offscreen"), ("darwin", None, ",")],
+)
+def test_musescore_runs_offscreen_on_linux_alone_and_its_message_is_shown(monkeypatch, platform, chosen, seen):
+    fake_musescore(monkeypatch, "4.6.0", 'echo "no display: [$QT_QPA_PLATFORM,$MU_QT_QPA_PLATFORM]" >&2; exit 3')
+    monkeypatch.setattr(sys, "platform", platform)
+    for name in ("QT_QPA_PLATFORM", "MU_QT_QPA_PLATFORM"):
+        monkeypatch.delenv(name, raising=False)
+    if chosen:
+        monkeypatch.setenv("QT_QPA_PLATFORM", chosen)
+    with pytest.raises(InputError, match=re.escape(f"no display: [{seen}]")):
+        tokenize(CASES / "d_major_v4.mscx")
+
+
+def test_musescore_3_keeps_the_key(musescore):
+    assert tokenize(CASES / "d_major_v3.mscx")[1:3] == ["accid.sharp.pos8", "accid.sharp.pos5"]

@@ -4,6 +4,7 @@ import pytest
 
 from omrbench import read_score, tokenize
 
+from running import CASES
 from scores import attributes, backup, direction, note, score, write
 
 END = "barline.regular barline.return-to-top"
@@ -193,3 +194,31 @@ def test_broken_music_stays_broken():
         f"{'quarter.noBeam.up.pos0 ' * 5}barline.regular eighth.start.up.pos0 tie.start.pos0 ^ slur.start.pos0 {END} "
         f"barline.regular {END}"
     )
+
+
+def test_a_barline_stated_on_the_left_or_in_the_middle_is_where_it_is_printed():
+    assert [each for each in tokenize(CASES / "left_bar.musicxml") if "barline" in each][0] == "barline.double"
+    tokens = tokenize(CASES / "mid_repeat.musicxml")
+    assert tokens[tokens.index("repeat.end") :][1:3] == ["quarter.noBeam.up.pos2", "barline.regular"]
+
+
+def test_octave_shifts_that_overlap_are_matched_by_number():
+    assert {each for each in tokenize(CASES / "shift2.musicxml") if ".pos" in each} == {"quarter.noBeam.up.pos2"}
+
+
+def test_a_dot_that_is_not_printed_has_no_token():
+    assert not [each for each in tokenize(CASES / "print_dot.musicxml") if "dot" in each]
+
+
+def test_a_fractional_meter_keeps_its_point():
+    assert "timeSig.2.5/4" in tokenize(CASES / "frac.musicxml")
+
+
+def test_parts_without_a_name_of_their_own_are_told_by_clef_and_place():
+    parts = [[attributes(clef) + note("C4")] for clef in ("G2", "C3", "F4", "F4")]
+    assert read_score(write(score(*parts, names=["Oboe", "", "Bass", "Bass"]))).staff_names == [
+        "Oboe",
+        "Part 2 (alto clef, staff 2 of 4)",
+        "Bass (bass clef, staff 3 of 4)",
+        "Bass (bass clef, bottom staff)",
+    ]

@@ -1,6 +1,7 @@
 import json
 import os
 import subprocess
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -9,9 +10,10 @@ from lxml import etree
 import omrbench
 from omrbench.review import engraved
 from omrbench.review.marking import COLOURS
+from omrbench.review.wording import describe_diff
 from omrbench.support.errors import InputError
 
-from running import ROOT, cli, cli_json
+from running import CASES, ROOT, cli, cli_json
 from scores import attributes, note, random_piece, score, write
 
 OMR, CORRECTED = (ROOT / "examples" / f"minuet_{side}.musicxml" for side in ("omr", "corrected"))
@@ -219,3 +221,90 @@ def test_the_list_appears_when_verovio_fails(page, monkeypatch):
     page.goto(Path("out.html").resolve().as_uri())
     assert "cannot engrave" in page.locator("header").inner_text()
     page.locator("#measures button", has_text="3 1/2 beats in 3/4").click()
+
+
+def test_a_reason_is_listed_whatever_the_detector_says():
+    (finding,) = omrbench.check(CASES / "ottava_never_stops.musicxml", Flags("nothing"))[0]["findings"]
+    assert (finding["measure"], finding["reasons"]) == ("2", ["an octave shift that never ends"])
+
+
+def test_an_odd_meter_stops_no_detector():
+    reports = [omrbench.check(CASES / "beat_type.musicxml", name)[0] for name in ("rules", "proofreader")]
+    assert [each["error"] for each in reports] == [None, None]
+
+
+def test_percussion_and_multi_measure_rests_are_not_judged():
+    (drums,), (rests,) = (
+        omrbench.check(CASES / f"{name}.musicxml", Flags("")) for name in ("drums", "multirest_plain")
+    )
+    assert (
+        not [symbol for each in drums["findings"] for symbol in each["symbols"]]
+        and "Percussion" in drums["warnings"][0]
+    )
+    assert [each["measure"] for each in rests["findings"]] == ["1", "5", "6"]
+
+
+def test_each_movement_gets_a_report_and_they_share_the_outputs(page):
+    reports = omrbench.check(CASES / "opus.mxl", Flags("whole"), out="out.mxl", html="out.html")
+    assert [(each["movement"], len(each["findings"])) for each in reports] == [(1, 1), (2, 1)]
+    assert [each.document.xml.count(b"#D55E00") for each in omrbench.read_scores("out.mxl")] == [1, 1]
+    page.goto(Path("out.html").resolve().as_uri())
+    assert page.locator("main h2").all_text_contents() == ["Movement 1", "Movement 2"]
+    assert page.locator("main [data-verdict=suspect]").count() == 2
+    assert "Use .mxl" in omrbench.check(CASES / "opus.mxl", "rules", out="out.musicxml")[0]["error"]
+    assert omrbench.diff(CASES / "opus.mxl", "out.mxl", movement=2)["symbol_error_rate"] == 0
+
+
+def test_mei_is_coloured_and_otherwise_left_alone():
+    path = CASES / "mei_marks.mei"
+    omrbench.check(path, Flags("dynamics", "ornament", "quarter.noBeam.up.pos3"), out="marked")
+    assert canonical_without_colour("marked/mei_marks.mei") == canonical_without_colour(path)
+    assert [tag for tag, _ in coloured("marked/mei_marks.mei")] == ["note", "note", "dynam", "trill", "note"]
+
+
+@pytest.mark.parametrize("name", ["mei_marks.mei", "kern_slur.krn", "abc_slur.abc"])
+def test_other_formats_can_be_written_as_coloured_musicxml(name):
+    omrbench.check(CASES / name, Flags("clef"), out="out.musicxml")
+    assert omrbench.tokenize("out.musicxml") == omrbench.tokenize(CASES / name)
+    assert coloured("out.musicxml")[0][0] == "clef"
+
+
+@pytest.mark.parametrize(
+    ("omr", "reference", "measure", "first"),
+    [("alter_wrong", "alter_ok", "1", ("F4", "F#4")), ("ottava_lost", "ottava", "2", ("A4", "A5"))],
+)
+def test_diff_reports_what_prints_alike_and_sounds_different(omr, reference, measure, first):
+    paths = [CASES / f"{name}.musicxml" for name in (omr, reference)]
+    report = omrbench.diff(*paths)
+    assert report["symbol_error_rate"] == 0
+    assert [report["sound_differences"][0][key] for key in ("measure", "sounds", "should_sound")] == [measure, *first]
+    assert f"measure {measure}: {first[0]} should sound {first[1]}" in describe_diff(report, 20)
+    assert omrbench.diff(paths[1], paths[1])["sound_differences"] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "other", "named"), [("tab", "fret", "frets"), ("lead_sheet", "chord", "chord symbols")]
+)
+def test_diff_names_what_it_did_not_compare(name, other, named):
+    report = omrbench.diff(CASES / f"{name}_other_{other}.musicxml", CASES / f"{name}.musicxml")
+    assert f"Not compared: {named}." in describe_diff(report, 20)
+
+
+def test_the_page_draws_derived_accidentals_and_beams(page):
+    omrbench.check(CASES / "no_accidentals_page.musicxml", Flags("accid.flat"), html="out.html")
+    page.goto(Path("out.html").resolve().as_uri())
+    glyphs = page.locator("main .accid use").evaluate_all(
+        "all => all.map(each => each.getAttribute('href').slice(1, 5))"
+    )
+    assert glyphs == ["E262", "E262", "E260"]  # SMuFL's sharp, sharp and flat
+    assert page.locator("main .beam .note").count() == 4
+
+
+def test_lyrics_do_not_overlap(page):
+    omrbench.check(CASES / "words_song.musicxml", "rules", html="out.html")
+    page.goto(Path("out.html").resolve().as_uri())
+    page.evaluate("document.fonts.ready")
+    assert page.evaluate("[...document.fonts].some(font => font.status == 'loaded')")
+    boxes = page.locator("main .syl text").evaluate_all("all => all.map(each => each.getBoundingClientRect().toJSON())")
+    neighbours = [(left, right) for left, right in pairwise(boxes) if abs(left["y"] - right["y"]) < 2]
+    assert len(neighbours) > 10 and all(left["right"] <= right["left"] for left, right in neighbours)

@@ -1,0 +1,181 @@
+"""MEI's control events, which stand outside the layers and point at notes by id or by timestamp."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from ..events import TICKS_PER_QUARTER, Bar, Mark, Note, Shift, Sign
+from ..musicxml_symbols import number, whole_number
+from ..xmlfile import Element
+from .layers import Event, Reading, add_mark, set_beam
+from .vocabulary import DYNAMIC_GLYPHS, DYNAMICS, ORNAMENTS, text_of
+
+_SECOND_TIMESTAMP = re.compile(r"\s*(?:(\d{1,5})m\s*\+\s*)?([\d.]+)\s*")
+
+
+@dataclass
+class Controls:
+    """`units[staff][measure]` is the lower number of the time signature, in which timestamps count."""
+
+    reading: Reading
+    bars: dict[str, list[Bar]]
+    units: dict[str, list[int]]
+    _by_place: defaultdict[tuple[str, int], list[Event]] = field(default_factory=lambda: defaultdict(list))
+
+    def __post_init__(self) -> None:
+        for event in self.reading.in_order:
+            if event.head.element.tag not in ("space", "mSpace"):
+                self._by_place[event.staff, event.measure].append(event)
+
+    def attach(self, control: Element, measure: int) -> None:
+        tag = control.tag
+        if control.get("visible") == "false":
+            return
+        if tag in ("slur", "phrase", "tie", "lv"):
+            self._curve(control, measure)
+        elif tag == "dynam":
+            self._dynamic(control, measure)
+        elif tag == "octave":
+            self._octave(control, measure)
+        elif tag == "beamSpan":
+            self._beam(control, measure)
+        elif mark := _plain_mark(control):
+            for staff in [None] if control.get("startid") else control.get("staff", "").split() or [None]:
+                if found := self._start(control, measure, staff):
+                    own = next(
+                        (note for note in found[0].notes if any(each[:2] == mark[:2] for each in note.notations)),
+                        found[1],
+                    )
+                    add_mark(own, mark)
+
+    def _staff(self, control: Element, which: int = 0) -> str:
+        staff = (control.get("staff", "").split() or [""])[which]
+        return str(staff) if staff in self.bars else next(iter(self.bars))
+
+    def _onset(self, staff: str, measure: int, timestamp: str | None) -> int:
+        return round(max(number(timestamp, 1) - 1, 0) * 4 / self.units[staff][measure] * TICKS_PER_QUARTER)
+
+    def _by_id(self, control: Element, name: str | None) -> tuple[Event, Note] | None:
+        element = self.reading.index.find(name, control)
+        event = self.reading.events.get(element)
+        return event and (event, next((note for note in event.notes if note.element is element), event.head))
+
+    def _by_time(self, control: Element, staff: str, measure: int, timestamp: str) -> tuple[Event, Note] | None:
+        if staff not in self.bars or measure >= len(self.bars[staff]):
+            return None
+        onset, layers = self._onset(staff, measure, timestamp), control.get("layer", "").split()
+        takes_rests = control.tag == "fermata"
+        event = min(
+            (each for each in self._by_place[staff, measure] if takes_rests or each.head.pitch is not None),
+            key=lambda each: (
+                bool(layers) and each.layer not in layers,
+                abs(each.head.onset - onset),
+                bool(each.head.grace),
+            ),
+            default=None,
+        )
+        return event and (event, event.head)
+
+    def _start(self, control: Element, measure: int, staff: str | None = None) -> tuple[Event, Note] | None:
+        found = self._by_id(control, control.get("startid") or next(iter(control.get("plist", "").split()), None))
+        timestamp = control.get("tstamp")
+        return found or (
+            self._by_time(control, staff or self._staff(control), measure, timestamp) if timestamp else None
+        )
+
+    def _end(self, control: Element, measure: int) -> tuple[Event, Note] | None:
+        found = self._by_id(control, control.get("endid") or next(reversed(control.get("plist", "").split()), None))
+        later = _SECOND_TIMESTAMP.fullmatch(control.get("tstamp2", ""))
+        if found or not later:
+            return found
+        return self._by_time(control, self._staff(control, -1), measure + int(later[1] or 0), later[2])
+
+    def _curve(self, control: Element, measure: int) -> None:
+        start, end = self._start(control, measure), self._end(control, measure)
+        if start and end:
+            self.reading.crossings.add((start[0].staff, end[0].staff))
+        if control.tag in ("slur", "phrase"):
+            name = f"slur {next(self.reading.orders)}"
+            ends = [(found[1], word) for found, word in ((start, "start"), (end, "stop")) if found]
+            stated = [
+                any(each[:2] == ("slur", word) and each.element.tag in ("note", "chord") for each in note.notations)
+                for note, word in ends
+            ]
+            for note, word in () if all(stated) else ends:
+                note.notations += (Mark("slur", word, control, None, name),)
+            return
+        for found, other, word in ((start, end, "let-ring" if control.tag == "lv" else "start"), (end, start, "stop")):
+            if found and not (control.tag == "lv" and word == "stop"):
+                for note in self._tied_notes(control, found, other, word):
+                    add_mark(note, Mark("tie", word, control))
+
+    def _tied_notes(
+        self, control: Element, found: tuple[Event, Note], other: tuple[Event, Note] | None, word: str
+    ) -> list[Note]:
+        """A tie that points at a whole chord joins the pitches that both ends have."""
+        if self.reading.index.find(control.get("endid" if word == "stop" else "startid"), control) is found[1].element:
+            return [found[1]]
+        pitches = {note.pitch for note in (other or found)[0].notes}
+        return [note for note in found[0].notes if note.pitch in pitches] or [found[1]]
+
+    def _dynamic(self, control: Element, measure: int) -> None:
+        words = re.findall(r"[a-zA-Z]+", text_of(control).translate(DYNAMIC_GLYPHS)) or [control.get("label", "")]
+        names = [word for word in words if word in DYNAMICS]
+        anchor = self._by_id(control, control.get("startid"))
+        staff = anchor[0].staff if anchor and not control.get("staff") else self._staff(control)
+        if anchor:
+            measure, onset = anchor[0].measure, anchor[1].onset
+        else:
+            onset = self._onset(staff, measure, control.get("tstamp"))
+        if names and self.bars[staff][measure].stands_in != "absent":
+            self.bars[staff][measure].dynamics.append(Sign(onset, 0, control, "dynamics", names))
+
+    def _beam(self, control: Element, measure: int) -> None:
+        listed = [found[0] for name in control.get("plist", "").split() if (found := self._by_id(control, name))]
+        start, end = self._start(control, measure), self._end(control, measure)
+        if not listed and start and end:
+            first, last = start[0], end[0]
+            listed = [
+                event
+                for index in range(first.measure, last.measure + 1)
+                for event in self._by_place[first.staff, index]
+                if event.layer == first.layer and _when(first) <= _when(event) <= _when(last)
+            ] + [last]
+        members = sorted(dict.fromkeys(listed), key=_when)
+        for event in members:
+            self.reading.crossings.add((members[0].staff, event.staff))
+        set_beam(members)
+
+    def _octave(self, control: Element, measure: int) -> None:
+        """MEI gives the pitches under an octave line as they are printed, and events give them as they sound."""
+        start, end = self._start(control, measure), self._end(control, measure)
+        if not start:
+            return
+        steps = (whole_number(control.get("dis"), 1, 22, 8) - 1) * (-1 if control.get("dis.place") == "below" else 1)
+        bars = self.bars[self._staff(control) if control.get("staff") else start[0].staff]
+        name = f"line {next(self.reading.orders)}"
+        bars[start[0].measure].signs.append(
+            Sign(start[1].onset, start[0].head.order, control, "shift", Shift(name, steps))
+        )
+        if end and _when(end[0]) >= _when(start[0]):
+            onset = round(end[1].onset + end[1].duration)
+            bars[end[0].measure].signs.append(
+                Sign(onset, end[0].notes[-1].order + 1, control, "shift", Shift(name, None))
+            )
+
+
+def _when(event: Event) -> tuple[int, int, int]:
+    return event.measure, event.head.onset, event.head.order if event.head.grace else 1 << 40
+
+
+def _plain_mark(control: Element) -> Mark | None:
+    tag, form = control.tag, control.get("form")
+    if tag == "fermata":
+        is_inverted = form == "inv" if form else control.get("place") == "below"
+        return Mark(tag, "inverted" if is_inverted else "upright", control)
+    if tag in ORNAMENTS:
+        name = ORNAMENTS[tag].get(form, ORNAMENTS[tag][None])
+        return Mark("ornament", "delayed-" * (tag == "turn" and control.get("delayed") == "true") + name, control)
+    if tag in ("breath", "caesura"):
+        return Mark("articulation", "breath-mark" if tag == "breath" else tag, control)
+    return None

@@ -1,0 +1,183 @@
+"""MEI's names for things, in ours, and how to look through its editorial markup."""
+
+from collections.abc import Iterator
+
+from ..xmlfile import Element
+
+XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
+VALUES = {"maxima": "maxima", "long": "long", "breve": "breve", "1": "whole", "2": "half", "4": "quarter"}
+VALUES |= {"8": "eighth", "32": "32nd"} | {str(count): f"{count}th" for count in (16, 64, 128, 256, 512, 1024)}
+# Each accidental's name and semitones.
+ACCIDENTALS = {
+    "s": ("sharp", 1.0),
+    "f": ("flat", -1.0),
+    "n": ("natural", 0.0),
+    "x": ("double-sharp", 2.0),
+    "ss": ("double-sharp", 2.0),
+    "ff": ("double-flat", -2.0),
+    "xs": ("triple-sharp", 3.0),
+    "sx": ("triple-sharp", 3.0),
+    "ts": ("triple-sharp", 3.0),
+    "tf": ("triple-flat", -3.0),
+    "ns": ("natural-sharp", 1.0),
+    "nf": ("natural-flat", -1.0),
+    "su": ("sharp-up", 1.5),
+    "sd": ("sharp-down", 0.5),
+    "fu": ("flat-up", -0.5),
+    "fd": ("flat-down", -1.5),
+    "nu": ("natural-up", 0.5),
+    "nd": ("natural-down", -0.5),
+    "1qs": ("quarter-sharp", 0.5),
+    "3qs": ("three-quarters-sharp", 1.5),
+    "1qf": ("quarter-flat", -0.5),
+    "3qf": ("three-quarters-flat", -1.5),
+}
+ARTICULATIONS = {name: name for name in ("doit", "scoop", "plop", "stress", "unstress")} | {
+    "stacc": "staccato",
+    "stacciss": "staccatissimo",
+    "spicc": "spiccato",
+    "acc": "accent",
+    "acc-soft": "soft-accent",
+    "marc": "strong-accent",
+    "ten": "tenuto",
+    "fall": "falloff",
+    "dnbow": "down-bow",
+    "upbow": "up-bow",
+    "harm": "harmonic",
+    "open": "open-string",
+    "stop": "stopped",
+    "snap": "snap-pizzicato",
+}
+# By element and form. MusicXML's plain mordent is the one with a stroke, which MEI calls lower, or inverted in 3.0.
+ORNAMENTS = {
+    "trill": {None: "trill-mark"},
+    "mordent": {None: "inverted-mordent", "lower": "mordent", "inv": "mordent"},
+    "turn": {None: "turn", "lower": "inverted-turn", "inv": "inverted-turn"},
+}
+ORNAMENT_LETTERS = {"t": "trill-mark", "T": "trill-mark", "m": "inverted-mordent", "M": "mordent", "s": "turn"}
+BAR_STYLES = {
+    "dbl": "double",
+    "end": "final",
+    "dashed": "dashed",
+    "dotted": "dotted",
+    "invis": "none",
+    "heavy": "heavy",
+}
+BAR_STYLES |= {"dblheavy": "heavy-heavy"}
+DYNAMICS = frozenset(
+    [
+        "p",
+        "pp",
+        "ppp",
+        "pppp",
+        "ppppp",
+        "pppppp",
+        "f",
+        "ff",
+        "fff",
+        "ffff",
+        "fffff",
+        "ffffff",
+        "mp",
+        "mf",
+        "sf",
+        "sfp",
+        "sfpp",
+        "fp",
+        "rf",
+        "rfz",
+        "sfz",
+        "sffz",
+        "fz",
+        "pf",
+        "sfzp",
+    ]
+)
+# Dynamics in a music font, by their code points in SMuFL.
+DYNAMIC_GLYPHS = dict(
+    enumerate(
+        [
+            "p",
+            "m",
+            "f",
+            "r",
+            "s",
+            "z",
+            "n",
+            "pppppp",
+            "ppppp",
+            "pppp",
+            "ppp",
+            "pp",
+            "mp",
+            "mf",
+            "pf",
+            "ff",
+            "fff",
+            "ffff",
+            "fffff",
+            "ffffff",
+            "fp",
+            "fz",
+            "sf",
+            "sfp",
+            "sfpp",
+            "sfz",
+            "sfzp",
+            "sffz",
+            "rf",
+            "rfz",
+        ],
+        0xE520,
+    )
+)
+_TRANSPARENT = frozenset(
+    [
+        "add",
+        "corr",
+        "damage",
+        "expan",
+        "lem",
+        "orig",
+        "rdg",
+        "reg",
+        "restore",
+        "sic",
+        "subst",
+        "supplied",
+        "unclear",
+        "abbr",
+    ]
+)
+_PREFERRED = ("lem", "corr", "reg", "expan")
+
+
+def children(element: Element) -> Iterator[Element]:
+    """The child elements as printed: one reading of each choice, and nothing that is deleted."""
+    for child in element:
+        tag = child.tag
+        if tag in _TRANSPARENT:
+            yield from children(child)
+        elif tag in ("app", "choice"):
+            options = [each for each in child if isinstance(each.tag, str)]
+            for chosen in sorted(options, key=lambda each: each.tag not in _PREFERRED)[:1]:
+                yield from children(chosen) if chosen.tag in _TRANSPARENT else [chosen]
+        elif isinstance(tag, str) and tag != "del":
+            yield child
+
+
+def reference(text: str | None) -> str:
+    return (text or "").strip().rpartition("#")[2]
+
+
+def text_of(element: Element | None) -> str:
+    return "" if element is None else " ".join("".join(element.itertext()).split())
+
+
+def syllables_of(note: Element) -> Iterator[tuple[str, str, str]]:
+    """The verse, the place in its word (as MusicXML names it) and the text of each syllable on a note or its chord."""
+    parent = note.getparent()
+    for syllable in (parent if parent.tag == "chord" else note).iter("syl"):
+        place = {"i": "begin", "m": "middle", "t": "end"}.get(syllable.get("wordpos"), "single")
+        if text := text_of(syllable):
+            yield syllable.getparent().get("n", "1") if syllable.getparent().tag == "verse" else "1", place, text

@@ -1,0 +1,18 @@
+"""What is certainly wrong in a score, worked out from its voices, onsets and meters. Each reason is a true statement."""
+
+from ..score import Score
+from .lengths import wrong_lengths
+from .spans import open_beams, open_shifts, open_slurs, open_ties
+from .succession import broken_voices
+from .voices import Reason, parts_of
+
+__all__ = ["Reason", "find_reasons"]
+
+
+def find_reasons(score: Score) -> list[Reason]:
+    parts = parts_of(score.staves)
+    reasons = list(wrong_lengths(score.staves, parts))
+    for part in parts:
+        reasons += () if "beams" in score.derived else open_beams(part)
+        reasons += [*open_ties(part), *open_slurs(part), *broken_voices(part), *open_shifts(part)]
+    return sorted(reasons, key=lambda reason: (reason.measure, reason.staff))

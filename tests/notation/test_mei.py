@@ -1,0 +1,230 @@
+import re
+from collections import Counter
+
+import pytest
+import verovio
+from lxml import etree
+
+from omrbench import parse_token, read_score, read_scores, tokenize
+from omrbench.notation.musicxml_writer import as_musicxml
+from omrbench.notation.reasons import find_reasons
+from omrbench.support.errors import InputError
+
+from running import CASES
+from scores import write
+
+TREBLE = '<staffDef n="1" clef.shape="G" clef.line="2"/>'
+PIANO = f'<staffGrp symbol="brace" label="Piano">{TREBLE}<staffDef n="2" clef.shape="F" clef.line="4"/></staffGrp>'
+
+
+def n(pitch, dur=4, more="", inside=""):
+    return f'<note pname="{pitch[0]}" oct="{pitch[1]}" dur="{dur}" stem.dir="up" {more}>{inside}</note>'
+
+
+def measure(*layers, controls="", more=""):
+    staves = (f'<staff n="{at}"><layer n="1">{each}</layer></staff>' for at, each in enumerate(layers, 1) if each)
+    return f"<measure {more}>{''.join(staves)}{controls}</measure>"
+
+
+def mei(*movements, staves=TREBLE, defined='meter.count="2" meter.unit="4"'):
+    definition = f"<scoreDef {defined}><staffGrp>{staves}</staffGrp></scoreDef>"
+    body = "".join(f"<mdiv><score>{definition}<section>{each}</section></score></mdiv>" for each in movements)
+    return write(f'<mei xmlns="http://www.music-encoding.org/ns/mei"><music><body>{body}</body></music></mei>', "a.mei")
+
+
+def brief(path):
+    text = " ".join(tokenize(path)).replace("barline.regular", "|").replace(" barline.return-to-top", "")
+    return re.sub(r"\.noBeam|\.up|pos|^clef.treble (timeSig.2/4 )?", "", text)
+
+
+def count(path, kind):
+    return sum(parse_token(each).kind == kind for each in tokenize(path))
+
+
+@pytest.mark.parametrize(
+    ("name", "notes"),
+    [
+        ("numeric_id", 6),
+        ("repeated_id", 6),
+        ("empty_syllable", 4),
+        ("single_syllable", 4),
+        ("endings", 12),
+        ("tremolo", 8),
+    ],
+)
+def test_no_note_is_lost(name, notes):
+    assert count(CASES / f"mei_{name}.mei", "note") == notes
+
+
+def test_signatures_marks_and_multi_measure_rests():
+    assert brief(CASES / "mei_child_signatures.mei").startswith("clef.bass accid.sharp.6 accid.sharp.3 timeSig.3/4 q")
+    assert [count(CASES / f"mei_{name}.mei", "accidental") for name in ("child_signatures", "key_naturals")] == [2, 2]
+    assert {"dynamics.p", "ornament.trill-mark", "fermata.upright"} <= set(tokenize(CASES / "mei_marks.mei"))
+    assert tokenize(CASES / "mei_tremolo.mei").count("tremolo.2") == 1
+    assert tokenize(CASES / "mei_multirest.mei").count("rest.whole") == 4
+
+
+SPELLED = {
+    "printed against sounding accidentals": (
+        measure(n("f4", more='accid.ges="s"') + n("g4", inside='<accid accid="n"/>')),
+        "quarter.1 accid.natural.2 quarter.2 |",
+    ),
+    "a chord's value, dots and tie": (
+        measure(f'<chord dur="4" dots="1" tie="i">{n("e4")}{n("g4")}</chord>'),
+        "quarter.0 ^ quarter.2 duration.dot.1 ^ duration.dot.3 tie.start.0 ^ tie.start.2 |",
+    ),
+    "a slur by timestamp, into the next measure": (
+        measure(n("e4") + n("f4"), controls='<slur staff="1" tstamp="2" tstamp2="1m+1"/>') + measure(n("g4", 2)),
+        "quarter.0 quarter.1 slur.start.1 | slur.end.2 half.2 |",
+    ),
+    "a repeated id means the nearest": (
+        measure(n("e4", 2, 'xml:id="a"')) + measure(n("g4", 2, 'xml:id="a"'), controls='<trill startid="#a"/>'),
+        "half.0 | half.2 ^ ornament.trill-mark |",
+    ),
+    "an id that leads nowhere": (measure(n("e4", 2), controls='<fermata startid="#b"/><tie/>'), "half.0 |"),
+    "a tuplet in a beam": (
+        measure(f'<beam><tuplet num="3" numbase="2">{n("e4", 8) * 3}</tuplet></beam>{n("e4")}'),
+        "eighth.start.0 eighth.continue.0 ^ tuplet.3 eighth.stop.0 quarter.0 |",
+    ),
+    "spans": (
+        measure(
+            n("e4", 8, 'xml:id="a"') + n("e4", 8) + n("e4", 8, 'xml:id="c"') + n("e4"),
+            controls='<tupletSpan num="3" numbase="2" startid="#a" endid="#c"/><beamSpan startid="#a" endid="#c"/>',
+        ),
+        "eighth.start.0 eighth.continue.0 ^ tuplet.3 eighth.stop.0 quarter.0 |",
+    ),
+    "grace notes": (
+        measure(f'<graceGrp grace="unacc">{n("f4", 8)}</graceGrp>{n("e4", 2)}'),
+        "acciaccatura.eighth.1 half.0 |",
+    ),
+    "a tremolo between two notes": (
+        measure(f'<fTrem beams="2">{n("e4", 2)}{n("g4", 2)}</fTrem>'),
+        "half.0 ^ tremolo.pair2 half.2 |",
+    ),
+    "an octave line leaves notes where they are printed": (
+        measure(n("e4") + n("f4"), controls='<octave staff="1" dis="8" dis.place="above" tstamp="1" tstamp2="0m+1"/>'),
+        "quarter.0 quarter.1 |",
+    ),
+    "editorial choices": (
+        measure(f"<choice><sic>{n('e4')}</sic><corr>{n('f4')}</corr></choice><del>{n('a4')}</del><add>{n('g4')}</add>"),
+        "quarter.1 quarter.2 |",
+    ),
+    "copies": (measure(n("e4", more='xml:id="a"') + '<note copyof="#a"/>'), "quarter.0 quarter.0 |"),
+    "changes of clef and key": (
+        measure(n("e4") + '<clef shape="F" line="4"/>' + n("e3")) + '<scoreDef keysig="1f"/>' + measure("<mRest/>"),
+        "quarter.0 clef.bass quarter.5 | accid.flat.2 rest.whole |",
+    ),
+    "repeats": (
+        measure(n("e4", 2), more='right="rptend"') + measure(n("e4", 2), more='left="rptstart" right="end"'),
+        "half.0 barline.repeat-both half.0 barline.final",
+    ),
+    "what is invisible": (
+        measure(n("e4", more='visible="false"') + '<space dur="8"/><rest dur="8"/>'),
+        "rest.eighth |",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SPELLED)
+def test_spelling_and_its_way_back_through_musicxml(name):
+    music, spelled = SPELLED[name]
+    assert brief(mei(music)) == spelled
+    assert tokenize(write(as_musicxml(read_score("a.mei")))) == tokenize("a.mei")
+
+
+def test_pitches_sound_as_the_key_and_the_octave_line_say():
+    line = '<octave staff="1" dis="8" dis.place="above" tstamp="2" tstamp2="0m+2"/>'
+    music = measure(n("f4") + n("f4", more='accid="n"'), controls=line) + measure(n("c5", more='accid="s"') + n("c5"))
+    read = read_score(mei(music, defined='key.sig="1s"'))
+    assert [(note.pitch, note.alter) for bar in read.staves[0].bars for note in bar.notes] == [
+        (31, 1),
+        (38, 0),
+        (35, 1),
+        (35, 1),
+    ]
+
+
+def test_staves_come_and_go_and_voices_cross_them():
+    crossing = "<beam>" + n("c3", 8) * 2 + n("e4", 8, 'staff="1"') * 2 + "</beam>"
+    path = mei(measure(n("e4", 2), "") + measure("", crossing) + measure(n("e4", 2), n("c3", 2)), staves=PIANO)
+    read = read_score(path)
+    assert read.staff_names == ["Piano, staff 1", "Piano, staff 2"]
+    assert [[len(bar.notes) for bar in staff.bars] for staff in read.staves] == [[1, 2, 1], [0, 2, 1]]
+    assert find_reasons(read) == []
+
+
+def test_each_mdiv_is_a_movement():
+    path = mei(measure(n("e4", 2)), measure(n("g4", 2)))
+    assert [(each.movement, each.tokens[2]) for each in read_scores(path)] == [
+        (1, "half.noBeam.up.pos0"),
+        (2, "half.noBeam.up.pos2"),
+    ]
+    assert read_score(path).measure[-1] == 1
+
+
+def test_a_file_without_music_is_refused():
+    with pytest.raises(InputError, match="no part with a measure"):
+        tokenize(mei(""))
+
+
+def test_abc_voices_and_tunes():
+    tunes = 'X:1\nM:2/4\nL:1/8\nV:1 name="Flute"\nV:2 clef=bass\nK:C\nV:1\n(EF) G2|]\nV:2\nC,4|]\n\nX:2\nK:G\nG8|]\n'
+    first, second = read_scores(write(tunes, "a.abc"))
+    assert first.staff_names[0] == "Flute" and "clef.bass" in first.tokens and "half.noBeam.up.pos3" in first.tokens
+    assert first.tokens[2:4] == ["eighth.start.up.pos0", "slur.start.pos0"]
+    assert "accid.sharp.pos8" in second.tokens
+
+
+def test_humdrum_keeps_its_slur_and_is_refused_if_cut_off():
+    assert count(CASES / "kern_slur.krn", "slur") == 2
+    with pytest.raises(InputError, match="cut off"):
+        tokenize(write((CASES / "kern_slur.krn").read_text()[:-6], "cut.krn"))
+
+
+def test_collabscore_tokens_match_the_printed_notes_and_rests(mirror):
+    paths = [path for path in mirror.glob("collabscore/*/*/*/*") if path.parts[-2:] != ("ground_truth", "R042_0.mei")]
+    assert len(paths) == 50
+    for path in paths:
+        read = read_score(path)
+        printed = etree.fromstring(read.document.xml, etree.XMLParser(collect_ids=False)).xpath(
+            "//*[local-name()='note' or local-name()='rest' or local-name()='mRest']"
+            "[not(ancestor-or-self::*[@visible='false'])]"
+        )
+        spelled = [
+            each
+            for each, token in zip(read.elements, read.tokens, strict=True)
+            if parse_token(token).kind in ("note", "rest")
+        ]
+        assert len(set(spelled)) == len(spelled) == len(printed), path.name
+        assert Counter(each.sourceline for each in spelled) == Counter(each.sourceline for each in printed), path.name
+
+
+def symbols(read):
+    return Counter(
+        (staff, measure, token.kind, token.value, token.position, token.grace)
+        for token, staff, measure in zip(map(parse_token, read.tokens), read.staff, read.measure, strict=True)
+        if token.kind in ("note", "rest", "accidental")
+    )
+
+
+def test_verovios_mei_gives_the_notes_rests_and_accidentals_of_the_musicxml(mirror):
+    verovio.enableLog(verovio.LOG_OFF)
+    for path in sorted(mirror.glob("DDMAL/*/*/*/C3/*"))[1::4]:
+        toolkit = verovio.toolkit()
+        toolkit.setOptions({"breaks": "none"})
+        assert toolkit.loadFile(str(path))
+        ours, theirs = symbols(read_score(path)), symbols(read_score(write(toolkit.getMEI(), "a.mei")))
+        assert (ours - theirs, theirs - ours) == ({}, {}), path.name
+
+
+def test_mozart_keeps_its_notes_slurs_and_beams(mirror):
+    for path in sorted(mirror.glob("craigsapp/*/*/kern/*.krn"))[::4]:
+        data = [line.split("\t") for line in path.read_text(encoding="utf-8").splitlines() if line[:1] not in "!*="]
+        cells = " ".join(cell for line in data for cell in line if re.search(r"\d.*[a-gA-Gr]", cell))
+        tokens = list(map(parse_token, tokenize(path)))
+        notes = [each for each in cells.split() if re.search("[a-gA-G]", each) and "r" not in each and "yy" not in each]
+        assert sum(each.kind == "note" for each in tokens) == pytest.approx(len(notes), rel=0.01), path.name
+        assert sum(each.shape == "slur.start" for each in tokens) == pytest.approx(cells.count("("), rel=0.02), (
+            path.name
+        )
+        assert sum(each.beam == "start" for each in tokens) >= 0.5 * len(re.findall("L+", cells)), path.name
