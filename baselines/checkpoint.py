@@ -12,7 +12,7 @@ from safetensors.torch import load, save
 from ..support.errors import InputError
 from ..support.files import read_versioned_json, write_bytes, write_json
 from .encoding import Encoder
-from .neural import NeuralDetector, build_network
+from .neural import NetworkDetector, NeuralDetector, build_network
 from .presets import Preset
 
 FORMAT_VERSION = 1
@@ -60,7 +60,7 @@ def read_record(folder: Path) -> Record:
         raise InputError(f"{folder / RECORD}: {'.'.join(map(str, first['loc']))}: {first['msg']}. {_REMEDY}") from error
 
 
-def load_detector(folder: Path) -> NeuralDetector:
+def load_detector(folder: Path) -> NetworkDetector:
     record = read_record(folder)
     if not record.weights_sha256:
         raise InputError(f"{folder / RECORD}: names no weights. {_REMEDY}")
@@ -76,7 +76,7 @@ def load_detector(folder: Path) -> NeuralDetector:
         except (OSError, SafetensorError, RuntimeError) as error:
             raise InputError(f"{path}: cannot be loaded ({str(error)[:200]}). {_REMEDY}") from error
         networks.append(network.eval())
-    return NeuralDetector(
+    detector = NetworkDetector(
         record.preset.name,
         Encoder(record.preset.network, record.vocabulary),
         networks,
@@ -85,5 +85,8 @@ def load_detector(folder: Path) -> NeuralDetector:
         [f"{name} train" for name in record.data_digests],
         hashlib.sha256("".join(record.weights_sha256).encode()).hexdigest(),
         record.seed,
-        "thesis" in record.data_digests and any(phase.synthetic_share < 1 for phase in record.preset.phases),
     )
+    if record.preset.network.generation > 1:
+        return detector
+    saw_real_errors = any(phase.synthetic_share < 1 for phase in record.preset.phases)
+    return NeuralDetector(**vars(detector), has_blind_spots=saw_real_errors and "thesis" in record.data_digests)

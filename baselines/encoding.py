@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ..notation.grammar import parse_token
 from ..notation.layout import locate
 from .features import describe
+from .features.levelled import describe_by_level
 from .presets import NetworkSpec
 
 Arrays = dict[str, NDArray[Any]]
@@ -54,7 +55,7 @@ class Encoder:
 
     def encode(self, tokens: Sequence[str]) -> Arrays:
         if self.spec.features:
-            arrays = describe(tokens, self.spec.features)
+            arrays = (describe if self.spec.generation == 1 else describe_by_level)(tokens, self.spec.features)
         else:
             arrays = {"staff": np.array(locate(tokens)[0], np.int32)}
         return arrays | {"parts": self.parts(tokens, arrays["staff"])}

@@ -1,7 +1,8 @@
 """A trained network as a detector."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,45 +15,67 @@ from .blind_spots import without_unrecorded
 from .encoding import Arrays, Encoder, as_batch, cut, window_starts
 from .network import Network
 from .presets import NetworkSpec
-from .proofreader import ProofreaderNetwork
+from .proofreader import ProofreaderNetwork, SecondProofreaderNetwork
 
 TOKENS_PER_BATCH = 8192
 
 
 def build_network(spec: NetworkSpec) -> nn.Module:
-    return ProofreaderNetwork(spec) if spec.features else Network(spec)
+    if not spec.features:
+        return Network(spec)
+    return ProofreaderNetwork(spec) if spec.generation == 1 else SecondProofreaderNetwork(spec)
 
 
-def piece_logits(networks: Sequence[nn.Module], arrays: Arrays, window: int) -> NDArray[np.float64]:
-    """The networks' mean logit, over windows that overlap by a quarter. A window counts least at its edges."""
+def piece_logits(
+    networks: Sequence[nn.Module], arrays: Arrays, window: int, overlap: float = 0.25, lanes: int = 1
+) -> NDArray[np.float64]:
+    """The networks' mean logit, over windows that overlap. A window counts least at its edges.
+
+    `lanes` batches run at once, each on a thread of its own.
+    """
     count = len(arrays["parts"])
     window = min(window, count)
-    starts = window_starts(count, window, max(1, window * 3 // 4))
+    starts = window_starts(count, window, max(1, int(window * (1 - overlap))))
     weights = np.minimum(np.arange(1, window + 1), np.arange(window, 0, -1)) ** 2.0
     total, weight = np.zeros(count), np.zeros(count)
     device = next(networks[0].parameters()).device
-    size = max(1, TOKENS_PER_BATCH // window)
-    for first in range(0, len(starts), size):
-        batch = as_batch([cut(arrays, start, window) for start in starts[first : first + size]], device)
+    size = max(1, min(TOKENS_PER_BATCH // window, -(-len(starts) // lanes)))
+    groups = [starts[first : first + size] for first in range(0, len(starts), size)]
+
+    def logits_of(group: list[int]) -> NDArray[np.float32]:
+        batch = as_batch([cut(arrays, start, window) for start in group], device)
         with torch.inference_mode():
-            logits = torch.stack([network(batch)[..., 0] for network in networks]).mean(0).cpu().numpy()
-        for start, row in zip(starts[first : first + size], logits, strict=True):
-            total[start : start + window] += weights * row
-            weight[start : start + window] += weights
+            return torch.stack([network(batch)[..., 0] for network in networks]).mean(0).cpu().numpy()
+
+    with ThreadPoolExecutor(lanes) as pool:
+        for group, logits in zip(groups, (pool.map if lanes > 1 else map)(logits_of, groups), strict=True):
+            for start, row in zip(group, logits, strict=True):
+                total[start : start + window] += weights * row
+                weight[start : start + window] += weights
     return total / weight
 
 
-def _side_by_side(networks: Sequence[nn.Module], arrays: Arrays, window: int) -> NDArray[np.float64]:
-    """As `piece_logits`, with the threads shared out: one small LSTM cannot keep several busy."""
+@contextmanager
+def _threads_shared_among(count: int) -> Iterator[None]:
+    """One small LSTM cannot keep several threads busy."""
     threads = torch.get_num_threads()
-    if not 1 < len(networks) <= threads:
-        return piece_logits(networks, arrays, window)
+    torch.set_num_threads(max(1, threads // count))
     try:
-        torch.set_num_threads(threads // len(networks))
-        with ThreadPoolExecutor(len(networks)) as pool:
-            return np.asarray(np.mean(list(pool.map(lambda each: piece_logits([each], arrays, window), networks)), 0))
+        yield
     finally:
         torch.set_num_threads(threads)
+
+
+def _side_by_side(networks: Sequence[nn.Module], arrays: Arrays, spec: NetworkSpec) -> NDArray[np.float64]:
+    """As `piece_logits`, with the threads shared out among the batches or the networks."""
+    threads = torch.get_num_threads()
+    if spec.generation > 1:
+        with _threads_shared_among(threads):
+            return piece_logits(networks, arrays, spec.window, 0.125, threads)
+    if not 1 < len(networks) <= threads:
+        return piece_logits(networks, arrays, spec.window)
+    with _threads_shared_among(len(networks)), ThreadPoolExecutor(len(networks)) as pool:
+        return np.asarray(np.mean(list(pool.map(lambda each: piece_logits([each], arrays, spec.window), networks)), 0))
 
 
 def probabilities(logits: NDArray[np.float64], calibration: Sequence[float]) -> NDArray[np.float64]:
@@ -61,7 +84,7 @@ def probabilities(logits: NDArray[np.float64], calibration: Sequence[float]) -> 
 
 
 @dataclass
-class NeuralDetector:
+class NetworkDetector:
     """`thresholds[r]` is the score that catches r percent of the errors in the validation data."""
 
     name: str
@@ -72,7 +95,6 @@ class NeuralDetector:
     training_data: list[str]
     weights_hash: str
     seed: int
-    has_blind_spots: bool
     gives_probabilities = True
 
     @property
@@ -82,8 +104,15 @@ class NeuralDetector:
     def predict(self, tokens: Sequence[str]) -> NDArray[Any]:
         if not len(tokens):
             return np.zeros(0)
-        logits = _side_by_side(self.networks, self.encoder.encode(tokens), self.encoder.spec.window)
+        logits = _side_by_side(self.networks, self.encoder.encode(tokens), self.encoder.spec)
         return probabilities(logits, self.calibration)
+
+
+@dataclass
+class NeuralDetector(NetworkDetector):
+    """One of the first generation, which may have learned to distrust dynamics."""
+
+    has_blind_spots: bool
 
     def for_review(self, tokens: Sequence[str], scores: NDArray[Any]) -> NDArray[Any]:
         return without_unrecorded(tokens, scores) if self.has_blind_spots else scores

@@ -1,6 +1,7 @@
 """What `omrbench train` can train: a network and a recipe under one name."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
 
 from ..support.errors import InputError
 
@@ -10,7 +11,7 @@ class NetworkSpec:
     """`layers` distinct Transformer layers are applied `depth` times each; `lstm` puts a BiLSTM on either side.
 
     With `parts`, a token is the sum of embeddings for its parts. `features` names the proofreader's feature groups,
-    and selects its network.
+    and selects its network, of the first or the second `generation`.
     """
 
     width: int
@@ -26,6 +27,7 @@ class NetworkSpec:
     window: int = 512
     features: tuple[str, ...] = ()
     along_staff: bool = False
+    generation: int = 1
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,16 @@ class Preset:
     weight_decay: float = 0.05
     patience: int = 10
     members: int = 1
+    validation: tuple[str, ...] = ("thesis", "msqd")
+
+    def settings(self) -> dict[str, Any]:
+        """Without the fields that came after version 1 of the training state, unless they are used."""
+        settings = asdict(self)
+        if self.validation == Preset.validation:
+            del settings["validation"]
+        if self.network.generation == 1:
+            del settings["network"]["generation"]
+        return settings
 
 
 def _two_phases(pretraining: int, tuning: int, peak: float, cycles: int = 1) -> tuple[Phase, ...]:
@@ -92,7 +104,39 @@ _PROOFREADER = Preset(
     patience=22,
     members=2,
 )
+_PROOFREADER_2 = replace(
+    _PROOFREADER,
+    name="proofreader-2",
+    network=replace(
+        _PROOFREADER.network,
+        dropout=0.12,
+        window=512,
+        features=(*FEATURE_GROUPS, "context"),
+        along_staff=False,
+        generation=2,
+    ),
+    phases=(Phase("pre-training", 26, 1.0, 5e-3, dropout=False), Phase("fine-tuning", 10, 0.45, 2.5e-3)),
+    batch_size=16,
+    steps_per_epoch=250,
+    generators=("varied", "varied", "structured", "structured", "clumped"),
+    rates=(0.1, 0.25, 0.5, 0.7, 1.0, 1.3, 1.8),
+    patience=40,
+    members=1,
+)
+_CHANT = Preset(
+    "chant",
+    replace(_SMALL, width=96, vocabulary=100, layers=0, depth=1, dropout=0.25, window=128),
+    (Phase("training", 15, 0.0, 8e-3),),
+    batch_size=24,
+    real={"salzinnes": 1.0},
+    error_weight=1.0,
+    weight_decay=0.2,
+    patience=15,
+    validation=("salzinnes",),
+)
 _PRESETS = (
+    _PROOFREADER_2,
+    _CHANT,
     _PROOFREADER,
     replace(_PROOFREADER, name="proofreader-synthetic", phases=_PROOFREADER.phases[:1]),
     *(
@@ -119,7 +163,7 @@ PRESETS = {preset.name: preset for preset in _PRESETS}
 
 def find_preset(name: str) -> Preset:
     if name not in PRESETS:
-        raise InputError(f"There is no preset {name!r}. Choose from: {', '.join(PRESETS)}.")
+        raise InputError(f"There is no preset {name!r}. Choose from: {', '.join(PRESETS)}, recogniser.")
     return PRESETS[name]
 
 

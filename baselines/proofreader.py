@@ -59,3 +59,31 @@ class ProofreaderNetwork(nn.Module):
 
     def _read(self, layer: int, states: Tensor, mask: Tensor) -> Tensor:
         return torch.as_tensor(self.dropout(self.lstms[layer](self.norms[layer](states), mask)))
+
+
+class SecondProofreaderNetwork(nn.Module):
+    """Reads the tokens, adds the means of each measure, round and staff, and reads them again."""
+
+    def __init__(self, spec: NetworkSpec) -> None:
+        super().__init__()
+        width = spec.width
+        self.embedding = PartsEmbedding(spec)
+        self.features = nn.Linear(feature_count(spec.features), width)
+        self.mix = nn.Sequential(nn.Linear(width, width), nn.ReLU(), nn.Linear(width, width))
+        self.lstms = nn.ModuleList(BiLstm(width) for _ in range(2))
+        self.norms = nn.ModuleList(nn.LayerNorm(width) for _ in range(3))
+        self.summarise = nn.Linear(width, width // 4)
+        self.context = nn.Linear(3 * (width // 4), width)
+        self.dropout = ChannelDropout(spec.dropout)
+        self.output = nn.Sequential(nn.Linear(width, width // 2), nn.ReLU(), nn.Linear(width // 2, 1 + len(OPERATIONS)))
+
+    def forward(self, batch: dict[str, Tensor]) -> Tensor:
+        mask, features = batch["mask"], self.features(self.dropout(batch["features"]))
+        states = features + self.embedding.embed(batch["parts"]).to(features.dtype)
+        states = states + self.dropout(self.mix(states))
+        states = states + self.dropout(self.lstms[0](self.norms[0](states), mask))
+        summary = torch.relu(self.summarise(states)).float()
+        means = [_group_means(summary, batch[level], mask) for level in ("bar", "round", "staff")]
+        states = states + self.dropout(self.context(torch.cat(means, 2)))
+        states = states + self.dropout(self.lstms[1](self.norms[1](states), mask))
+        return torch.as_tensor(self.output(self.norms[2](states)))

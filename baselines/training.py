@@ -1,7 +1,6 @@
 """`omrbench train`: from a preset to a checkpoint folder."""
 
 import json
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,6 +20,7 @@ from .checkpoint import RECORD, Record, load_detector, read_record, save_checkpo
 from .devices import is_first_process, process_group, proven_device
 from .encoding import Encoder, as_batch, choose_vocabulary
 from .loss_plot import draw_loss_plot
+from .mixed_data import MixedBatches, mixed_corpus
 from .neural import build_network, probabilities
 from .presets import Preset
 from .training_data import Batches, Corpus, standard_corpus, with_targets
@@ -47,16 +47,17 @@ def train(
         initial = load_detector(start_from) if start_from else None
         if initial and initial.encoder.spec != preset.network:
             raise InputError(f"{start_from}: is not a {preset.name} network. Train the preset that it was made with.")
-        corpus = corpus or standard_corpus(preset)
+        is_mixed = preset.network.generation > 1
+        corpus = corpus or (mixed_corpus if is_mixed else standard_corpus)(preset)
         music = corpus.music_for_vocabulary(preset)
         encoder = initial.encoder if initial else Encoder(preset.network, choose_vocabulary(preset.network, music))
-        settings = json.dumps([asdict(preset), seed, minutes, corpus.digests, initial and initial.weights_hash])
+        settings = json.dumps([preset.settings(), seed, minutes, corpus.digests, initial and initial.weights_hash])
         state = TrainingState.resume(out, settings)
         if state.history and is_first_process():
             say(f"Resuming after epoch {len(state.history)}")
         validation = [with_targets(encoder, row) for row in corpus.validation]
         epochs = preset.members * sum(phase.epochs for phase in preset.phases)
-        batches = Batches(preset, corpus, encoder, seed)
+        batches = (MixedBatches if is_mixed else Batches)(preset, corpus, encoder, seed)
         loop = Loop(preset, batches, validation, state, out, place, 60 * minutes / epochs if minutes else None)
         members = [
             loop.train_member(
@@ -73,7 +74,7 @@ def train(
             hardware=f"{hardware()}; {place.type}, {torch.get_num_threads()} thread(s)",
             vocabulary=encoder.vocabulary,
             history=state.history,
-            **_calibrate(preset, members, validation),
+            **_calibrate(preset, members, validation, [with_targets(encoder, row) for row in corpus.calibration]),
         )
         if is_first_process():
             save_checkpoint(out, record, members)
@@ -89,12 +90,15 @@ def _try_a_step(preset: Preset, device: torch.device) -> None:
     take_step(network, make_optimizer(network, preset), as_batch(windows, device), preset)
 
 
-def _calibrate(preset: Preset, members: list[dict[str, torch.Tensor]], validation: list[Any]) -> dict[str, Any]:
+def _calibrate(
+    preset: Preset, members: list[dict[str, torch.Tensor]], validation: list[Any], cleaner: list[Any]
+) -> dict[str, Any]:
+    """The `cleaner` pieces help to make scores probabilities. Thresholds are set on real errors alone."""
     networks = [build_network(preset.network).eval() for _ in members]
     for network, weights in zip(networks, members, strict=True):
         network.load_state_dict({name: tensor.half() for name, tensor in weights.items()})  # as they will be saved
     labels, logits = labels_and_logits(networks, validation, preset.network.window)
-    calibration = fit_calibration(labels, logits)
+    calibration = fit_calibration(*labels_and_logits(networks, validation + cleaner, preset.network.window))
     scores = probabilities(logits, calibration)
     measured = token_metrics(Curve.of(labels, scores))
     return {

@@ -1,7 +1,7 @@
 """What a preset learns from: train splits for learning, validation splits for stopping and calibration."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress
 from pathlib import Path
@@ -31,23 +31,28 @@ _SINGLE_STAFF_SHARE = 0.03
 
 @dataclass
 class Corpus:
-    """`real` pairs each config's rows with its weight. The two lists of correct music differ in spelling."""
+    """`real` pairs each config's rows with its weight. The two lists of correct music differ in spelling.
+
+    `songs` are more correct music, and `calibration` more rows on which scores are to be probabilities.
+    """
 
     real: list[tuple[float, list[Row]]]
     correct: list[list[str]]
     correct_in_thesis_spelling: list[list[str]]
     validation: list[Row]
     digests: dict[str, str]
+    songs: list[list[str]] = field(default_factory=list)
+    calibration: list[Row] = field(default_factory=list)
 
     def music_for_vocabulary(self, preset: Preset) -> list[list[str]]:
         """The proofreader's comes from correct music alone, so that its pre-training owes nothing to OMR output."""
         real = [row["tokens"] for _, rows in self.real for row in rows]
-        correct = self.correct + self.correct_in_thesis_spelling
+        correct = self.correct + self.correct_in_thesis_spelling + self.songs
         return correct if correct and preset.network.features else real + correct
 
 
 def standard_corpus(preset: Preset) -> Corpus:
-    """CC0 and CC BY configs only."""
+    """Only configs whose licence allows commercial use."""
     shares = [phase.synthetic_share for phase in preset.phases]
     real = preset.real if min(shares) < 1 else {}
     corpus = Corpus([(weight, list(get_config(name).read("train"))) for name, weight in real.items()], [], [], [], {})
@@ -58,7 +63,7 @@ def standard_corpus(preset: Preset) -> Corpus:
         respelled = (to_thesis_spelling(with_measure_rests_written_out(piece)) for piece in ossq[1::2])
         corpus.correct_in_thesis_spelling = [*track(respelled, "Respelling", len(ossq) // 2), *thesis]
         names += _CORRECT_MUSIC
-    corpus.validation = [row for name in ("thesis", "msqd") for row in get_config(name).read("validation")]
+    corpus.validation = [row for name in preset.validation for row in get_config(name).read("validation")]
     corpus.digests = {name: get_config(name).manifest.digest for name in sorted(set(names))}
     return corpus
 

@@ -21,6 +21,8 @@ RECALLS = (80, 90, 95, 99)
 WORKING_RECALL = 90
 # The share of correction time spent comparing, at the Keystroke-Level Model's two estimates.
 COMPARING_SHARES = {"low": 0.24, "high": 0.59}
+# In the editor Neon, entering an oblique takes 11 clicks and any other component 2 (Savage, 2020).
+OBLIQUE_WEIGHT = 11 / 2
 
 
 def validate(labels: ArrayLike, scores: ArrayLike) -> tuple[NDArray[np.bool_], Floats]:
@@ -105,6 +107,18 @@ def average_precision(labels: ArrayLike, scores: ArrayLike) -> float:
     return float(Curve.of(labels, scores).ranking()[0])
 
 
+def weighted_average_precision(labels: ArrayLike, scores: ArrayLike, weights: ArrayLike) -> float:
+    """Each token counts as many times as its weight says."""
+    truth, values = validate(labels, scores)
+    thresholds, weights = error_thresholds(truth, values), np.asarray(weights, np.float64)
+    counts = sum(
+        weight
+        * np.array(list(vars(Curve.of(truth[weights == weight], values[weights == weight], thresholds)).values()))
+        for weight in np.unique(weights)
+    )
+    return float(Curve(*counts).ranking()[0]) if len(truth) else np.nan  # type: ignore[misc]
+
+
 def normalized_recall(labels: ArrayLike, scores: ArrayLike) -> float:
     """With mid-ranks for ties, which makes it the area under the ROC curve."""
     return float(Curve.of(labels, scores).ranking()[1])
@@ -165,6 +179,6 @@ def token_metrics(curve: Curve) -> dict[str, Any]:
 def measure_metrics(curve: Curve) -> dict[str, Any]:
     """Of a curve over single-staff measures."""
     flagged = curve.at_recall(WORKING_RECALL)[1] / np.maximum(curve.correct, 1)
-    return {"measure_ap": curve.ranking()[0]} | {
+    return {"measure_ap": curve.ranking()[0], "right_measures_flagged": flagged} | {
         f"measure_time_saved_{end}": time_saved(curve.error_share, flagged, p) for end, p in COMPARING_SHARES.items()
     }

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..support.tables import decimal, plain_table, printable
-from .results import HEADLINE, METRICS, Result
+from .results import CHANT_METRICS, HEADLINE, METRICS, Result
 
 _BREAKDOWNS = {
     "by_piece": (
@@ -40,9 +40,9 @@ def describe_result(result: dict[str, Any], breakdowns: bool = False) -> str:
         for name, each in configs.items()
     ] + [[name, "not run (see below)"] for name in result["not_run"]]
     rest = [
-        [label, *(decimal(each["metrics"][key]) for each in configs.values())]
-        for key, label in METRICS.items()
-        if key not in HEADLINE[:3]
+        [label, *(decimal(each["metrics"].get(key)) for each in configs.values())]
+        for key, label in (METRICS | CHANT_METRICS).items()
+        if key not in HEADLINE[:3] and any(key in each["metrics"] for each in configs.values())
     ]
     sizes = [
         [key.capitalize(), *(f"{each[key]:,}" for each in configs.values())] for key in ("pieces", "tokens", "errors")

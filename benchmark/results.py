@@ -29,7 +29,11 @@ METRICS = {
     "measure_time_saved_high": "Time saved by measures, high",
     "calibrated_precision": "Calibrated precision",
     "calibrated_recall": "Calibrated recall",
+    "right_measures_flagged": "Right measures flagged",
 }
+# Results from before version 0.2 lack these.
+LATER_METRICS = ("right_measures_flagged",)
+CHANT_METRICS = {"ap_by_clicks": "AP, obliques by clicks"}
 HEADLINE = ("ap", "normalized_recall", "precision_at_90", "measure_ap")
 _REMEDY = "Give a run folder that `omrbench evaluate --out` wrote."
 
@@ -68,7 +72,7 @@ class ConfigResult(_Model):
 
     def check_figures(self, place: str) -> None:
         """Holds for our own version of the metrics. Another may have other names and ranges."""
-        if lacking := [name for name in METRICS if name not in self.metrics]:
+        if lacking := [name for name in METRICS if name not in (*self.metrics, *LATER_METRICS)]:
             raise ValueError(f"{place}.metrics lacks {', '.join(lacking)}")
         figures = {f"metrics.{name}": [value] for name, value in self.metrics.items()}
         figures |= {f"intervals.{name}": list(ends or ()) for name, ends in self.intervals.items()}

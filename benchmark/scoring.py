@@ -1,8 +1,10 @@
 """From one config's scored pieces to its entry in a result."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
+from ..notation.grammar import LINE_BREAK
 from . import metrics
 from .bootstrap import Estimate, caution, resampled_metrics
 from .breakdowns import break_down
@@ -35,7 +37,18 @@ def score_config(
         "pieces": len(pieces),
         "tokens": len(labels),
         "errors": int(labels.sum()),
-        "metrics": {name: plain(measured[name]) for name in METRICS},
+        "metrics": {name: plain(measured[name]) for name in METRICS} | _by_clicks(pieces),
         "intervals": {name: estimate and estimate.interval(0.0) for name, estimate in estimates.items()},
         "notes": [note for note in notes if note],
     } | break_down(pieces)
+
+
+def _by_clicks(pieces: Sequence[ScoredPiece]) -> dict[str, float | None]:
+    """For square notation alone."""
+    if not any(LINE_BREAK in piece.row["tokens"][-1:] for piece in pieces):
+        return {}
+    tokens = (token for piece in pieces for token in compress(piece.row["tokens"], piece.scored))
+    weights = [metrics.OBLIQUE_WEIGHT if token.startswith("neume.oblique.") else 1.0 for token in tokens]
+    return {
+        "ap_by_clicks": plain(metrics.weighted_average_precision(*pooled([each.tokens for each in pieces]), weights))
+    }

@@ -7,7 +7,15 @@ from ..builders.loading import DataSource
 from ..builders.store import StoredConfig
 from ..support.errors import UnavailableError
 
-SUITE = ("starter", "msqd", "msqd-pass1", "thesis", "thesis-pass1", "ossq")
+SUITE = ("starter", "msqd", "msqd-pass1", "thesis", "thesis-pass1", "ossq", "collabscore")
+# The configs of real errors that the board sets side by side, with the program that made each.
+ENGINES = {
+    "msqd": "PhotoScore",
+    "thesis": "PhotoScore",
+    "collabscore": "DMOS",
+    "starter": "K. 525",
+    "salzinnes": "Square notation",
+}
 NEVER_RANKED = ("starter",)
 RULE = (
     "A piece's scores may depend on that row's inputs alone: comparing it with a row of another config gives away "

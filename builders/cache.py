@@ -90,5 +90,5 @@ def label_and_write(
 def _pack(generator: str | None, unscored: frozenset[str], piece: Piece) -> PackedRow:
     tokens = piece.omr
     if tokens is None:
-        tokens = corrupted_tokens(piece.reference, generator or "", Stream(SEED, piece.id))
+        tokens = corrupted_tokens(piece.reference, generator or "", Stream(SEED, piece.id), piece.rate)
     return PackedRow.of(piece.split, make_row(piece, tokens, unscored))

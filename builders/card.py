@@ -11,12 +11,14 @@ from ..support.templates import render
 from .catalogue import DATA, works
 from .configs import CONFIGS, DATASET_NAME, DATASET_VERSION, DEFAULT_CONFIG, pins
 from .fingerprints import FEWEST_DISTINCT_STEPS, RUN_LENGTH, SAME_MUSIC_SHARE
+from .sources import collabscore, salzinnes
 from .sources.msqd import UNSCORED
+from .sources.source import Source
 from .store import Manifest
 
 FIGURES = DATA / "figures.json"
 CARD_MARK = "<!-- Written by omrbench, which replaces this file at each build. -->"
-_HUB_LICENSES = ("cc-by-4.0", "cc0-1.0", "cc-by-nc-sa-4.0")
+_HUB_LICENSES = ("cc-by-4.0", "cc0-1.0", "cc-by-nc-sa-4.0", "mit")
 
 
 def released_card() -> str:
@@ -32,13 +34,10 @@ def released_card() -> str:
 def render_card(manifests: Sequence[Manifest]) -> str:
     figures = json.loads(FIGURES.read_text(encoding="utf-8"))
     names = [each.name for each in manifests]
-    sources = {
-        CONFIGS[name].source: [
-            each for each in names if each in CONFIGS and CONFIGS[each].source is CONFIGS[name].source
-        ]
-        for name in names
-        if name in CONFIGS
-    }
+    sources: dict[Source, list[str]] = {}
+    for config in (CONFIGS[name] for name in names if name in CONFIGS):
+        for source in (config.source, *config.other_sources):
+            sources.setdefault(source, []).append(config.name)
     classes = figures["msqd_classes"]
     return render(
         DATA / "card.md",
@@ -72,6 +71,14 @@ def render_card(manifests: Sequence[Manifest]) -> str:
                 for name, counts in classes.items()
             ),
         ),
+        collabscore_table=markdown_table(
+            ["Class", "DMOS", "Corrected", "Scored"],
+            (
+                [name, *(f"{count:,}" for count in counts), "no" if name in collabscore.UNSCORED else "yes"]
+                for name, counts in figures["collabscore_classes"].items()
+            ),
+        ),
+        chant=figures["salzinnes"] | {"run": salzinnes.FOLIOS_IN_RUN, "share": salzinnes.SAME_PAGE_SHARE},
         divided=[work.id for work in works() if len(work.splits) > 1],
         closest=figures["closest_across_splits"],
         fingerprint={"length": RUN_LENGTH, "distinct": FEWEST_DISTINCT_STEPS, "share": SAME_MUSIC_SHARE},

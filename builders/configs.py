@@ -8,11 +8,11 @@ from typing import Any
 
 from ..support.errors import InputError
 from .catalogue import DATA
-from .sources import abc, msqd, ossq, starter, thesis
+from .sources import abc, collabscore, lieder, msqd, ossq, salzinnes, starter, thesis
 from .sources.source import Reading, Source
 
 DATASET_NAME = "omr-errors"
-DATASET_VERSION = "1.0.0"
+DATASET_VERSION = "1.1.0"
 DEFAULT_CONFIG = "msqd"
 SEED = 0
 PINS = DATA / "pins.json"
@@ -28,6 +28,7 @@ class Config:
     read: Callable[[], Reading]
     generator: str | None = None
     unscored: frozenset[str] = frozenset()
+    other_sources: tuple[Source, ...] = ()
 
     @property
     def pinned_digest(self) -> str | None:
@@ -54,10 +55,31 @@ CONFIGS = {
         _msqd("msqd-pass2", "C2", "Real errors left after two corrections"),
         _thesis("thesis", "omr_quartets", "Real PhotoScore errors, in the thesis's tokens and split"),
         _thesis("thesis-pass1", "onepass_quartets", "Real errors left after one correction, in the thesis's tokens"),
+        Config(
+            "collabscore",
+            "Real DMOS errors in Saint-Saëns's songs, piano and ensemble music",
+            collabscore.SOURCE,
+            collabscore.read,
+            unscored=collabscore.UNSCORED,
+        ),
+        Config(
+            "salzinnes",
+            "Real errors in the square notation of a chant manuscript",
+            salzinnes.SOURCE,
+            salzinnes.read,
+            other_sources=(salzinnes.REVIEWED,),
+        ),
         _ossq("ossq", "clumped"),
         _ossq("ossq-confusion", "confusion"),
         _ossq("ossq-uniform", "uniform"),
         _ossq("ossq-structured", "structured"),
+        Config(
+            "lieder",
+            "Synthetic `structured` errors in songs with piano, from none to the usual rate",
+            lieder.SOURCE,
+            lieder.read,
+            "structured",
+        ),
         Config("abc", "Synthetic `clumped` errors in Beethoven's quartets", abc.SOURCE, abc.read, "clumped"),
         Config(
             "starter",

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
-from ..notation.grammar import parse_token
+from ..notation.grammar import LINE_BREAK, parse_token
 from .cache import get_config
 from .catalogue import SPLITS
 from .configs import CONFIGS
@@ -34,6 +35,33 @@ def msqd_classes() -> dict[str, dict[str, int]]:
     }
     names = [name for name, _ in (counts["C0"] + counts["C3"]).most_common() if name != "stack"]
     return {name: {column: each[name] for column, each in counts.items()} for name in names}
+
+
+def collabscore_classes() -> dict[str, list[int]]:
+    """Each class in the engine's output and in its correction."""
+    rows = [row for split in SPLITS for row in get_config("collabscore").read(split, ["tokens", "reference"])]
+    omr, corrected = (_classes(row[side] for row in rows) for side in ("tokens", "reference"))
+    return {name: [omr[name], corrected[name]] for name, _ in (omr + corrected).most_common() if name != "stack"}
+
+
+def salzinnes_evidence() -> dict[str, float]:
+    """What speaks for one set of files being uncorrected output, and the other its correction."""
+    rows = [row for split in SPLITS for row in get_config("salzinnes").read(split, ["tokens", "reference"])]
+    figures = {}
+    for side in ("tokens", "reference"):
+        lines = [line.split() for row in rows for line in " ".join(row[side]).split(LINE_BREAK) if line.strip()]
+        with_clef = sum(parse_token(line[0]).kind == "chant-clef" for line in lines)
+        announced = [
+            (parse_token(line[-1]).position, parse_token(after[1]).position)
+            for line, after in pairwise(lines)
+            if line[-1].startswith("custos")
+            and len(after) > 1
+            and after[0].startswith("chantClef")
+            and after[0] == line[0]
+        ]
+        figures[f"{side}_lines_with_clef"] = with_clef / len(lines)
+        figures[f"{side}_custodes_right"] = sum(custos == note for custos, note in announced) / len(announced)
+    return figures
 
 
 def realism() -> dict[str, dict[str, Any]]:

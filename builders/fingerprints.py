@@ -17,7 +17,7 @@ def fingerprints(tokens: Sequence[str]) -> set[int]:
     """Hashes of the runs of (length, interval) along each staff. They are only compared within one process."""
     staves = defaultdict(list)
     for token, staff in zip(map(parse_token, tokens), locate(tokens)[0], strict=True):
-        if token.kind == "note" and not token.grace:
+        if token.kind in ("note", "neume") and not token.grace:
             staves[staff].append((token.duration, token.position or 0))
     found = set()
     for notes in staves.values():

@@ -5,13 +5,14 @@ from typing import Any
 
 from ..benchmark import published
 from ..benchmark.reports import time_saved_range
-from ..benchmark.results import HEADLINE, METRICS, Result
+from ..benchmark.results import CHANT_METRICS, HEADLINE, METRICS, Result
 from ..benchmark.suite import RULE
 from ..support.files import write_text
 from ..support.tables import decimal
 from ..support.templates import render
 from . import evidence
 from .board import Standing, standings
+from .overview import overview
 from .tables import places
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -21,21 +22,24 @@ _SHOWN_AT_FIRST = 3
 
 def write_site(entries: dict[str, Result], out: Path) -> Path:
     colours = {name: index for index, name in enumerate(entries)}
+    tables = standings(entries)
     tabs = [
         {
             "config": config,
             "rows": rows,
+            "columns": {key: METRICS[key] for key in (*HEADLINE, "right_measures_flagged", "mcc")}
+            | {key: title for key, title in CHANT_METRICS.items() if any(key in row.metrics for row in rows)},
             "series": [
                 _series(row, entries[row.name], config, colours[row.name]) for row in rows if row.status != "published"
             ],
             "scored": next((result.configs[config] for result in entries.values() if config in result.configs), None),
         }
-        for config, rows in standings(entries).items()
+        for config, rows in tables.items()
     ]
     page = render(
         Path(__file__).parent / "templates" / "site.html",
         tabs=tabs,
-        columns={key: METRICS[key] for key in (*HEADLINE, "mcc")},
+        overview=overview(tables),
         note=published.NOTE,
         evidence_note=f"{evidence.NOTE} {RULE}",
         shown_at_first=_SHOWN_AT_FIRST,

@@ -4,20 +4,26 @@ from collections.abc import Callable
 
 from ..benchmark import published
 from ..benchmark.reports import time_saved_range, with_interval
-from ..benchmark.results import HEADLINE, METRICS
-from ..support.tables import csv_table, latex_text, markdown_table, markdown_text, plain_table
+from ..benchmark.results import CHANT_METRICS, HEADLINE, LATER_METRICS, METRICS
+from ..support.tables import csv_table, decimal, latex_text, markdown_table, markdown_text, plain_table, printable
 from . import evidence
 from .board import Standing
+from .overview import NOTE as OVERVIEW_NOTE
+from .overview import Overview, overview
 
 Tables = dict[str, list[Standing]]
 HEADER = [
     "Rank",
     "Detector",
     *(METRICS[key] for key in HEADLINE),
+    METRICS["right_measures_flagged"],
     "Time saved, tokens",
     "Time saved, measures",
     "Evidence",
 ]
+# New columns go last in CSV, so that the released ones keep their places.
+_ADDED_METRICS = (*LATER_METRICS, *CHANT_METRICS)
+_FIRST_METRICS = [key for key in METRICS if key not in LATER_METRICS]
 
 
 def label(row: Standing) -> str:
@@ -43,6 +49,7 @@ def _cells(rows: list[Standing], text: Callable[[str], str], bold: str, interval
             str(row.rank or ""),
             text(label(row)),
             *(figure(row, key) for key in HEADLINE),
+            decimal(row.metrics.get("right_measures_flagged")),
             *(text(time_saved_range(row.metrics, prefix)) for prefix in ("", "measure_")),
             row.evidence or "",
         ]
@@ -52,12 +59,34 @@ def _cells(rows: list[Standing], text: Callable[[str], str], bold: str, interval
 
 def _notes(tables: Tables) -> list[str]:
     has_published = any(row.status == "published" for rows in tables.values() for row in rows)
-    return ["Brackets are 95% intervals. Time saved is an estimate.", evidence.NOTE, *[published.NOTE] * has_published]
+    by_clicks = [
+        f"{row.name} {decimal(row.metrics[key])}"
+        for rows in tables.values()
+        for row in rows
+        for key in CHANT_METRICS
+        if key in row.metrics
+    ]
+    return [
+        "Brackets are 95% intervals. Right measures flagged is at 90% of the wrong ones. Time saved is an estimate.",
+        *[f"AP on square notation, with obliques weighted by their clicks: {', '.join(by_clicks)}."] * bool(by_clicks),
+        evidence.NOTE,
+        *[published.NOTE] * has_published,
+    ]
+
+
+def _overview_cells(summary: Overview, text: Callable[[str], str]) -> tuple[list[str], list[list[str]]]:
+    return ["Detector", *summary.titles], [[text(name), *summary.cells(name)] for name in summary.rows]
+
+
+def markdown_overview(summary: Overview) -> str:
+    return markdown_table(*_overview_cells(summary, markdown_text))
 
 
 def as_text(tables: Tables) -> str:
     parts = [f"{config}\n{plain_table(HEADER, _cells(rows, str, '{}', ('ap',)))}" for config, rows in tables.items()]
-    return "\n\n".join([*parts, "\n".join(_notes(tables))])
+    if summary := overview(tables):
+        parts.insert(0, f"Overview\n{plain_table(*_overview_cells(summary, str))}\n{OVERVIEW_NOTE}")
+    return "\n\n".join([*parts, "\n".join(map(printable, _notes(tables)))])
 
 
 def markdown_rows(rows: list[Standing]) -> str:
@@ -65,9 +94,10 @@ def markdown_rows(rows: list[Standing]) -> str:
 
 
 def as_markdown(tables: Tables) -> str:
-    return "\n\n".join(
-        [*(f"### {markdown_text(config)}\n\n{markdown_rows(rows)}" for config, rows in tables.items()), *_notes(tables)]
-    )
+    parts = [f"### {markdown_text(config)}\n\n{markdown_rows(rows)}" for config, rows in tables.items()]
+    if summary := overview(tables):
+        parts.insert(0, f"### Overview\n\n{markdown_overview(summary)}\n\n{OVERVIEW_NOTE}")
+    return "\n\n".join([*parts, *map(markdown_text, _notes(tables))])
 
 
 def as_csv(tables: Tables) -> str:
@@ -77,10 +107,11 @@ def as_csv(tables: Tables) -> str:
         "detector",
         "status",
         "parameter_count",
-        *METRICS,
+        *_FIRST_METRICS,
         *(f"{key}_{end}" for key in HEADLINE for end in ("lower", "upper")),
         "note",
         "evidence",
+        *_ADDED_METRICS,
     ]
     lines = (
         [
@@ -89,10 +120,11 @@ def as_csv(tables: Tables) -> str:
             row.name,
             row.status,
             row.parameter_count,
-            *(row.metrics.get(key) for key in METRICS),
+            *(row.metrics.get(key) for key in _FIRST_METRICS),
             *(end for key in HEADLINE for end in row.intervals.get(key) or (None, None)),
             published.NOTE if row.status == "published" else row.reason,
             row.evidence,
+            *(row.metrics.get(key) for key in _ADDED_METRICS),
         ]
         for config, rows in tables.items()
         for row in rows
@@ -108,6 +140,7 @@ def as_latex(tables: Tables) -> str:
         r"$R_\mathrm{norm}$",
         "P@90",
         "Measure AP",
+        "Right meas. flagged",
         "Saved (tok.)",
         "Saved (meas.)",
         "Evidence",
@@ -121,7 +154,7 @@ def as_latex(tables: Tables) -> str:
         parts += [
             r"\begin{table*}",
             r"\centering\footnotesize",
-            r"\begin{tabular}{rllcccccl}",
+            r"\begin{tabular}{rllccccccl}",
             r"\toprule",
             header,
             r"\midrule",

@@ -1,6 +1,7 @@
 """Scores entries again and looks for differences."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ from ..benchmark.detectors import is_bundled, registered
 from ..benchmark.harness import evaluate
 from ..benchmark.metrics import METRIC_VERSION
 from ..benchmark.predictions import SUFFIXES
-from ..benchmark.results import PREDICTIONS, Result, read_result, result_path
+from ..benchmark.results import LATER_METRICS, PREDICTIONS, Result, read_result, result_path
 from ..support.errors import InputError
 from ..support.tables import printable
 from .board import entry_files
@@ -63,6 +64,9 @@ def _verify(
     data = data or (result.data if result.data and Path(result.data).is_dir() else None)
     again = evaluate(scorer, names, split=result.split, data=data, seed=result.seed, resamples=result.resamples)
     recorded = result.model_dump(mode="json")["configs"]
+    for name, key in product(names, ("metrics", "intervals")):
+        for later in set(LATER_METRICS) - recorded[name][key].keys():
+            again["configs"][name][key].pop(later, None)
     differences = [
         difference
         for name in names

@@ -8,6 +8,7 @@ from functools import lru_cache
 STACK = "^"
 RETURN_TO_TOP = "barline.return-to-top"
 REGULAR_BARLINE = "barline.regular"
+LINE_BREAK = "break.line"
 
 QUARTERS = {"maxima": 32.0, "long": 16.0, "breve": 8.0, "whole": 4.0, "half": 2.0, "quarter": 1.0, "eighth": 0.5} | {
     name: 0.25 / 2**halvings
@@ -29,6 +30,10 @@ _KIND_BY_PREFIX = {
     "ornament": "ornament",
     "tremolo": "tremolo",
     "duration": "dot",
+    "neume": "neume",
+    "custos": "custos",
+    "chantClef": "chant-clef",
+    "break": "break",
 }
 KINDS = ("note", "stack", "return", *_KIND_BY_PREFIX.values(), "unknown")
 _NOTE = re.compile(r"(?:(acciaccatura|appoggiatura)\.)?(\w+)\.(\w+)\.(\w+)")

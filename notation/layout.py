@@ -83,7 +83,7 @@ def _divide(tokens: list[Token]) -> list[StaffMeasure]:
         if token.kind == "barline":
             measures.append(StaffMeasure(staff, measure, start, index + 1))
             staff, start = staff + 1, index + 1
-        elif token.kind == "return":
+        elif token.kind in ("return", "break"):  # a line of chant counts as a measure
             if staff and start == index:
                 measures[-1].stop += 1
             else:

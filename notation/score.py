@@ -11,8 +11,9 @@ from ..support.collector import collector_paused
 from ..support.errors import InputError
 from . import engraving
 from .convert import open_document, open_documents
-from .events import Note, Staff
+from .events import Bar, Note, Staff
 from .grammar import REGULAR_BARLINE, RETURN_TO_TOP
+from .mei import neumes
 from .mei import reader as mei
 from .naming import name_staves
 from .reader import read_staves
@@ -30,7 +31,8 @@ class Score:
     `elements` holds each token's source element, and `notes` the note element that it belongs to, or None.
     `measure_numbers[staff][measure]` is the printed number. `derived` names what the file left out and engraving
     rules supplied: `accidentals`, `beams`, `stems`. `staves` holds the events that the tokens spell. `movement` counts
-    from 1 in a file of several, and `division` is the element that holds it.
+    from 1 in a file of several, and `division` is the element that holds it. In square notation, which `is_chant`,
+    a line counts as a measure.
     """
 
     document: Document
@@ -45,6 +47,7 @@ class Score:
     staves: list[Staff] = field(default_factory=list, repr=False)
     movement: int | None = None
     division: Element | None = None
+    is_chant: bool = False
 
     @property
     def title(self) -> str:
@@ -109,12 +112,34 @@ def read_movements(path: str | os.PathLike[str], find_starts: Callable[[list[Sta
     return _cut(open_document(Path(path)), None, find_starts)
 
 
-def score_of(document: Document, division: Element | None = None) -> Score:
-    return _cut(document, division, lambda staves: [])[0]
+def score_of(document: Document, division: Element | None = None, *, derive: bool = True) -> Score:
+    """Without `derive`, a file that has no accidentals or beams is taken to print none."""
+    if document.is_mei and neumes.is_square_notation(document.root):
+        return _chant(document)
+    return _cut(document, division, lambda staves: [], derive)[0]
+
+
+def _chant(document: Document) -> Score:
+    """Each line counts as a measure."""
+    lines = neumes.read_lines(document.root)
+    if not lines:
+        raise InputError(f"{document.path}: has no staff with neumes on it. Check that the OMR program found music.")
+    bars = [Bar(line[-1].element, str(number), is_irregular=True) for number, line in enumerate(lines, 1)]
+    score = Score(document, ["Chant"], [[bar.number for bar in bars]], [], staves=[Staff("Chant", bars)], is_chant=True)
+    for index, (bar, line) in enumerate(zip(bars, lines, strict=True)):
+        bar.chords = [
+            [Note(each.element, at, pitch=each.pitch)] for at, each in enumerate(line) if each.pitch is not None
+        ]
+        score._append(
+            [(each.text, each.element, None if each.pitch is None else each.element) for each in line], 0, index
+        )
+    return score
 
 
 @collector_paused()
-def _cut(document: Document, division: Element | None, find_starts: Callable[[list[Staff]], list[int]]) -> list[Score]:
+def _cut(
+    document: Document, division: Element | None, find_starts: Callable[[list[Staff]], list[int]], derive: bool = True
+) -> list[Score]:
     root = document.root
     if document.is_mei:
         staves = mei.read_staves(mei.divisions(root) if division is None else [division])
@@ -125,7 +150,7 @@ def _cut(document: Document, division: Element | None, find_starts: Callable[[li
     if not staves:
         raise InputError(f"{document.path}: has no part with a measure in it. Check that the OMR program found music.")
     starts = [0, *find_starts(staves)]
-    derived = _engrave(staves, lacking, set(starts))
+    derived = _engrave(staves, lacking if derive else set(), set(starts))
     name_staves(staves)
     stop = max(len(staff.bars) for staff in staves)
     scores = [_spell(document, staves, range(*span), derived, ties_are_drawn) for span in pairwise([*starts, stop])]

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from omrbench.benchmark.comparison import compare as compare
     from omrbench.benchmark.detectors import load_detector as load_detector
     from omrbench.benchmark.harness import evaluate as evaluate
+    from omrbench.builders.engraved import engraved_measures as engraved_measures
     from omrbench.builders.folder import build as build
     from omrbench.builders.generators import corrupt as corrupt
     from omrbench.builders.generators.fitting import fit_error_model as fit_error_model
@@ -25,6 +26,9 @@ if TYPE_CHECKING:
     from omrbench.notation.score import tokenize as tokenize
     from omrbench.review.checking import check as check
     from omrbench.review.diffing import diff as diff
+    from omrbench.scans.engraver.dataset import EngravedMeasures as EngravedMeasures
+    from omrbench.scans.reading import read_scan as read_scan
+    from omrbench.scans.scan import Scan as Scan
     from omrbench.support.errors import OmrbenchError as OmrbenchError
 else:
     __getattr__, __all__ = lazy_exports(
@@ -33,6 +37,7 @@ else:
             ".benchmark.comparison": ("compare",),
             ".benchmark.detectors": ("load_detector",),
             ".benchmark.harness": ("evaluate",),
+            ".builders.engraved": ("engraved_measures",),
             ".builders.folder": ("build",),
             ".builders.generators": ("corrupt",),
             ".builders.generators.fitting": ("fit_error_model",),
@@ -45,6 +50,9 @@ else:
             ".notation.score": ("read_score", "read_scores", "tokenize"),
             ".review.checking": ("check",),
             ".review.diffing": ("diff",),
+            ".scans.engraver.dataset": ("EngravedMeasures",),
+            ".scans.reading": ("read_scan",),
+            ".scans.scan": ("Scan",),
             ".support.errors": ("OmrbenchError",),
         },
     )

@@ -21,6 +21,8 @@ from .wording import listed
 
 FORMAT_VERSION = 1
 DEFAULT_DETECTOR = "proofreader"
+CHANT_DETECTOR = "chant"
+_TRAINED_ON_ONE_NOTATION = (CHANT_DETECTOR, "proofreader-2", "proofreader", "proofreader-synthetic", "lstm", "lstut")
 DEFAULT_SENSITIVITY = 0.7
 
 
@@ -46,9 +48,9 @@ class Checker:
         marking = Marking(score, values, thresholds, self.percent, unjudged=frozenset(range(len(values))) - set(judged))
         if unpitched := [score.staff_names[staff] for staff in unpitched_staves(score)]:
             marking.notices.append(f"Percussion and tablature get only the checks of rhythm: {listed(unpitched)}.")
-        if getattr(detector.target, "gives_probabilities", False):
-            for at in marking.certain:
-                values[at] = max(values[at], thresholds[1])
+        if score.is_chant != (detector.name == CHANT_DETECTOR) and detector.spec in _TRAINED_ON_ONE_NOTATION:
+            marking.notices.append(f"{detector.name} was not trained on this kind of notation. Leave out --detector.")
+        marking.scores_are_probabilities = getattr(detector.target, "gives_probabilities", False)
         return marking
 
 
@@ -68,6 +70,7 @@ def _report(marking: Marking, detector_name: str | None, written: list[str]) -> 
         "sensitivity": marking.percent / 100 if detector_name else None,
         "threshold": marking.threshold,
         "derived": score.derived,
+        "unit": "line" if score.is_chant else "measure",
         "warnings": [*score.document.warnings, *marking.notices],
         "tokens": score.tokens,
         "scores": marking.scores,
@@ -78,7 +81,7 @@ def _report(marking: Marking, detector_name: str | None, written: list[str]) -> 
 
 def check(
     paths: PathLike | Iterable[PathLike],
-    detector: Any = DEFAULT_DETECTOR,
+    detector: Any = None,
     *,
     sensitivity: float = DEFAULT_SENSITIVITY,
     out: PathLike | None = None,
@@ -87,9 +90,17 @@ def check(
     """A report for each movement of each file, and of each score in a folder.
 
     A file that fails has its `error` set and stops nothing.
-    `sensitivity` is the share of the validation data's errors to catch, to the nearest percent.
+    With no `detector`, it is DEFAULT_DETECTOR, or CHANT_DETECTOR for square notation. `sensitivity` is the share
+    of the validation data's errors to catch, to the nearest percent.
     """
-    checker = Checker(detector, sensitivity)
+    checkers = (
+        {
+            is_chant: Checker(default, sensitivity)
+            for is_chant, default in ((False, DEFAULT_DETECTOR), (True, CHANT_DETECTOR))
+        }
+        if detector is None
+        else dict.fromkeys((False, True), Checker(detector, sensitivity))
+    )
     given = [Path(each) for each in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
     several = len(given) > 1 or any(path.is_dir() for path in given)
     files = {path: Outputs.of(out, html, name, several) for path, name in _expand(given, out)}
@@ -103,6 +114,7 @@ def check(
         except OmrbenchError as error:
             reports.append(_failure(path, error))
             continue
+        checker = checkers[scores[0].is_chant]
         name = checker.ready[0].name  # a detector that cannot be loaded ends the whole run
         try:
             markings = list(map(checker.mark, scores))

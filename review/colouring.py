@@ -21,7 +21,7 @@ SUFFIXES = (".musicxml", ".xml", ".mxl", ".mei")
 _COLOURABLE = {"note", "accidental", "dot", "tied", "slur", "fermata", "dynamics", "clef", "key", "time", "bar-style"}
 _COLOURABLE_INSIDE = {"articulations", "technical", "ornaments"}
 _MEI_SYMBOLS = (
-    "note chord rest mRest multiRest accid artic dot tie lv slur phrase dynam fermata trill mordent turn clef"
+    "note chord rest mRest multiRest accid artic dot tie lv slur phrase dynam fermata trill mordent turn clef nc custos"
 )
 _COLOURABLE_IN_MEI = frozenset(_MEI_SYMBOLS.split())
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -59,6 +59,8 @@ def write_coloured(marking: Marking, path: Path, later: Sequence[Marking] = ()) 
     stays_mei = suffix == ".mei" or (suffix == ".xml" and not document.converted_from)
     if suffix == ".mei" and not document.is_mei:
         raise InputError(f"{path}: {document.path.name} is not MEI, so it cannot be written as that. Use .musicxml.")
+    if marking.score.is_chant and not stays_mei:
+        raise InputError(f"{path}: MusicXML cannot hold the square notation of {document.path.name}. Use .mei.")
     if document.is_mei and not stays_mei:
         marked = [_in_musicxml(markings)]
     by_document: dict[int, list[Marked]] = {}

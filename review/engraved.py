@@ -51,6 +51,8 @@ class Engraving:
 
 
 def engrave(score: Score, first_handle: int = 0) -> Engraving:
+    if score.is_chant:
+        raise EngravingError("square notation is drawn over its page, so open the coloured copy in Neon")
     if score.document.is_mei:
         copy, places = converted(score, score.tokens)
         drawing = engrave(copy, first_handle)

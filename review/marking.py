@@ -32,6 +32,7 @@ class Marking:
     unjudged: frozenset[int] = frozenset()
     notices: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    scores_are_probabilities: bool = False
 
     @property
     def threshold(self) -> float | None:
@@ -91,7 +92,7 @@ class Marking:
                 "measure": score.measure_numbers[staff][measure],
                 "staff": staff,
                 "measure_index": measure,
-                "score": None if self.scores is None else max(self.scores[at] for at in indices),
+                "score": self._measure_score(indices),
                 "reasons": list(dict.fromkeys(reasons[staff, measure])),
                 "symbols": [self._symbol(at) for at in indices],
             }
@@ -101,6 +102,11 @@ class Marking:
             measures,
             key=lambda each: (-sum("correction" in symbol for symbol in each["symbols"]), -(each["score"] or 0)),
         )
+
+    def _measure_score(self, indices: list[int]) -> float | None:
+        if self.scores_are_probabilities and self.certain.intersection(indices):
+            return 1.0
+        return None if self.scores is None else max(self.scores[at] for at in indices)
 
     def _symbol(self, at: int) -> dict[str, Any]:
         token = self.score.tokens[at]

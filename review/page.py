@@ -55,7 +55,12 @@ def write_page(marking: Marking, detector_name: str | None, path: Path, later: S
         percent=marking.percent,
         precedence=PRECEDENCE,
         colours={verdict: COLOURS[verdict] for verdict in verdicts},
-        data={"measures": measures, "thresholds": marking.thresholds, "hasReference": marking.corrections is not None},
+        data={
+            "measures": measures,
+            "thresholds": marking.thresholds,
+            "unit": "line" if marking.score.is_chant else "measure",
+            "hasReference": marking.corrections is not None,
+        },
     )
     write_text(path, page)
 

@@ -25,12 +25,17 @@ _PHRASES = {
     "fermata": "fermata",
     "tremolo": "tremolo",
     "stack": "stacked symbols",
+    "chant-clef": "{} clef",
+    "break": "end of the line",
 }
 _SYMBOLS_SHOWN = 4
 
 
 def symbol_name(token: Token, note: Note | Element | None = None) -> str:
     """A note is named by its pitch if its event, or its MusicXML element, is given."""
+    if token.kind in ("neume", "custos"):
+        pitch = f" {pitch_name(note.pitch, 0).lower()}" if isinstance(note, Note) and note.pitch is not None else ""
+        return f"{token.value if token.kind == 'neume' else token.kind}{pitch}"
     if token.kind != "note":
         return _PHRASES.get(token.kind, "{}").format(token.value or token.text)
     name = "note"
@@ -41,15 +46,15 @@ def symbol_name(token: Token, note: Note | Element | None = None) -> str:
     return f"{'grace ' if token.grace else ''}{token.value} {name}"
 
 
-def findings_table(findings: list[dict[str, Any]], top: int) -> str:
+def findings_table(findings: list[dict[str, Any]], top: int, unit: str = "measure") -> str:
     has_scores = any(finding["score"] is not None for finding in findings)
     rows = [
         [finding["part"], finding["measure"], *[decimal(finding["score"], 2)] * has_scores, _details(finding)]
         for finding in findings[: top or None]
     ]
-    table = plain_table(["Part", "Measure", *["Score"] * has_scores, "Where to look"], rows)
+    table = plain_table(["Part", unit.capitalize(), *["Score"] * has_scores, "Where to look"], rows)
     return table + (
-        f"\n{len(findings) - top} more measures: see them with --top 0 or --html." if 0 < top < len(findings) else ""
+        f"\n{len(findings) - top} more {unit}s: see them with --top 0 or --html." if 0 < top < len(findings) else ""
     )
 
 
@@ -103,9 +108,11 @@ def describe_check(report: dict[str, Any], top: int) -> str:
     marked = sum(len(finding["symbols"]) for finding in findings)
     summary = (
         f"{_heading(report)}: {marked:,} of {len(report['tokens']):,} symbols are suspect, "
-        f"in {len(findings):,} measure{'s' * (len(findings) != 1)} ({report['detector']}, sensitivity {report['sensitivity']:.0%})."
+        f"in {len(findings):,} {report['unit']}{'s' * (len(findings) != 1)} ({report['detector']}, sensitivity {report['sensitivity']:.0%})."
     )
-    return "\n".join([summary, *[findings_table(findings, top)] * bool(findings), *_closing_lines(report)])
+    return "\n".join(
+        [summary, *[findings_table(findings, top, report["unit"])] * bool(findings), *_closing_lines(report)]
+    )
 
 
 def describe_diff(report: dict[str, Any], top: int) -> str:
@@ -131,4 +138,6 @@ def describe_diff(report: dict[str, Any], top: int) -> str:
     if report["detector"]:
         counts = ", ".join(f"{name}: {count:,}" for name, count in report["verdicts"].items())
         lines.append(f"{report['detector']} at sensitivity {report['sensitivity']:.0%}: {counts}")
-    return "\n".join([*lines, *[findings_table(findings, top)] * bool(findings), *_closing_lines(report)])
+    return "\n".join(
+        [*lines, *[findings_table(findings, top, report["unit"])] * bool(findings), *_closing_lines(report)]
+    )

@@ -4,11 +4,11 @@ In print, every system opens with the clef and the key, a change of clef stands 
 opens a system stands after the key. A key signature's accidentals are spelled `key.sharp.pos8` here.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
-from ..notation.grammar import REGULAR_BARLINE, RETURN_TO_TOP, parse_token
+from ..notation.grammar import REGULAR_BARLINE, RETURN_TO_TOP, STACK, parse_token
 from ..notation.pitch import bottom_line_of, key_position
 from ..notation.score import Score
 
@@ -16,6 +16,7 @@ KEY, _ACCIDENTAL = "key.", "accid."
 OPENING_REPEAT = "repeat.start"
 # The barline that ends a system, by the one that the tokens have there.
 _BEFORE_BREAK = {"barline.repeat-start": REGULAR_BARLINE, "barline.repeat-both": "barline.repeat-end"}
+_AFTER_BREAK = {before: whole for whole, before in _BEFORE_BREAK.items()}
 
 
 def holds_music(tokens: Iterable[str]) -> bool:
@@ -86,3 +87,58 @@ def _print_staff(measures: list[list[str]], system_starts: Collection[int]) -> l
         state.follow(rest)
         printed.append(clef + key + rest)
     return printed
+
+
+def as_tokens(systems: Iterable[Sequence[Sequence[Sequence[str]]]]) -> list[str]:
+    """The inverse of `as_printed`, from printed tokens by system, measure and staff.
+
+    Each staff's measure ends in exactly one barline, whatever was read, so that the staves stay in step.
+    """
+    rounds: list[list[list[str]]] = []
+    states: defaultdict[int, _InForce] = defaultdict(_InForce)
+    carried: dict[int, list[str]] = {}
+    for system in systems:
+        keys = [_split_signs(tokens)[1] for tokens in system[0]] if system else []
+        for index, staves in enumerate(system):
+            if rounds and len(staves) != len(rounds[-1]):  # which staff has come or gone is not known
+                states.clear()
+                carried.clear()
+            barline = _agreed_barline(staves)
+            rounds.append([])
+            for staff, tokens in enumerate(staves):
+                clef, key, rest = _split_signs([each for each in tokens if parse_token(each).kind != "barline"])
+                state, is_opening = states[staff], index == 0
+                clef = clef or carried.get(staff, [])
+                clef = clef if clef != [state.clef] else []
+                state.follow(clef)
+                if is_opening and len(rounds) > 1:
+                    key = key if _is_new_key(keys, state) else []
+                    if OPENING_REPEAT in rest and staff < len(rounds[-2]):
+                        rest.remove(OPENING_REPEAT)
+                        rounds[-2][staff][-1] = _AFTER_BREAK.get(rounds[-2][staff][-1], "barline.repeat-start")
+                carried[staff] = [rest.pop()] if rest and rest[-1].startswith("clef.") else []
+                state.follow(key + rest)
+                rounds[-1].append([*_tidied(clef + key + rest), barline])
+    return [token for staves in rounds for token in (*(each for tokens in staves for each in tokens), RETURN_TO_TOP)]
+
+
+def _agreed_barline(staves: Sequence[Sequence[str]]) -> str:
+    last = ([each for each in tokens if parse_token(each).kind == "barline"][-1:] for tokens in staves)
+    votes = Counter(each for found in last for each in found)
+    return votes.most_common(1)[0][0] if votes else REGULAR_BARLINE
+
+
+def _is_new_key(keys: list[list[str]], state: _InForce) -> bool:
+    """Whether no staff that opens this system restates the key, since a misread is likelier than a change."""
+    in_force = [name for name, _ in state.key]
+    return all([each.split(".")[1] for each in key] != in_force for key in keys)
+
+
+def _tidied(tokens: list[str]) -> list[str]:
+    """In the spelling of `tokenize`, and without a `^` whose symbol has gone."""
+    kept = [
+        each
+        for at, each in enumerate(tokens)
+        if each != STACK or (0 < at < len(tokens) - 1 and tokens[at + 1] != STACK)
+    ]
+    return [_ACCIDENTAL + each.removeprefix(KEY) if each.startswith(KEY) else each for each in kept]

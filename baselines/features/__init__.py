@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...support.collector import collector_paused
+from .context import context_features
 from .measures import measure_features
 from .notes import note_features
 from .repetition import repetition_features
@@ -23,6 +24,7 @@ GROUPS: dict[str, Callable[[PieceView], Columns]] = {
     "notes": note_features,
     "staves": staff_features,
     "repetition": repetition_features,
+    "context": context_features,
 }
 
 

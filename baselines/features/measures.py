@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...notation.faults import unpaired_marks
 from .view import Columns, Groups, PieceView, log_count
 
 
@@ -11,8 +10,7 @@ def measure_features(view: PieceView) -> Columns:
     excess = (view.length - expected) / expected
     ticks = np.rint(view.length * 48)
     notes, rests = view.per_bar(view.is_note), view.per_bar(view.is_kind("rest"))
-    unpaired = np.zeros(len(view.bar))
-    unpaired[[fault.index for fault in unpaired_marks(view.layout)]] = 1
+    unpaired = view.unpaired()
     last_note = np.zeros(len(notes))
     np.maximum.at(last_note, view.moment_bar[view.sounds], (view.onset + view.duration)[view.sounds])
     trailing = ~view.sounds & (view.onset > last_note[view.moment_bar] - 1e-3)

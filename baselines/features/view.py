@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...notation.faults import unpaired_marks
 from ...notation.grammar import KINDS, Token, beat_length
 from ...notation.layout import parse_tokens
 from ...notation.pitch import bottom_line_of
@@ -126,6 +127,12 @@ class PieceView:
         sounding = order[self.sounds[order]]
         self.interval, self.next_interval = np.zeros((2, len(rows)), np.int64)
         self.interval[sounding[1:]] = self.next_interval[sounding[:-1]] = np.diff(self.top[sounding])
+
+    def unpaired(self) -> Array:
+        """1 at each beam, tie or slur that lacks its other end."""
+        marks = np.zeros(len(self.bar))
+        marks[[fault.index for fault in unpaired_marks(self.layout)]] = 1
+        return marks
 
     def per_token(self, value_of: Callable[[Token], Any]) -> Array:
         return np.asarray(np.array([value_of(token) for token in self._distinct])[self.text])

@@ -24,6 +24,7 @@ _AVERAGE_WIDTH, _WIDEST = 176, 700
 _ENGRAVED_FOR_VALIDATION = 600
 # A measure is drawn in proportion to its tokens, up to this many, since a lone rest teaches little.
 _BUSY_MEASURE = 16
+_RARE_VALUE_WEIGHT = 1.5
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,9 @@ def standard_corpus() -> Corpus:
 
 def _chances(labels: Sequence[Sequence[str]], widths: Sequence[float], share: float) -> list[float]:
     weights = [
-        min(len(tokens), _BUSY_MEASURE) * (width < _WIDEST and encode(tokens) is not None)
+        min(len(tokens), _BUSY_MEASURE)
+        * (_RARE_VALUE_WEIGHT if any("32nd" in each or "64th" in each for each in tokens) else 1)
+        * (width < _WIDEST and encode(tokens) is not None)
         for tokens, width in zip(labels, widths, strict=True)
     ]
     total = max(sum(weights), 1)

@@ -8,11 +8,11 @@ _FEWEST_STEPS_PER_EPOCH = 500
 
 @dataclass(frozen=True)
 class RecogniserPreset:
-    """`batch_size` counts measures of average width. `real_share` of them come from scans, and the rest are engraved."""
+    """`batch_size` counts measures of average width. `real_share` of them are scanned, and the rest engraved."""
 
     name: str = NAME
     widths: tuple[int, int, int] = (64, 96, 160)
-    epochs: int = 32
+    epochs: int = 25
     steps_per_epoch: int = 1000
     batch_size: int = 14
     real_share: float = 0.33

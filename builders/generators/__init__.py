@@ -11,6 +11,7 @@ from .model import ErrorModel, shipped_model
 from .stream import Stream
 from .structured import structured
 from .uniform import uniform
+from .varied import varied
 
 Generator = Callable[[Sequence[str], Stream, float, ErrorModel], list[str]]
 GENERATORS: dict[str, Generator] = {
@@ -18,6 +19,7 @@ GENERATORS: dict[str, Generator] = {
     "confusion": confusion,
     "clumped": clumped,
     "structured": structured,
+    "varied": varied,
 }
 HIGHEST_RATE = 100
 

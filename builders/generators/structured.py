@@ -25,46 +25,55 @@ RESTS_AS_MEASURE_REST, PADDED, CUT_OFF = 0.15, 0.9, 0.5
 _SPURIOUS_SIGNS = ("clef.treble", "clef.bass", "clef.alto", "timeSig.4/4", "timeSig.3/4", "timeSig.2/4")
 MISREAD_CLEF, FAINT_MARKS = 0.012, 0.03
 _CLEF_SHIFTS = (-12, -6, -4, -2, -1, 1, 2, 4, 6, 12)
-_SCALE = 100_000
+SCALE = 100_000
 _PAGE_QUALITY = 1.7  # brings the error rate near that of the real training pairs
 
 
 def structured(tokens: Sequence[str], stream: Stream, rate: float, model: ErrorModel) -> list[str]:
     layout = parse_tokens(tokens)
-    rounds = layout.by_round()
     weights = {
-        mistake: round(mistake.rate * _SCALE) * stream.pick(_EMPHASES) // 10
+        mistake: round(mistake.rate * SCALE) * stream.pick(_EMPHASES) // 10
         for name, mistake in MISTAKES.items()
         if name != "extra slur" or any(token.kind == "slur" for token in layout.tokens)
     }
-    engine = _Engine(layout, stream, Weighted(weights))
-    corrupted: list[str] = []
-    start = 0
-    while start < len(rounds):
-        system = rounds[start : start + stream.pick(_SYSTEM_MEASURES)]
-        regular = 0
-        while regular < len(system) and engine.is_whole(system[regular], len(system[0])):
-            regular += 1
-        if regular:
-            corrupted += engine.read_system(system[:regular], rate * _PAGE_QUALITY * stream.pick(_QUALITIES))
-        else:  # a fragment at the edge of a window
-            corrupted += tokens[system[0][0].start : system[0][-1].stop]
-        start += max(regular, 1)
-    return corrupted
+    return Engine(layout, stream, Weighted(weights)).read(tokens, rate)
 
 
 @dataclass
-class _Engine:
+class Engine:
+    """`padded` and `cut_off` are the chances that it brings a misread measure back to its length."""
+
     layout: Layout
     stream: Stream
     mistakes: Weighted[Mistake]
+    padded: float = PADDED
+    cut_off: float = CUT_OFF
+
+    def read(self, tokens: Sequence[str], rate: float) -> list[str]:
+        rounds, stream = self.layout.by_round(), self.stream
+        corrupted: list[str] = []
+        start = 0
+        while start < len(rounds):
+            system = rounds[start : start + stream.pick(_SYSTEM_MEASURES)]
+            regular = 0
+            while regular < len(system) and self.is_whole(system[regular], len(system[0])):
+                regular += 1
+            if regular:
+                corrupted += self.read_system(system[:regular], rate * _PAGE_QUALITY * stream.pick(_QUALITIES))
+            else:  # a fragment at the edge of a window
+                corrupted += tokens[system[0][0].start : system[0][-1].stop]
+            start += max(regular, 1)
+        return corrupted
 
     def is_whole(self, measures: list[StaffMeasure], staves: int) -> bool:
         ending = [token.kind for token in self.layout.tokens[measures[-1].start : measures[-1].stop][-2:]]
         return len(measures) == staves and ending == ["barline", "return"]
 
+    def read_staves(self, rounds: list[list[StaffMeasure]], rate: float) -> list[list[EditableMeasure]]:
+        return [self._read_staff(staff, rate * self.stream.pick(_QUALITIES)) for staff in zip(*rounds, strict=True)]
+
     def read_system(self, rounds: list[list[StaffMeasure]], rate: float) -> list[str]:
-        staves = [self._read_staff(staff, rate * self.stream.pick(_QUALITIES)) for staff in zip(*rounds, strict=True)]
+        staves = self.read_staves(rounds, rate)
         tokens: list[str] = []
         for index in range(max(map(len, staves))):
             for staff in staves:
@@ -111,20 +120,20 @@ class _Engine:
         changed = False
         for event in list(editable.events):
             # Drawing a mistake by its rate, and then asking whether it applies, gives each its own chance.
-            for _ in range(int(rate * self.mistakes.total / _SCALE + stream.uniform())):
+            for _ in range(int(rate * self.mistakes.total / SCALE + stream.uniform())):
                 mistake = self.mistakes.draw(stream)
                 if mistake.strikes(event) and event in editable.events:
                     mistake.make(editable, event, stream)
                     changed = True
         is_one_voice = abs(length - measure.length) < EPSILON
         is_upbeat = is_one_voice and measure.length < measure.expected_length
-        if is_upbeat and stream.chance(0.6 * min(rate, 1)):
+        if is_upbeat and stream.chance(0.6 * min(rate, 1)) and self.padded:
             editable.pad_to(measure.expected_length)
         if changed:
             editable.events = [event for event in editable.events if event.stacks]
             if is_one_voice:
-                if stream.chance(CUT_OFF):
+                if stream.chance(self.cut_off):
                     editable.cut_to(length)
                 editable.mend_beams()
-            if stream.chance(PADDED):
+            if stream.chance(self.padded):
                 editable.pad_to(length)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...support.progress import track
 from ..catalogue import DATA, Work
-from ..download import fetch
+from ..download import fetch_all
 
 
 @dataclass(frozen=True)
@@ -29,10 +29,8 @@ class Source:
         return {line[66:]: line[:64] for line in lines}
 
     def fetch(self, paths: Sequence[str]) -> list[Path]:
-        return [
-            fetch(f"{self.repository}/{self.commit}/{path}", self.checksums[path])
-            for path in track(paths, f"Fetching {self.name}")
-        ]
+        files = [(f"{self.repository}/{self.commit}/{path}", self.checksums[path]) for path in paths]
+        return list(track(fetch_all(files), f"Fetching {self.name}", len(files)))
 
     def piece(
         self, name: str, work: Work, movement: int | None, reference: list[str], omr: list[str] | None = None
@@ -43,7 +41,10 @@ class Source:
 
 @dataclass(frozen=True)
 class Piece:
-    """A correct score, with its OMR output if there is any. `movement` is None for a whole work."""
+    """A correct score, with its OMR output if there is any. `movement` is None for a whole work.
+
+    `rate` multiplies the usual rate of synthetic errors, for a piece that gets those.
+    """
 
     id: str
     work: str
@@ -54,6 +55,7 @@ class Piece:
     split: str
     reference: list[str]
     omr: list[str] | None = None
+    rate: float = 1.0
 
 
 @dataclass

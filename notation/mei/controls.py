@@ -94,6 +94,8 @@ class Controls:
         start, end = self._start(control, measure), self._end(control, measure)
         if start and end:
             self.reading.crossings.add((start[0].staff, end[0].staff))
+            if control.tag != "tie" and _when(end[0]) < _when(start[0]):  # it is drawn the same from either end
+                start, end = end, start
         if control.tag in ("slur", "phrase"):
             name = f"slur {next(self.reading.orders)}"
             ends = [(found[1], word) for found, word in ((start, "start"), (end, "stop")) if found]

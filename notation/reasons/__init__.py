@@ -10,9 +10,13 @@ __all__ = ["Reason", "find_reasons"]
 
 
 def find_reasons(score: Score) -> list[Reason]:
+    if score.is_chant:
+        return []
     parts = parts_of(score.staves)
     reasons = list(wrong_lengths(score.staves, parts))
     for part in parts:
-        reasons += () if "beams" in score.derived else open_beams(part)
+        reasons += open_beams(part)
         reasons += [*open_ties(part), *open_slurs(part), *broken_voices(part), *open_shifts(part)]
+    if "beams" in score.derived or score.document.is_mei:  # such beams are whole, although they may join two voices
+        reasons = [reason for reason in reasons if reason.rule != "beam"]
     return sorted(reasons, key=lambda reason: (reason.measure, reason.staff))

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from omrbench.cli import benchmarking, data, leaderboard, scores, training
+from omrbench.cli import benchmarking, data, leaderboard, scans, scores, training
 from omrbench.cli.common import add_command
 from omrbench.support.errors import OmrbenchError
 from omrbench.support.version import VERSION
@@ -21,6 +21,7 @@ app = typer.Typer(
 )
 for command in (
     scores.check,
+    scans.scan,
     scores.diff,
     scores.tokenize,
     benchmarking.evaluate,

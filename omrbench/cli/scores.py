@@ -31,8 +31,12 @@ Top = Annotated[int, typer.Option(min=0, help="How many measures to list; 0 for 
 def check(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Scores, or folders of them.")],
     detector: Annotated[
-        str, typer.Option(help="A registered name, a Python file or a checkpoint folder.")
-    ] = "proofreader",
+        str | None,
+        typer.Option(
+            help="A registered name, a Python file or a checkpoint folder. Default: proofreader-2, or chant for square "
+            "notation."
+        ),
+    ] = None,
     sensitivity: Sensitivity = 0.7,
     out: Out = None,
     html: Html = None,
@@ -94,5 +98,7 @@ def tokenize(file: Path, as_json: Json = False) -> None:
     report(
         [token for score in scores for token in score.tokens],
         as_json,
-        lambda tokens: "".join(token + ("\n" if token.startswith("barline.") else " ") for token in tokens).rstrip(),
+        lambda tokens: "".join(
+            token + ("\n" if token.startswith(("barline.", "break.")) else " ") for token in tokens
+        ).rstrip(),
     )

@@ -6,13 +6,17 @@ from typing import Annotated, Any
 import typer
 
 from omrbench.cli.common import Device, Json, Seed, report
+from omrbench.support.errors import InputError
+
+_REPORTED = {"seed", "data_digests", "training_seconds", "validation"}
 
 
 def train(
     preset: Annotated[
         str,
         typer.Argument(
-            help="proofreader, proofreader-synthetic, lstm, lstut, ut or transformer; or one such as lstut-thesis."
+            help="proofreader-2, chant, recogniser, proofreader, proofreader-synthetic, lstm, lstut, ut or "
+            "transformer; or one such as lstut-thesis."
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The checkpoint folder. Give it again to resume.")],
@@ -24,13 +28,32 @@ def train(
     ] = None,
     steps: Annotated[int | None, typer.Option(min=1, help="Train for about this many batches in all.")] = None,
     minutes: Annotated[float | None, typer.Option(min=0.001, help="Train for this long in all.")] = None,
-    batch_size: Annotated[int | None, typer.Option(min=1, help="Windows per batch, in each process.")] = None,
+    batch_size: Annotated[
+        int | None, typer.Option(min=1, help="Windows or measures per batch, in each process.")
+    ] = None,
     seed: Seed = 0,
     device: Device = "cpu",
     as_json: Json = False,
 ) -> None:
-    """Train a baseline. The output folder is a detector."""
+    """Train a baseline, or the recogniser of scanned pages. A baseline's output folder is a detector."""
     from omrbench.baselines.presets import find_preset, resized
+    from omrbench.baselines.recogniser.preset import NAME, RecogniserPreset
+
+    if preset == NAME:
+        if pairs:
+            raise InputError("--pairs holds scores, and the recogniser learns from pictures. Leave it out.")
+        from omrbench.baselines.recogniser.training import train_recogniser
+        from omrbench.scans.recogniser.model import BUNDLED
+
+        weights = None if start_from is None else BUNDLED if start_from == NAME else Path(start_from)
+        sized = RecogniserPreset().resized(steps, batch_size)
+        trained = train_recogniser(sized, out, seed=seed, device=device, minutes=minutes, start_from=weights)
+        report(
+            {"folder": str(out), "preset": preset} | trained.model_dump(mode="json", include=_REPORTED),
+            as_json,
+            _describe_recogniser,
+        )
+        return
 
     chosen = resized(find_preset(preset), steps, batch_size)
 
@@ -40,8 +63,16 @@ def train(
     corpus = None if pairs is None else training_data.own_corpus(pairs)
     record = training.train(chosen, out, corpus=corpus, seed=seed, device=device, minutes=minutes, start_from=initial)
     if devices.is_first_process():
-        summary = record.model_dump(mode="json", include={"seed", "data_digests", "training_seconds", "validation"})
+        summary = record.model_dump(mode="json", include=_REPORTED)
         report({"folder": str(out), "preset": preset} | summary, as_json, _describe_training)
+
+
+def _describe_recogniser(trained: dict[str, Any]) -> str:
+    return (
+        f"Trained the recogniser in {trained['training_seconds'] / 60:.1f} minutes. Symbol error rate on the scanned "
+        f"validation measures: {trained['validation']['scanned']:.3f}.\n"
+        f"Read with it: omrbench scan FILE --recogniser {trained['folder']}"
+    )
 
 
 def _describe_training(trained: dict[str, Any]) -> str:

@@ -20,12 +20,19 @@ class EngravedMeasures(Dataset[dict[str, Any]]):
 
     Each MusicXML file gives `excerpts` stretches of music, each in a style of its own. They are engraved once, and
     kept in the cache. An item depends only on the files, the seed, the epoch and i. `wear` is 0 for clean pictures.
+    `quicken` shortens the note values, for many 32nds.
     """
 
     def __init__(
-        self, paths: Iterable[str | os.PathLike[str]], *, excerpts: int = 1, seed: int = 0, wear: float = 1.0
+        self,
+        paths: Iterable[str | os.PathLike[str]],
+        *,
+        excerpts: int = 1,
+        seed: int = 0,
+        wear: float = 1.0,
+        quicken: bool = False,
     ) -> None:
-        jobs = [(Path(path), excerpts, seed) for path in paths]
+        jobs = [(Path(path), excerpts, seed, quicken) for path in paths]
         shelves = parallel_map(engrave_file, jobs, "Engraving")
         self.measures = [measure for shelf in shelves for measure in read_shelf(shelf)]
         self.seed, self.wear = seed, wear

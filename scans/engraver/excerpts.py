@@ -1,17 +1,21 @@
 """A few measures of a MusicXML score as a score of their own, with fingerings put in the way."""
 
+from collections import Counter
 from copy import deepcopy
 
 import numpy as np
 from lxml import etree
 
+from ...notation.musicxml_symbols import number
 from ...notation.xmlfile import Element
 
+_VALUES = ("breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th")
 _IN_FORCE = ("divisions", "key", "time", "staves", "clef")
 _LAYOUT = ("print", "measure-style", "staff-details", "sound")
 
 
-def cut_excerpt(root: Element, start: int, stop: int, random: np.random.Generator) -> bytes:
+def cut_excerpt(root: Element, start: int, stop: int, random: np.random.Generator, quicken: bool = False) -> bytes:
+    """With `quicken`, all values are shortened until the commonest is a 32nd, of which the corpora have few."""
     excerpt = etree.Element("score-partwise", version="4.0")
     excerpt.extend(map(deepcopy, root.iterfind("part-list")))
     fingered = random.uniform(0.05, 0.5) if random.random() < 0.25 else 0.0
@@ -27,9 +31,22 @@ def cut_excerpt(root: Element, start: int, stop: int, random: np.random.Generato
                 technical = etree.SubElement(etree.SubElement(note, "notations"), "technical")
                 side = "below" if note.findtext("staff") == "2" else "above"
                 etree.SubElement(technical, "fingering", placement=side).text = str(random.integers(1, 6))
+    if quicken:
+        _shorten_values(excerpt)
     etree.strip_elements(excerpt, *_LAYOUT, "part-name", "part-abbreviation")
     etree.strip_attributes(excerpt, "color", "default-y", "relative-y")
     return bytes(etree.tostring(excerpt, encoding="utf-8"))
+
+
+def _shorten_values(excerpt: Element) -> None:
+    values = [each for each in excerpt.iter("type") if each.text in _VALUES]
+    beamed = Counter(each.text for each in values if each.getparent().find("beam") is not None)
+    halvings = _VALUES.index("32nd") - _VALUES.index(beamed.most_common(1)[0][0]) if beamed else 1
+    halvings = max(0, min(halvings, *(len(_VALUES) - 1 - _VALUES.index(each.text) for each in values), 2))
+    for each in values:
+        each.text = _VALUES[_VALUES.index(each.text) + halvings]
+    for each in excerpt.iter("divisions"):
+        each.text = str(round(number(each.text)) << halvings)
 
 
 def _restate(earlier: list[Element], first: Element) -> None:

@@ -34,14 +34,14 @@ def unpack(png: bytes) -> Ink:
     return np.asarray(cv2.imdecode(np.frombuffer(png, np.uint8), cv2.IMREAD_GRAYSCALE), np.uint8)
 
 
-def engrave_file(job: tuple[Path, int, int]) -> Path:
-    """From a file, a number of excerpts and a seed, to the shelf that holds their measures."""
-    path, excerpts, seed = job
+def engrave_file(job: tuple[Path, int, int, bool]) -> Path:
+    """From a file, a number of excerpts, a seed and whether to quicken them, to the shelf that holds their measures."""
+    path, excerpts, seed, quicken = job
     if not path.is_file():
         raise InputError(f"{path}: is not a file. Give the paths of MusicXML files.")
     checksum = sha256_of(path)
     folder = settings.cache_folder() / "engravings" / f"{ENGRAVER_VERSION}-verovio-{version('verovio')}"
-    shelf = folder / f"{checksum[:20]}-{excerpts}-{seed}.parquet"
+    shelf = folder / f"{checksum[:20]}-{excerpts}-{seed}{'-quick' * quicken}.parquet"
     if shelf.exists():
         return shelf
     root = read_score(path).document.root
@@ -54,7 +54,7 @@ def engrave_file(job: tuple[Path, int, int]) -> Path:
     rows = [
         {"png": cv2.imencode(".png", each.ink)[1].tobytes(), "width": each.ink.shape[1], "tokens": each.tokens}
         for start in starts
-        for each in draw_measures(cut_excerpt(root, start, start + MEASURES_IN_EXCERPT, random), random)
+        for each in draw_measures(cut_excerpt(root, start, start + MEASURES_IN_EXCERPT, random, quicken), random)
     ]
     with atomic_file(shelf) as scratch:
         pq.write_table(pa.Table.from_pylist(rows, _SCHEMA), scratch)

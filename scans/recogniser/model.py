@@ -26,6 +26,7 @@ RECORD, WEIGHTS = "recogniser.json", "weights.safetensors"
 BUNDLED = Path(__file__).parent / "weights"
 _REMEDY = "Give a folder that `omrbench train recogniser` finished; running that command again resumes it."
 _COLUMNS_PER_BATCH = 1500
+_FAINTEST, _SURE_ENOUGH = 0.15, 0.5
 
 
 class Record(BaseModel):
@@ -68,15 +69,34 @@ class Recogniser:
 
 
 def decode(grid: NDArray[np.float32]) -> list[Symbol]:
-    """The symbols of the slots that are more likely filled than blank, in reading order."""
+    """The symbols of a grid, in reading order.
+
+    The network may share one symbol between neighbouring cells, or put it in both. So the likeliest cell goes first,
+    and takes with it the same symbol's probability in the cells around.
+    """
     filled = 1 - grid[..., [CHANNELS[slot, BLANK] for slot in SLOTS]].transpose(0, 2, 1)
-    symbols = []
-    for column, slot, row in np.argwhere(filled > 0.5).tolist():
+    candidates = np.argwhere(filled > _FAINTEST)
+    found: dict[tuple[int, int, int], Symbol] = {}
+    for column, slot, row in candidates[np.argsort(-filled[*candidates.T], kind="stable")].tolist():
         names, first = GROUPS[SLOTS[slot]][1:], CHANNELS[SLOTS[slot], BLANK] + 1
-        choices = grid[column, row, first : first + len(names)]
-        text, stacked = spell(SLOTS[slot], names[choices.argmax()], row, grid[column, row])
-        symbols.append(Symbol(text, stacked, column, float(choices.max())))
-    return symbols
+        choice = int(grid[column, row, first : first + len(names)].argmax())
+        text, stacked = spell(SLOTS[slot], names[choice], row, grid[column, row])
+        reach = 0 if ".pos" in text else 2
+        near = [
+            each
+            for at, each in found.items()
+            if at[1] == slot and abs(at[0] - column) < 2 and abs(at[2] - row) <= reach
+        ]
+        if any(each.text == text for each in near):
+            continue
+        own = float(filled[column, slot, row])
+        around = grid[
+            max(column - 1, 0) : column + 2, max(row - max(reach, 1), 0) : row + max(reach, 1) + 1, first + choice
+        ]
+        shared = own + float(around[around < grid[column, row, first + choice]].sum()) * (around.max() <= own)
+        if shared > _SURE_ENOUGH:
+            found[column, slot, row] = Symbol(text, stacked, column, float(grid[column, row, first + choice]))
+    return [found[at] for at in sorted(found)]
 
 
 def tokens_of(symbols: Sequence[Symbol]) -> list[str]:

@@ -1,0 +1,89 @@
+"""`structured` errors by many engines: each piece draws one with habits of its own.
+
+An engine may or may not pad short measures, has a few kinds of mistake that it makes often, may miss a class of symbol
+throughout, and may leave a staff empty or give its notes to the next.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...notation.grammar import REGULAR_BARLINE
+from ...notation.layout import StaffMeasure, parse_tokens
+from .editable import EditableMeasure
+from .mistakes import MISTAKES
+from .model import ErrorModel
+from .stream import Stream, Weighted
+from .structured import SCALE, Engine
+from .styles import by_the_rules, classes_left_out, without_classes
+from .voice_mistakes import VOICE_MISTAKES
+
+_EMPHASES = (0, 0, 1, 3, 5, 10, 10, 20, 40)  # tenths
+_PADDING, _CUTTING = (0.0, 0.0, 0.1, 0.5, 0.9), (0.0, 0.0, 0.5)
+_TIES_MISSED = (0.0, 0.0, 0.1, 0.4, 0.8)
+_TIMES_AS_OFTEN = (0, 0, 1, 3)
+CLASS_MISSED, STEMS_DERIVED = 0.03, 0.03
+EMPTY_MEASURE, EMPTY_STAFF, OTHER_STAFF, PLAIN_BARLINE = 0.008, 0.006, 0.008, 0.3
+_BETWEEN_STAVES = 12  # steps from the bass staff to the treble
+
+
+def varied(tokens: Sequence[str], stream: Stream, rate: float, model: ErrorModel) -> list[str]:
+    layout = parse_tokens(tokens)
+    kinds = {token.kind for token in layout.tokens}
+    weights = {
+        mistake: round(mistake.rate * SCALE) * stream.pick(_EMPHASES) // 14
+        for name, mistake in (MISTAKES | VOICE_MISTAKES).items()
+        if not name.endswith(("slur", "dynamic")) or name.rpartition(" ")[2] in kinds
+    }
+    habits = (stream.pick(each) for each in (_PADDING, _CUTTING, _TIES_MISSED, _TIMES_AS_OFTEN, _TIMES_AS_OFTEN))
+    corrupted = _VariedEngine(layout, stream, Weighted(weights), *habits).read(tokens, rate)
+    if stream.chance(STEMS_DERIVED * min(rate, 1)):
+        corrupted = by_the_rules(corrupted, beams=stream.chance(0.5))
+    return without_classes(corrupted, classes_left_out(stream, CLASS_MISSED * min(rate, 1)))
+
+
+@dataclass
+class _VariedEngine(Engine):
+    ties_missed: float = 0.0
+    emptying: float = 0.0
+    crossing: float = 0.0
+
+    def read_staves(self, rounds: list[list[StaffMeasure]], rate: float) -> list[list[EditableMeasure]]:
+        staves, stream = super().read_staves(rounds, rate), self.stream
+        for index, staff in enumerate(staves):
+            if stream.chance(EMPTY_STAFF * self.emptying * rate):
+                self._leave_empty(staff, staves, index)
+            self._miss_ties(staff, self.ties_missed * min(rate, 1))
+            for at, measure in enumerate(staff):
+                if measure.barline == "barline.double" and stream.chance(PLAIN_BARLINE * rate):
+                    measure.barline = REGULAR_BARLINE
+                if stream.chance(EMPTY_MEASURE * self.emptying * rate):
+                    measure.events = [event for event in measure.events if not event.find("note", "rest")]
+                elif index and at < len(staves[index - 1]) and stream.chance(OTHER_STAFF * self.crossing * rate):
+                    self._cross(*(staves[index - 1][at], measure)[:: (step := stream.pick((1, -1)))], step)
+        return staves
+
+    def _leave_empty(self, staff: list[EditableMeasure], staves: list[list[EditableMeasure]], index: int) -> None:
+        """Its music is lost, or lands on the staff above."""
+        other = staves[index - 1] if index and self.stream.chance(0.4) else []
+        for at, measure in enumerate(staff):
+            if at < len(other):
+                other[at].events = measure.events
+            measure.events = []
+
+    def _miss_ties(self, staff: list[EditableMeasure], chance: float) -> None:
+        """Both ends of each."""
+        lost: set[int | None] = set()
+        for event in (event for measure in staff for event in measure.events) if chance else ():
+            if ties := event.find("tie"):
+                gone = {tie for tie in ties if tie.value == "end" and tie.position in lost}
+                lost = {tie.position for tie in ties if tie.value == "start" and self.stream.chance(chance)}
+                gone |= {tie for tie in ties if tie.value == "start" and tie.position in lost}
+                event.rewrite(lambda token, gone=gone: None if token in gone else token)  # type: ignore[misc]
+
+    def _cross(self, source: EditableMeasure, target: EditableMeasure, down: int) -> None:
+        notes = source.timed_notes()
+        first = self.stream.below(len(notes))
+        for event in notes[first : first + 1 + self.stream.below(6)]:
+            source.events.remove(event)
+            event.move(down * _BETWEEN_STAVES)
+            target.events.append(event)

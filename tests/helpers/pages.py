@@ -1,0 +1,44 @@
+"""Pages of music with a known layout, engraved for the tests."""
+
+import os
+import subprocess
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+from lxml import etree
+from PIL import Image
+
+from omrbench.scans.engraver.drawing import draw_page
+
+
+def engraved_page(xml, seed=0, enlarged=1.5):
+    """A picture at about 300 dpi, and the measures in each of its systems."""
+    drawing, ink = draw_page(xml.encode(), np.random.default_rng(seed))
+    systems = drawing.findall(".//{*}g[@class='system']")
+    picture = Image.fromarray(255 - ink)
+    picture = picture.resize([round(enlarged * side) for side in picture.size], Image.Resampling.BICUBIC)
+    return picture, [len(each.findall("{*}g[@class='measure']")) for each in systems]
+
+
+def through_musescore(program, score, folder):
+    """A PDF as MuseScore lays the score out, and the measures in each of its systems."""
+    pdf, places = (Path(folder, f"score.{suffix}") for suffix in ("pdf", "mpos"))
+    for target in (pdf, places):
+        environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
+        subprocess.run([program, "-f", "-o", target, score], check=True, capture_output=True, env=environment)
+    return pdf, list(
+        Counter((each.get("page"), each.get("y")) for each in etree.parse(places).iter("element")).values()
+    )
+
+
+def one_part(root, index, measures):
+    """The first measures of one player's part, to be laid out afresh."""
+    for at, (entry, part) in enumerate(zip(root.findall("part-list/score-part"), root.findall("part"), strict=True)):
+        if at != index:
+            entry.getparent().remove(entry)
+            root.remove(part)
+        for measure in part.findall("measure")[measures:]:
+            part.remove(measure)
+    etree.strip_elements(root, "print", "part-group", "credit", "defaults")
+    return etree.tostring(root)
