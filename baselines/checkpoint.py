@@ -60,6 +60,19 @@ def read_record(folder: Path) -> Record:
         raise InputError(f"{folder / RECORD}: {'.'.join(map(str, first['loc']))}: {first['msg']}. {_REMEDY}") from error
 
 
+def load_any(folder: Path) -> Any:
+    """The detector in a folder from `omrbench train`, whichever kind it is."""
+    if (folder / "collator.json").exists():
+        from .collator.model import load_collator
+
+        return load_collator(folder)
+    if (folder / "recogniser.json").exists():
+        raise InputError(
+            f"{folder}: holds a recogniser, which is no detector. Give it to `omrbench scan --recogniser`."
+        )
+    return load_detector(folder)
+
+
 def load_detector(folder: Path) -> NetworkDetector:
     record = read_record(folder)
     if not record.weights_sha256:

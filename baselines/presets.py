@@ -163,7 +163,7 @@ PRESETS = {preset.name: preset for preset in _PRESETS}
 
 def find_preset(name: str) -> Preset:
     if name not in PRESETS:
-        raise InputError(f"There is no preset {name!r}. Choose from: {', '.join(PRESETS)}, recogniser.")
+        raise InputError(f"There is no preset {name!r}. Choose from: {', '.join(PRESETS)}, recogniser, collator.")
     return PRESETS[name]
 
 

@@ -7,6 +7,10 @@ WEIGHTS = Path(__file__).parent / "weights"
 
 
 def __getattr__(name: str) -> Any:
+    if name == "collator":
+        from .collator.model import load_collator
+
+        return load_collator()
     name = name.replace("_", "-")
     if not _is_shipped(name):
         raise AttributeError(f"No weights named {name!r} come with omrbench")

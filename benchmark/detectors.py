@@ -1,7 +1,7 @@
 """Finds a detector and calls it safely.
 
-A detector is a function, or an object with `predict`, from one piece's tokens to one float per token. If it has
-`fit`, that is first given the train split. It may declare `name`, `training_data`, `parameter_count`, `weights_hash`
+A detector is a function, or an object with `predict`, from one piece's tokens to one float per token. If it names
+a `scan` parameter, it is given the pages too. If it has `fit`, that is first given the train split. It may declare `name`, `training_data`, `parameter_count`, `weights_hash`
 and `seed`.
 """
 
@@ -66,16 +66,35 @@ class Detector:
             with _blaming(f"{self.name} failed to fit the train split of {config}"):
                 self.target.fit(train)
 
-    def predict(self, tokens: Sequence[str], piece: str = "this piece") -> Floats:
-        """`piece` only names it in errors: the detector gets a copy of the tokens and nothing else."""
+    @property
+    def _scan_parameter(self) -> inspect.Parameter | None:
+        try:
+            parameters = list(inspect.signature(getattr(self.target, "predict", self.target)).parameters.values())
+        except (TypeError, ValueError):
+            return None
+        return next((each for each in parameters[1:] if each.name == "scan"), None)
+
+    @property
+    def takes_pages(self) -> bool:
+        return self._scan_parameter is not None
+
+    @property
+    def needs_pages(self) -> bool:
+        return self._scan_parameter is not None and self._scan_parameter.default is inspect.Parameter.empty
+
+    def predict(self, tokens: Sequence[str], piece: str = "this piece", scan: Any = None) -> Floats:
+        """`piece` only names it in errors: the detector gets a copy of the tokens, the scan if it asks, and no more."""
+        if scan is None and self.needs_pages:
+            raise DetectorError(f"{self.name} needs the pages of {piece}. Give them with --scan.")
         with _blaming(f"{self.name} failed on {piece}"):
-            output = getattr(self.target, "predict", self.target)(list(tokens))
+            pages = {"scan": scan} if scan is not None and self.takes_pages else {}
+            output = getattr(self.target, "predict", self.target)(list(tokens), **pages)
             output = list(output) if isinstance(output, Iterator) else output
         return checked_scores(output, len(tokens), f"{self.name} on {piece}")
 
-    def predict_for_review(self, tokens: Sequence[str], piece: str) -> Floats:
+    def predict_for_review(self, tokens: Sequence[str], piece: str, scan: Any = None) -> Floats:
         """The scores to show a person, which a detector may amend in `for_review`."""
-        scores = self.predict(tokens, piece)
+        scores = self.predict(tokens, piece, scan)
         if not hasattr(self.target, "for_review"):
             return scores
         with _blaming(f"{self.name} failed on {piece}"):

@@ -4,14 +4,16 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..builders.catalogue import SPLITS
 from ..builders.loading import DataSource
+from ..builders.store import StoredConfig
 from ..support.errors import InputError
-from ..support.files import atomic_file, write_text
+from ..support.files import atomic_file, write_bytes, write_text
 from ..support.tables import csv_table
 from .predictions import KEYS
 from .suite import RULE, choose_configs, reachable
@@ -38,6 +40,9 @@ def export_inputs(out: Path, configs: Sequence[str], splits: Sequence[str], data
         for split in dict.fromkeys(splits)
         for row in stored.read(split, ["id", "tokens", *(extra if split == "train" else ())])
     ]
+    pages = _write_pages(out, chosen, splits)
+    for row in rows if pages else ():
+        row["pages"] = pages.get((row["config"], row["id"]), [])
     related = [name for name, own in works.items() if any(own & works[other] for other in works if other != name)]
     if suffix == ".parquet":
         with atomic_file(out) as scratch:
@@ -55,13 +60,32 @@ def export_inputs(out: Path, configs: Sequence[str], splits: Sequence[str], data
         "path": str(out),
         "pieces": len(rows),
         "tokens": sum(len(row["tokens"]) for row in rows),
+        "pages": sum(map(len, pages.values())),
         "not_exported": unavailable,
         "related_configs": related,
         "warnings": [f"{', '.join(related)} hold versions of the same music. {RULE}"] * bool(related),
     }
 
 
+def _write_pages(
+    out: Path, configs: dict[str, StoredConfig], splits: Sequence[str]
+) -> dict[tuple[str, str], list[str]]:
+    """Into a folder beside `out`. Returns each piece's paths, relative to the folder that holds `out`."""
+    written = {}
+    for name, stored in configs.items():
+        for row in (
+            row for split in dict.fromkeys(splits) if stored.has_pages for row in stored.read(split, ["id", "pages"])
+        ):
+            folder = f"{out.stem}-pages/{quote(name, safe='')}/{quote(row['id'], safe='').lstrip('.')}"
+            written[name, row["id"]] = [f"{folder}/page-{number:03}.png" for number in range(1, len(row["pages"]) + 1)]
+            for path, page in zip(written[name, row["id"]], row["pages"], strict=True):
+                write_bytes(out.parent / path, page["bytes"])
+    return written
+
+
 def describe_export(exported: dict[str, Any]) -> str:
     lines = [f"Wrote {exported['pieces']} pieces, {exported['tokens']:,} tokens, to {exported['path']}"]
+    if exported["pages"]:
+        lines.append(f"Wrote {exported['pages']} pages to the folder {Path(exported['path']).stem}-pages beside it")
     lines += exported["warnings"]
     return "\n".join(lines + [f"{name}: not exported. {why}" for name, why in exported["not_exported"].items()])

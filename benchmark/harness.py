@@ -12,6 +12,7 @@ from typing import Any
 
 from ..builders.configs import DATASET_VERSION
 from ..builders.loading import DataSource
+from ..builders.pages import scan_of
 from ..builders.store import StoredConfig
 from ..support.errors import InputError
 from ..support.files import atomic_file, make_folder, write_json
@@ -24,7 +25,7 @@ from .predictions import Predictions, ScoreTable
 from .results import PREDICTIONS, RESULT, Result
 from .scored import COLUMNS, ScoredPiece
 from .scoring import score_config
-from .suite import choose_configs, reachable
+from .suite import NEEDS_PAGES, WITH_PAGES, choose_configs, reachable
 
 DEFAULT_RESAMPLES = 1000
 
@@ -56,14 +57,22 @@ def evaluate(
         configs = scorer.configs(split)
         if not configs:
             raise InputError(f"{scorer.path}: has no row of the {split} split. Add them, or choose another --split.")
-    names = choose_configs(source, configs)
+    names = choose_configs(source, configs, isinstance(scorer, Detector) and scorer.takes_pages)
+    needs_pages = isinstance(scorer, Detector) and scorer.needs_pages
+    not_run = {each: NEEDS_PAGES for each in names if needs_pages and each not in WITH_PAGES}
+    if len(not_run) == len(names):
+        raise InputError(f"{', '.join(names)}: not run. {NEEDS_PAGES} Choose from: {', '.join(WITH_PAGES)}.")
     if out is not None:
         if isinstance(scorer, Predictions) and scorer.path.resolve() == Path(out, PREDICTIONS).resolve():
             raise InputError(f"{scorer.path}: is the input, and this run would replace it. Choose another --out.")
         make_folder(Path(out))
     run = _Run(scorer, split, seed, resamples)
-    not_run: dict[str, str] = {}
-    scored = {each: run.score(each, stored) for each, stored in reachable(source, names, None if configs else not_run)}
+    unreachable: dict[str, str] = {}
+    wanted = [each for each in names if each not in not_run]
+    scored = {
+        each: run.score(each, stored) for each, stored in reachable(source, wanted, None if configs else unreachable)
+    }
+    not_run |= unreachable
 
     described = _describe(scorer) | ({"name": name} if name else {})
     described |= {"training_data": list(training_data)} if training_data else {}
@@ -151,22 +160,27 @@ class _Run:
         else:
             pieces, speed = self._predict(self.scorer, name, stored, splits)
         scored = score_config(pieces[self.split], pieces.get("validation", []), self.resamples, self.seed)
-        return {"data_digest": stored.digest(), "speed": speed} | scored
+        # Nothing shows whether a predictions file was made from the pages, so it is counted with those that were.
+        used_pages = stored.has_pages and (isinstance(self.scorer, Predictions) or self.scorer.takes_pages)
+        return {"data_digest": stored.digest(), "speed": speed, "used_pages": used_pages} | scored
 
     def _predict(
         self, detector: Detector, name: str, stored: StoredConfig, splits: list[str]
     ) -> tuple[dict[str, list[ScoredPiece]], dict[str, float]]:
         seed_everything(self.seed)
-        started = time.perf_counter()
+        started, with_pages = time.perf_counter(), detector.takes_pages and stored.has_pages
         if detector.can_fit:
-            detector.fit(stored.read("train"), name)
+            detector.fit(stored.read("train", stored.columns if with_pages else None), name)
         fit_seconds, seconds, tokens = time.perf_counter() - started, 0.0, 0
         pieces: dict[str, list[ScoredPiece]] = {}
         for split in splits:
             seed_everything(self.seed + (split == "validation"))  # a split scores the same whichever was asked for
-            for row in track(stored.read(split, COLUMNS), f"{detector.name} on {name} {split}"):
+            for row in track(
+                stored.read(split, COLUMNS + ["pages"] * with_pages), f"{detector.name} on {name} {split}"
+            ):
                 started = time.perf_counter()
-                scores = detector.predict(row["tokens"], f"piece {row['id']} ({name}, {split})")
+                scan = scan_of({"pages": row.pop("pages")}) if with_pages else None
+                scores = detector.predict(row["tokens"], f"piece {row['id']} ({name}, {split})", scan)
                 seconds, tokens = seconds + time.perf_counter() - started, tokens + len(scores)
                 self.table.setdefault((name, split), {})[row["id"]] = scores
                 pieces.setdefault(split, []).append(ScoredPiece.of(row, scores))

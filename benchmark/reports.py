@@ -48,6 +48,7 @@ def describe_result(result: dict[str, Any], breakdowns: bool = False) -> str:
         [key.capitalize(), *(f"{each[key]:,}" for each in configs.values())] for key in ("pieces", "tokens", "errors")
     ]
     notes = [f"{name}: {note}" for name, each in configs.items() for note in each["notes"]]
+    notes += [f"{name}: scored with its pages." for name, each in configs.items() if each.get("used_pages")]
     notes += [f"{name}: not run. {why}" for name, why in result["not_run"].items()]
     if reason := Result.model_validate(result).why_not_ranked():
         notes.append(f"This run is not ranked: {reason}.")

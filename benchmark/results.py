@@ -9,7 +9,7 @@ from ..builders.configs import CONFIGS
 from ..support.errors import InputError
 from ..support.files import read_versioned_json
 from .metrics import METRIC_VERSION
-from .suite import NEVER_RANKED
+from .suite import NEEDS_PAGES, NEVER_RANKED
 
 FORMAT_VERSION = 1
 RESULT, PREDICTIONS = "result.json", "predictions.parquet"
@@ -69,6 +69,7 @@ class ConfigResult(_Model):
     ladder: Breakdown
     curve: dict[Literal["recall", "precision"], list[float | None]]
     speed: dict[str, float] | None
+    used_pages: bool = False
 
     def check_figures(self, place: str) -> None:
         """Holds for our own version of the metrics. Another may have other names and ranges."""
@@ -112,10 +113,11 @@ class Result(_Model):
             if name not in CONFIGS or each.data_digest != CONFIGS[name].pinned_digest
         ]
         rankable = [name for name in self.configs if name not in NEVER_RANKED]
+        skipped = [name for name, why in self.not_run.items() if why != NEEDS_PAGES]
         reasons = {
             f"its metrics are of another version ({self.metric_version})": self.metric_version != METRIC_VERSION,
             "it is on the validation split": self.split != "test",
-            f"it did not run {', '.join(self.not_run)}": self.not_run,
+            f"it did not run {', '.join(skipped)}": skipped,
             "starter is only a smoke set": not rankable,
             f"the data of {', '.join(unpinned)} is not the pinned data": set(unpinned) & set(rankable),
         }

@@ -18,19 +18,28 @@ def prepare_thresholds(detector: Detector) -> list[float]:
         return [float(each) for each in declared]
 
     from ..builders.cache import get_config
+    from ..builders.pages import scan_of
     from .scored import ScoredPiece, pooled
 
     try:
-        stored = get_config("msqd")
+        stored = get_config("msqd-scans" if detector.needs_pages else "msqd")
     except UnavailableError:
+        if detector.needs_pages:
+            raise
         say(f"msqd cannot be reached, so the sensitivity of {detector.name} is set on starter's synthetic errors.")
         stored = get_config("starter")
     seed_everything(0)
-    detector.fit(stored.read("train"), stored.manifest.name)
+    if detector.can_fit:
+        detector.fit(stored.read("train", stored.columns), stored.manifest.name)
     if declared is not None:
         return [float(each) for each in declared]
-    rows = track(stored.read("validation"), "Setting the sensitivity")
+    rows = track(stored.read("validation", stored.columns), "Setting the sensitivity")
     labels, scores = pooled(
-        [ScoredPiece.of(row, detector.predict(row["tokens"], f"piece {row['id']}")).tokens for row in rows]
+        [
+            ScoredPiece.of(
+                row, detector.predict(row["tokens"], f"piece {row['id']}", scan_of(row) if stored.has_pages else None)
+            ).tokens
+            for row in rows
+        ]
     )
     return [threshold_for_recall(labels, scores, percent) for percent in range(101)]

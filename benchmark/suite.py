@@ -16,6 +16,8 @@ ENGINES = {
     "starter": "K. 525",
     "salzinnes": "Square notation",
 }
+WITH_PAGES = tuple(name for name, config in CONFIGS.items() if config.has_pages)
+NEEDS_PAGES = "It has no pages, and this detector needs them."
 NEVER_RANKED = ("starter",)
 RULE = (
     "A piece's scores may depend on that row's inputs alone: comparing it with a row of another config gives away "
@@ -23,7 +25,7 @@ RULE = (
 )
 
 
-def choose_configs(source: DataSource, named: Sequence[str] | None) -> list[str]:
+def choose_configs(source: DataSource, named: Sequence[str] | None, with_pages: bool = False) -> list[str]:
     """Those named, or the suite. A folder's own configs join the suite, or replace it if it holds none of the suite."""
     if named:
         names = list(dict.fromkeys([named] if isinstance(named, str) else named))
@@ -33,7 +35,7 @@ def choose_configs(source: DataSource, named: Sequence[str] | None) -> list[str]
     present = source.names()
     if not set(present) & set(SUITE):
         return present
-    return [*SUITE, *(name for name in present if name not in CONFIGS)]
+    return [*SUITE, *WITH_PAGES * with_pages, *(name for name in present if name not in CONFIGS)]
 
 
 def reachable(

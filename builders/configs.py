@@ -8,7 +8,7 @@ from typing import Any
 
 from ..support.errors import InputError
 from .catalogue import DATA
-from .sources import abc, collabscore, lieder, msqd, ossq, salzinnes, starter, thesis
+from .sources import abc, collabscore, lieder, msqd, ossq, salzinnes, scans, starter, thesis
 from .sources.source import Reading, Source
 
 DATASET_NAME = "omr-errors"
@@ -29,6 +29,7 @@ class Config:
     generator: str | None = None
     unscored: frozenset[str] = frozenset()
     other_sources: tuple[Source, ...] = ()
+    has_pages: bool = False
 
     @property
     def pinned_digest(self) -> str | None:
@@ -79,6 +80,23 @@ CONFIGS = {
             lieder.SOURCE,
             lieder.read,
             "structured",
+        ),
+        Config(
+            "msqd-scans",
+            "The rows of `msqd` that have a scan, with its pages",
+            msqd.SOURCE,
+            scans.read_msqd,
+            unscored=msqd.UNSCORED,
+            other_sources=(scans.MSQD_SCANS,),
+            has_pages=True,
+        ),
+        Config(
+            "mozart-scans",
+            "Synthetic `structured` errors in Mozart's piano sonatas, with real pages",
+            scans.MOZART,
+            scans.read_mozart,
+            "structured",
+            has_pages=True,
         ),
         Config("abc", "Synthetic `clumped` errors in Beethoven's quartets", abc.SOURCE, abc.read, "clumped"),
         Config(

@@ -82,7 +82,7 @@ def load_dataset(path: str | os.PathLike[str] = DATASET_NAME, name: str | None =
             version=manifest.dataset_version,
         )
         return datasets.Dataset(
-            stored.read(each).table, info, datasets.Split(each), fingerprint=f"{digest[:32]}-{each}"
+            stored.read(each, stored.columns).table, info, datasets.Split(each), fingerprint=f"{digest[:32]}-{each}"
         )
 
     return datasets.DatasetDict({each: load(each) for each in splits}) if split is None else load(str(split))

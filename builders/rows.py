@@ -9,6 +9,8 @@ import pyarrow as pa
 
 from ..notation.classes import label_pair
 from ..notation.layout import locate
+from ..support.files import sha256_of
+from .pages import page_images
 from .sources.source import Piece
 
 Row = dict[str, Any]
@@ -32,6 +34,19 @@ SCHEMA = pa.schema(
 )
 
 
+# How `datasets` knows that the pages are images.
+_IMAGES = {"info": {"features": {"pages": {"feature": {"_type": "Image"}, "_type": "List"}}}}
+PAGE_COLUMNS = ("scan_sha256", "pages")
+SCHEMA_WITH_PAGES = pa.schema(
+    [
+        *SCHEMA,
+        ("scan_sha256", pa.string()),
+        ("pages", pa.list_(pa.struct([("bytes", pa.binary()), ("path", pa.string())]))),
+    ],
+    {"huggingface": json.dumps(_IMAGES)},
+)
+
+
 def make_row(piece: Piece, tokens: list[str], unscored: Collection[str] = ()) -> Row:
     labelling = label_pair(tokens, piece.reference, unscored)
     staff, measure = locate(tokens)
@@ -49,11 +64,12 @@ def make_row(piece: Piece, tokens: list[str], unscored: Collection[str] = ()) ->
         "reference": piece.reference,
         "staff": staff,
         "measure": measure,
-    }
+    } | ({"scan_sha256": sha256_of(piece.scan), "pages": page_images(piece.scan)} if piece.scan else {})
 
 
 def row_digest(row: Mapping[str, Any]) -> str:
-    canonical = json.dumps([row[name] for name in SCHEMA.names], separators=(",", ":"))
+    """A scan counts by its source file's checksum, since rendered pixels differ between versions of PDFium."""
+    canonical = json.dumps([row[name] for name in (*SCHEMA.names, "scan_sha256") if name in row], separators=(",", ":"))
     return hashlib.sha256(canonical.encode()).hexdigest()
 
 
@@ -94,7 +110,12 @@ class Split(Sequence[Row]):
 
 def _python_value(cell: Any) -> Any:
     """As `as_py`, but many times faster on long lists, and with one string object per distinct token."""
-    if not isinstance(cell, pa.ListScalar) or not cell.is_valid or cell.values.null_count:
+    if (
+        not isinstance(cell, pa.ListScalar)
+        or not cell.is_valid
+        or cell.values.null_count
+        or pa.types.is_struct(cell.values.type)
+    ):
         return cell.as_py()
     if pa.types.is_string(cell.values.type):
         encoded = cell.values.dictionary_encode()

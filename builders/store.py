@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import pyarrow as pa
@@ -11,7 +12,7 @@ import pyarrow.parquet as pq
 from ..support.errors import InputError
 from ..support.files import atomic_folder, read_versioned_json, sha256_of, write_json
 from .catalogue import SPLITS
-from .rows import SCHEMA, Row, Split, content_digest, row_digest
+from .rows import PAGE_COLUMNS, SCHEMA, SCHEMA_WITH_PAGES, Row, Split, content_digest, row_digest
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -46,7 +47,12 @@ class PackedRow:
     @classmethod
     def of(cls, split: str, row: Row) -> "PackedRow":
         counts = {"rows": 1, "tokens": len(row["tokens"]), "scored": sum(row["scored"]), "errors": sum(row["labels"])}
-        return cls(split, row_digest(row), counts, pa.RecordBatch.from_pylist([row], SCHEMA))
+        return cls(
+            split,
+            row_digest(row),
+            counts,
+            pa.RecordBatch.from_pylist([row], SCHEMA_WITH_PAGES if "pages" in row else SCHEMA),
+        )
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,18 @@ class StoredConfig:
     def path(self, split: str) -> Path:
         return self.folder / f"{split}.parquet"
 
+    @cached_property
+    def has_pages(self) -> bool:
+        try:
+            return any("pages" in pq.read_schema(self.path(split)).names for split in self.manifest.splits)
+        except (OSError, pa.ArrowException) as error:
+            raise InputError(f"{self.folder}: cannot be read ({str(error)[:200]}). {_REBUILD}") from error
+
+    @property
+    def columns(self) -> list[str]:
+        """All of them. `read` leaves the pages out unless they are asked for."""
+        return [*SCHEMA.names, *PAGE_COLUMNS * self.has_pages]
+
     def is_intact(self) -> bool:
         return all(
             path.is_file() and sha256_of(path) == self.manifest.files.get(path.name)
@@ -75,13 +93,16 @@ class StoredConfig:
         """Of the rows that are really there, should the files have been edited."""
         if self.is_intact():
             return self.manifest.digest
-        return content_digest({split: [row_digest(row) for row in self.read(split)] for split in self.manifest.splits})
+        columns = [name for name in self.columns if name != "pages"]
+        return content_digest(
+            {split: list(map(row_digest, self.read(split, columns))) for split in self.manifest.splits}
+        )
 
     def read(self, split: str, columns: list[str] | None = None) -> Split:
         """A split that the config does not have is empty."""
         columns = columns or SCHEMA.names
         if split not in self.manifest.splits:
-            return Split(SCHEMA.empty_table().select(columns))
+            return Split(SCHEMA_WITH_PAGES.empty_table().select(columns))
         try:
             return Split(pq.read_table(self.path(split), columns=columns))
         except (OSError, pa.ArrowException) as error:

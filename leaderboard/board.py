@@ -8,7 +8,7 @@ from typing import Any
 
 from ..benchmark.published import PUBLISHED
 from ..benchmark.results import METRICS, ConfigResult, Result, read_result
-from ..benchmark.suite import NEVER_RANKED, SUITE
+from ..benchmark.suite import NEVER_RANKED, SUITE, WITH_PAGES
 from ..support.errors import InputError
 from ..support.files import write_json
 from ..support.progress import say
@@ -73,7 +73,8 @@ def _file_stem(name: str) -> str:
 class Standing:
     """A row of one config's table. `status` is `ranked`, `published` or `not ranked`.
 
-    `evidence` is `rerun` or `self-reported`, and None for a published row.
+    `evidence` is `rerun` or `self-reported`, and None for a published row. Rows that `used_pages` are ranked among
+    themselves.
     """
 
     name: str
@@ -86,6 +87,7 @@ class Standing:
     command: str | None = None
     reason: str | None = None
     evidence: str | None = None
+    used_pages: bool = False
 
 
 def standings(entries: dict[str, Result], configs: list[str] | None = None) -> dict[str, list[Standing]]:
@@ -105,12 +107,26 @@ def standings(entries: dict[str, Result], configs: list[str] | None = None) -> d
             for each in PUBLISHED.values()
             if each.label and config in each.metrics
         ]
-        rows.sort(key=lambda row: (row.status == "not ranked", -(row.metrics["ap"] or 0), row.name))
+        rows.sort(key=lambda row: (not row.used_pages, row.status == "not ranked", -(row.metrics["ap"] or 0), row.name))
         ranked = [row for row in rows if row.status == "ranked"]
         for row in ranked:
-            row.rank = 1 + sum((other.metrics["ap"] or 0) > (row.metrics["ap"] or 0) for other in ranked)
+            row.rank = 1 + sum(
+                (other.metrics["ap"] or 0) > (row.metrics["ap"] or 0)
+                for other in ranked
+                if other.used_pages == row.used_pages
+            )
         tables[config] = rows
     return tables
+
+
+def sections(tables: dict[str, list[Standing]]) -> list[tuple[str, str, list[Standing]]]:
+    """Each table's title, config and rows. A config with pages has two tables."""
+    found = []
+    for config, rows in tables.items():
+        for used_pages, kind in ((True, "with pages"), (False, "tokens only")):
+            if own := [row for row in rows if row.used_pages == used_pages]:
+                found.append((f"{config}, {kind}" if used_pages or config in WITH_PAGES else config, config, own))
+    return found
 
 
 def _measured(result: Result, config: str, scored: ConfigResult) -> Standing:
@@ -131,4 +147,5 @@ def _measured(result: Result, config: str, scored: ConfigResult) -> Standing:
         result.command,
         reason,
         RERUN if is_rerun(result) else SELF_REPORTED,
+        scored.used_pages,
     )

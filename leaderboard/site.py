@@ -11,7 +11,7 @@ from ..support.files import write_text
 from ..support.tables import decimal
 from ..support.templates import render
 from . import evidence
-from .board import Standing, standings
+from .board import Standing, sections, standings
 from .overview import overview
 from .tables import places
 
@@ -25,7 +25,7 @@ def write_site(entries: dict[str, Result], out: Path) -> Path:
     tables = standings(entries)
     tabs = [
         {
-            "config": config,
+            "config": title,
             "rows": rows,
             "columns": {key: METRICS[key] for key in (*HEADLINE, "right_measures_flagged", "mcc")}
             | {key: title for key, title in CHANT_METRICS.items() if any(key in row.metrics for row in rows)},
@@ -34,7 +34,7 @@ def write_site(entries: dict[str, Result], out: Path) -> Path:
             ],
             "scored": next((result.configs[config] for result in entries.values() if config in result.configs), None),
         }
-        for config, rows in tables.items()
+        for title, config, rows in sections(tables)
     ]
     page = render(
         Path(__file__).parent / "templates" / "site.html",

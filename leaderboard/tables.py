@@ -7,7 +7,7 @@ from ..benchmark.reports import time_saved_range, with_interval
 from ..benchmark.results import CHANT_METRICS, HEADLINE, LATER_METRICS, METRICS
 from ..support.tables import csv_table, decimal, latex_text, markdown_table, markdown_text, plain_table, printable
 from . import evidence
-from .board import Standing
+from .board import Standing, sections
 from .overview import NOTE as OVERVIEW_NOTE
 from .overview import Overview, overview
 
@@ -83,7 +83,9 @@ def markdown_overview(summary: Overview) -> str:
 
 
 def as_text(tables: Tables) -> str:
-    parts = [f"{config}\n{plain_table(HEADER, _cells(rows, str, '{}', ('ap',)))}" for config, rows in tables.items()]
+    parts = [
+        f"{config}\n{plain_table(HEADER, _cells(rows, str, '{}', ('ap',)))}" for config, _, rows in sections(tables)
+    ]
     if summary := overview(tables):
         parts.insert(0, f"Overview\n{plain_table(*_overview_cells(summary, str))}\n{OVERVIEW_NOTE}")
     return "\n\n".join([*parts, "\n".join(map(printable, _notes(tables)))])
@@ -94,7 +96,7 @@ def markdown_rows(rows: list[Standing]) -> str:
 
 
 def as_markdown(tables: Tables) -> str:
-    parts = [f"### {markdown_text(config)}\n\n{markdown_rows(rows)}" for config, rows in tables.items()]
+    parts = [f"### {markdown_text(config)}\n\n{markdown_rows(rows)}" for config, _, rows in sections(tables)]
     if summary := overview(tables):
         parts.insert(0, f"### Overview\n\n{markdown_overview(summary)}\n\n{OVERVIEW_NOTE}")
     return "\n\n".join([*parts, *map(markdown_text, _notes(tables))])
@@ -112,6 +114,7 @@ def as_csv(tables: Tables) -> str:
         "note",
         "evidence",
         *_ADDED_METRICS,
+        "used_pages",
     ]
     lines = (
         [
@@ -125,6 +128,7 @@ def as_csv(tables: Tables) -> str:
             published.NOTE if row.status == "published" else row.reason,
             row.evidence,
             *(row.metrics.get(key) for key in _ADDED_METRICS),
+            row.used_pages,
         ]
         for config, rows in tables.items()
         for row in rows
@@ -146,11 +150,11 @@ def as_latex(tables: Tables) -> str:
         "Evidence",
     ]
     parts = [r"% Needs \usepackage{booktabs}"]
-    for config, rows in tables.items():
+    for config, _, rows in sections(tables):
         header, *body = (
             " & ".join(cells) + r" \\" for cells in (short, *_cells(rows, latex_text, r"\textbf{{{}}}", ("ap",)))
         )
-        caption = latex_text(" ".join([f"omrbench results on the {config} test split.", *_notes({config: rows})]))
+        caption = latex_text(" ".join([f"omrbench results on the test split of {config}.", *_notes({config: rows})]))
         parts += [
             r"\begin{table*}",
             r"\centering\footnotesize",

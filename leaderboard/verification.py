@@ -71,7 +71,7 @@ def _verify(
         difference
         for name in names
         for key, value in again["configs"][name].items()
-        if key not in ("speed", "notes")
+        if key not in ("speed", "notes", *["used_pages"] * (predictions is not None))
         for difference in _differences(
             recorded[name][key], value, f"{name} {key}", tolerances[key not in ("metrics", "intervals")]
         )

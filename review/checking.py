@@ -1,10 +1,10 @@
 """`omrbench check`: where the errors in a score probably are."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,9 +19,12 @@ from .marking import Marking
 from .outputs import Outputs, PathLike, refuse_overwriting
 from .wording import listed
 
+if TYPE_CHECKING:
+    from .beside_page import BesidePage
+
 FORMAT_VERSION = 1
-DEFAULT_DETECTOR = "proofreader"
-CHANT_DETECTOR = "chant"
+DEFAULT_DETECTOR = "proofreader-2"
+CHANT_DETECTOR, SCAN_DETECTOR = "chant", "collator"
 _TRAINED_ON_ONE_NOTATION = (CHANT_DETECTOR, "proofreader-2", "proofreader", "proofreader-synthetic", "lstm", "lstut")
 DEFAULT_SENSITIVITY = 0.7
 
@@ -39,13 +42,18 @@ class Checker:
         detector = load_detector(self._given)
         return detector, prepare_thresholds(detector)
 
-    def mark(self, score: Score) -> Marking:
+    def mark(self, score: Score, beside: "BesidePage | None" = None) -> Marking:
         detector, thresholds = self.ready
         judged, scores = judged_indices(score), np.zeros(len(score.tokens))
         if judged:
-            scores[judged] = detector.predict_for_review([score.tokens[at] for at in judged], str(score.document.path))
+            scores[judged] = detector.predict_for_review(
+                [score.tokens[at] for at in judged], str(score.document.path), beside and beside.scan
+            )
         values: list[float] = scores.tolist()
         marking = Marking(score, values, thresholds, self.percent, unjudged=frozenset(range(len(values))) - set(judged))
+        if beside:
+            marking.beside = beside
+            marking.notices += beside.notice()
         if unpitched := [score.staff_names[staff] for staff in unpitched_staves(score)]:
             marking.notices.append(f"Percussion and tablature get only the checks of rhythm: {listed(unpitched)}.")
         if score.is_chant != (detector.name == CHANT_DETECTOR) and detector.spec in _TRAINED_ON_ONE_NOTATION:
@@ -76,7 +84,7 @@ def _report(marking: Marking, detector_name: str | None, written: list[str]) -> 
         "scores": marking.scores,
         "findings": marking.findings(),
         "written": written,
-    }
+    } | ({"not_on_page": marking.beside.unplaced()} if marking.beside else {})
 
 
 def check(
@@ -86,17 +94,22 @@ def check(
     sensitivity: float = DEFAULT_SENSITIVITY,
     out: PathLike | None = None,
     html: PathLike | None = None,
+    scan: PathLike | Iterable[PathLike] | None = None,
 ) -> list[dict[str, Any]]:
     """A report for each movement of each file, and of each score in a folder.
 
     A file that fails has its `error` set and stops nothing.
-    With no `detector`, it is DEFAULT_DETECTOR, or CHANT_DETECTOR for square notation. `sensitivity` is the share
+    With no `detector`, it is DEFAULT_DETECTOR, or CHANT_DETECTOR for square notation, or SCAN_DETECTOR with a `scan`:
+    the pages of the one score given, as `read_scan` takes them. `sensitivity` is the share
     of the validation data's errors to catch, to the nearest percent.
     """
     checkers = (
         {
             is_chant: Checker(default, sensitivity)
-            for is_chant, default in ((False, DEFAULT_DETECTOR), (True, CHANT_DETECTOR))
+            for is_chant, default in (
+                (False, DEFAULT_DETECTOR if scan is None else SCAN_DETECTOR),
+                (True, CHANT_DETECTOR),
+            )
         }
         if detector is None
         else dict.fromkeys((False, True), Checker(detector, sensitivity))
@@ -105,24 +118,44 @@ def check(
     several = len(given) > 1 or any(path.is_dir() for path in given)
     files = {path: Outputs.of(out, html, name, several) for path, name in _expand(given, out)}
     refuse_overwriting(files, files.values())
+    if scan is not None and several:
+        raise InputError("--scan gives the pages of one score, and there are several. Check them one at a time.")
     reports = []
     for path, outputs in track(files.items(), "Checking"):
         try:
             if path.is_dir():
                 raise InputError(f"{path}: holds no score files ({', '.join(SCORE_SUFFIXES)}). Give another folder.")
             scores = read_scores(path)
+            besides = [None] * len(scores) if scan is None else _beside_pages(scores, scan)
         except OmrbenchError as error:
             reports.append(_failure(path, error))
             continue
         checker = checkers[scores[0].is_chant]
         name = checker.ready[0].name  # a detector that cannot be loaded ends the whole run
         try:
-            markings = list(map(checker.mark, scores))
+            markings = list(map(checker.mark, scores, besides))
             written = outputs.write(markings[0], name, markings[1:])
             reports += [_report(marking, name, written) for marking in markings]
         except OmrbenchError as error:
             reports.append(_failure(path, error))
     return reports
+
+
+def _beside_pages(scores: list[Score], paths: PathLike | Iterable[PathLike]) -> "Sequence[BesidePage]":
+    from ..scans.reading import read_scan
+    from .beside_page import BesidePage
+
+    path = scores[0].document.path
+    if scores[0].is_chant:
+        raise InputError(f"{path}: is square notation, whose pages omrbench cannot read. Leave out --scan.")
+    scan = read_scan(paths)
+    besides = [BesidePage(score, scan, judged_indices(score)) for score in scores]
+    if not any(each.is_same_piece for each in besides):
+        raise InputError(
+            f"{scan.pages[0].source.path}: seems to be a scan of another piece, since too few of its notes agree with "
+            f"{path.name}. Give that score's own pages, or leave out --scan."
+        )
+    return besides
 
 
 def _failure(path: Path, error: OmrbenchError) -> dict[str, Any]:

@@ -3,12 +3,15 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..notation.grammar import parse_token
 from ..notation.reasons import Reason, find_reasons
 from ..notation.score import Score
 from .wording import symbol_name
+
+if TYPE_CHECKING:
+    from .beside_page import BesidePage
 
 # Okabe and Ito's colours, which colour-blind readers can tell from each other and from black.
 COLOURS = {"suspect": "#D55E00", "error": "#D55E00", "hit": "#0072B2", "miss": "#D55E00", "false alarm": "#CC79A7"}
@@ -21,7 +24,7 @@ class Marking:
     """`scores` and `thresholds` come from a detector, and `corrections` (by token index) from a reference.
 
     The detector's scores say nothing of the tokens in `unjudged`. `notices` are warnings, and `remarks` go on
-    the page alone.
+    the page alone. `beside` sets the score beside its scan.
     """
 
     score: Score
@@ -33,6 +36,7 @@ class Marking:
     notices: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     scores_are_probabilities: bool = False
+    beside: "BesidePage | None" = None
 
     @property
     def threshold(self) -> float | None:
@@ -96,6 +100,7 @@ class Marking:
                 "reasons": list(dict.fromkeys(reasons[staff, measure])),
                 "symbols": [self._symbol(at) for at in indices],
             }
+            | (self.beside.where(staff, measure) if self.beside else {})
             for (staff, measure), indices in self.members.items()
         ]
         return sorted(
@@ -119,6 +124,8 @@ class Marking:
             symbol["score"] = self.scores[at]
         if self.corrections and at in self.corrections:
             symbol["correction"] = self.corrections[at]
+        if self.beside and at in self.beside.suggestions:
+            symbol["suggestion"] = self.beside.suggestions[at]
         return symbol
 
     def findings(self) -> list[dict[str, Any]]:
@@ -131,5 +138,6 @@ class Marking:
                 if each["index"] in self.verdicts
             ]
             if marked:
-                found.append(measure | {"symbols": marked})
+                said = "; ".join(dict.fromkeys(each["suggestion"] for each in marked if "suggestion" in each))
+                found.append(measure | {"symbols": marked} | ({"suggestion": said or None} if self.beside else {}))
         return found

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..support.files import write_text
-from ..support.progress import say
+from ..support.progress import say, track
 from ..support.templates import render
 from .engraved import Engraving, EngravingError, engrave, text_font
 from .marking import COLOURS, PRECEDENCE, Marking
 from .wording import derived_note
+
+if TYPE_CHECKING:
+    from .beside_page import BesidePage
 
 
 def write_page(marking: Marking, detector_name: str | None, path: Path, later: Sequence[Marking] = ()) -> None:
@@ -51,6 +54,7 @@ def write_page(marking: Marking, detector_name: str | None, path: Path, later: S
         detector=detector_name,
         notices=list(dict.fromkeys(notices)),
         movements=movements,
+        has_scan=marking.beside is not None,
         font=text_font(),
         percent=marking.percent,
         precedence=PRECEDENCE,
@@ -66,11 +70,14 @@ def write_page(marking: Marking, detector_name: str | None, path: Path, later: S
 
 
 def _listed(marking: Marking, engraving: Engraving, prefix: str) -> list[dict[str, Any]]:
-    """A symbol is its name, score, correction and handle, and whether a rule is sure of it."""
+    """A symbol is its name, score, correction and handle, whether a rule is sure of it, and what the page shows."""
+    crops = _crops(marking.beside) if marking.beside else {}
     return [
         {key: measure[key] for key in ("measure", "score", "reasons")}
         | {
             "part": prefix + measure["part"],
+            "page": measure.get("page"),
+            "crop": crops.get((measure["staff"], measure["measure_index"])),
             "symbols": [
                 (
                     each["name"],
@@ -78,6 +85,7 @@ def _listed(marking: Marking, engraving: Engraving, prefix: str) -> list[dict[st
                     each.get("correction"),
                     engraving.handles[at],
                     int(at in marking.certain),
+                    each.get("suggestion"),
                 )
                 for each in measure["symbols"]
                 for at in [each["index"]]
@@ -85,3 +93,16 @@ def _listed(marking: Marking, engraving: Engraving, prefix: str) -> list[dict[st
         }
         for measure in marking.measures
     ]
+
+
+def _crops(beside: "BesidePage") -> dict[tuple[int, int], str]:
+    """In the order of the pages, so that each is opened once."""
+    from PIL import Image
+
+    from .scan_page import picture_address
+
+    ordered = sorted(beside.places.items(), key=lambda entry: entry[1])
+    return {
+        key: picture_address(Image.fromarray(255 - beside.scan.crop(*place)))
+        for key, place in track(ordered, "Cutting out measures")
+    }

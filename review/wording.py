@@ -28,7 +28,7 @@ _PHRASES = {
     "chant-clef": "{} clef",
     "break": "end of the line",
 }
-_SYMBOLS_SHOWN = 4
+_SYMBOLS_SHOWN, _SUGGESTIONS_SHOWN = 4, 2
 
 
 def symbol_name(token: Token, note: Note | Element | None = None) -> str:
@@ -48,11 +48,20 @@ def symbol_name(token: Token, note: Note | Element | None = None) -> str:
 
 def findings_table(findings: list[dict[str, Any]], top: int, unit: str = "measure") -> str:
     has_scores = any(finding["score"] is not None for finding in findings)
+    has_pages = any(finding.get("page") for finding in findings)
     rows = [
-        [finding["part"], finding["measure"], *[decimal(finding["score"], 2)] * has_scores, _details(finding)]
+        [
+            finding["part"],
+            finding["measure"],
+            *[finding.get("page") or ""] * has_pages,
+            *[decimal(finding["score"], 2)] * has_scores,
+            _details(finding),
+        ]
         for finding in findings[: top or None]
     ]
-    table = plain_table(["Part", unit.capitalize(), *["Score"] * has_scores, "Where to look"], rows)
+    table = plain_table(
+        ["Part", unit.capitalize(), *["Page"] * has_pages, *["Score"] * has_scores, "Where to look"], rows
+    )
     return table + (
         f"\n{len(findings) - top} more {unit}s: see them with --top 0 or --html." if 0 < top < len(findings) else ""
     )
@@ -64,7 +73,10 @@ def _details(finding: dict[str, Any]) -> str:
     named = Counter(each["name"] + (f" ({each['correction']})" if "correction" in each else "") for each in symbols)
     shown = [name if count == 1 else f"{name} x{count}" for name, count in named.items()]
     listed = ", ".join(shown[:_SYMBOLS_SHOWN]) + ", ..." * (len(shown) > _SYMBOLS_SHOWN)
-    return "; ".join([*finding["reasons"], listed])
+    said = list(dict.fromkeys(each["suggestion"] for each in symbols if "suggestion" in each))
+    if said and all("suggestion" in each for each in symbols):
+        listed = ""
+    return "; ".join(filter(None, [*finding["reasons"], *said[:_SUGGESTIONS_SHOWN], listed]))
 
 
 def derived_note(derived: list[str]) -> str:

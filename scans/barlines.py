@@ -48,16 +48,20 @@ def _strokes(ink: Ink, staff: StaffLines) -> list[_Stroke]:
     cover, exact = _cover(spaces), spaces.mean(0)
     hairlines = _cover(spaces & ~np.roll(spaces, 3, 1) & ~np.roll(spaces, -3, 1))  # all that is left of a worn one
     edges = np.flatnonzero(np.diff(np.pad((cover > 0.66) | (hairlines > 0.25), 1))).reshape(-1, 2)
-    near = (off_lines | (rows < _TOP - 2) | (rows > _BOTTOM + 1)) & (rows >= _TOP - 7) & (rows < _BOTTOM + 7)
+    near = (rows >= _TOP - 7) & (rows < _BOTTOM + 7)
+    off_lines |= (rows < _TOP - 2) | (rows > _BOTTOM + 1)
+    thick = cv2.morphologyEx(band.astype(np.uint8), cv2.MORPH_OPEN, np.ones((PAGE_SPACE // 2, 3), np.uint8)) > 0
     strokes = []
     for start, stop in edges.tolist():
         if not (staff.left < start * step < staff.right + staff.space and start > 8 and stop < len(cover) - 8):
             continue
         solid = start + np.flatnonzero(exact[start:stop] >= 0.75 * exact[start:stop].max())
         first, last = int(solid[0]), int(solid[-1])
-        left, right = band[near, first - 5 : first].all(1), band[near, last + 1 : last + 6].all(1)
-        # A slur crosses thinly, on both sides; a notehead or a beam is thick, or on one side.
-        clutter = max(abs(int(left.sum()) - int(right.sum())), max(left.sum(), right.sum()) - 4) / PAGE_SPACE
+        left, right = band[:, first - 5 : first].all(1), band[:, last + 1 : last + 6].all(1)
+        solid_beside = (left & thick[:, first - 4]) | (right & thick[:, last + 4])
+        # A slur crosses thinly, on both sides. A notehead or a beam is thick or, if it is hollow, on one side.
+        one_sided = abs(int(left[near & off_lines].sum()) - int(right[near & off_lines].sum()))
+        clutter = max(one_sided, solid_beside[near].sum()) / PAGE_SPACE
         column = np.append(band[:, first - 1 : last + 2].any(1), False)
         overshoot = (np.append(column[_TOP::-1], False).argmin(), column[_BOTTOM:].argmin())
         strokes.append(

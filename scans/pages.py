@@ -1,5 +1,6 @@
 """From a user's PDF and image files to grey pages, one at a time."""
 
+import io
 import math
 import os
 import re
@@ -7,7 +8,7 @@ import threading
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -32,11 +33,12 @@ _ONE_READER = threading.RLock()
 
 @dataclass(frozen=True)
 class PageSource:
-    """`index` counts the pages of the file from 0."""
+    """`index` counts the pages of the file from 0. With `content`, the page is that image and not in a file."""
 
     path: Path
     index: int
     is_pdf: bool
+    content: bytes | None = field(default=None, repr=False)
 
     def __str__(self) -> str:
         return f"{self.path}, page {self.index + 1}"
@@ -46,8 +48,8 @@ class PageSource:
         if self.is_pdf:
             with _open_pdf(self.path, str(self)) as document:
                 return _render(document[self.index], pdf_pixels, str(self))
-        with _open_image(self.path, str(self)) as image:
-            image.seek(self.index)
+        with _open_image(io.BytesIO(self.content) if self.content else self.path, str(self)) as image:
+            image.seek(0 if self.content else self.index)
             _check_size(*image.size, str(self))
             ImageOps.exif_transpose(image, in_place=True)
             return _as_grey(image)
@@ -146,7 +148,7 @@ def _render(page: Any, pixels: int, place: str) -> Grey:
 
 
 @contextmanager
-def _open_image(path: Path, place: str) -> Iterator[Image.Image]:
+def _open_image(path: Path | io.BytesIO, place: str) -> Iterator[Image.Image]:
     with _ONE_READER, warnings.catch_warnings(action="ignore"):
         limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None  # ours applies, and names the page
         try:

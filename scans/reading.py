@@ -7,11 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ..support.errors import InputError
 from ..support.progress import track
-from .frame import Ink
+from .frame import LEFT_MARGIN, Ink
 from .pages import PageSource, Paths, list_pages
 from .printed import as_tokens, holds_music
+from .recogniser.alphabet import Symbol
+from .recogniser.decoding import tokens_of
 from .scan import Measure, Page, Scan, System, boxes_of, cut_system, survey
 from .sheet import Sheet
 from .systems import SystemLines
@@ -19,13 +23,21 @@ from .systems import SystemLines
 if TYPE_CHECKING:
     from .recogniser.model import Recogniser
 
-# In staff spaces: the most that the signs which open or close a system take up.
-_WIDEST_SIGNS = 18
+_SPACES_PER_COLUMN = 0.5
+_WIDEST_GAP = 6  # staff spaces between the signs that open or close a system
 
 
 def read_scan(paths: Paths, recogniser: str | os.PathLike[str] | None = None) -> Scan:
     """From a PDF, images or a folder of them. `recogniser` is a folder from `omrbench train recogniser`."""
-    sources = list_pages(paths)
+    return _read_sources(list_pages(paths), recogniser)
+
+
+def read_pages(pictures: Sequence[bytes], name: str) -> Scan:
+    """From the contents of image files. `name` stands for their path."""
+    return _read_sources([PageSource(Path(name), at, False, each) for at, each in enumerate(pictures)], None)
+
+
+def _read_sources(sources: list[PageSource], recogniser: str | os.PathLike[str] | None) -> Scan:
     pages: list[Page] = []
     systems: list[System] = []
     reader = None
@@ -33,13 +45,12 @@ def read_scan(paths: Paths, recogniser: str | os.PathLike[str] | None = None) ->
         pages.append(Page(len(pages) + 1, source, sheet.page_size, sheet.to_page))
         for lines in found:
             reader = reader or _load(recogniser)
-            systems.append(_read_system(reader, pages[-1], sheet.ink, lines))
+            system = _read_system(reader, pages[-1], sheet.ink, lines)
+            # Ruled paper with nothing on it is no system.
+            systems += [system] * any(holds_music(tokens) for each in system.measures for tokens in each.printed)
     if not systems:
-        place = (
-            sources[0]
-            if len(sources) == 1
-            else f"{sources[0].path}{' and the files after it' * (sources[0].path != sources[-1].path)}, pages 1 to {len(sources)}"
-        )
+        names = dict.fromkeys((str(sources[0].path), str(sources[-1].path)))
+        place = f"{' to '.join(names)}, page{f's 1 to {len(sources)}' if len(sources) > 1 else ' 1'}"
         raise InputError(
             f"{place}: no staves were found. Give upright pages of printed music on five-line staves, scanned at "
             "150 dpi or more."
@@ -65,8 +76,8 @@ def _surveys(sources: Sequence[PageSource]) -> Iterator[tuple[Sheet, list[System
             yield surveyed
 
 
-def _read(recogniser: "Recogniser", ink: Ink, lines: SystemLines) -> list[list[list[str]]]:
-    readings = iter(recogniser.read([crop for crops in cut_system(ink, lines) for crop in crops]))
+def _read(recogniser: "Recogniser", ink: Ink, lines: SystemLines) -> list[list[list[Symbol]]]:
+    readings = iter(recogniser.symbols([crop for crops in cut_system(ink, lines) for crop in crops]))
     return [[next(readings) for _ in lines.staves] for _ in lines.edges[1:]]
 
 
@@ -80,12 +91,18 @@ def _read_system(recogniser: "Recogniser", page: Page, ink: Ink, lines: SystemLi
     return System(page.number, lines, measures)
 
 
-def _without_false_measures(lines: SystemLines, printed: list[list[list[str]]]) -> list[list[float]]:
+def _without_false_measures(lines: SystemLines, printed: list[list[list[Symbol]]]) -> list[list[float]]:
     """A repeat sign after the key, or a new key after the last barline, fences off a stretch with no music in it."""
     edges = list(lines.edges)
     for index in reversed(range(len(printed))):
         width = (lines.edges[index + 1][0] - lines.edges[index][0]) / lines.staves[0].space
-        is_empty = sum(map(holds_music, printed[index])) < len(lines.staves) / 2
-        if is_empty and len(edges) > 2 and width < (_WIDEST_SIGNS if index in (0, len(printed) - 1) else 4):
+        only_signs = sum(_holds_only_signs(symbols, width) for symbols in printed[index])
+        if only_signs > len(lines.staves) / 2 and len(edges) > 2:
             del edges[index + 1]
     return edges
+
+
+def _holds_only_signs(symbols: list[Symbol], width: float) -> bool:
+    """A multi-measure rest is not read either, but it leaves a wide gap."""
+    places = [each.column * _SPACES_PER_COLUMN - LEFT_MARGIN for each in symbols if each.is_present]
+    return not holds_music(tokens_of(symbols)) and max(np.diff([0, *places, width])) < _WIDEST_GAP

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from .frame import ABOVE_MIDDLE_LINE, CROP_HEIGHT, CROP_SPACE, LEFT_MARGIN, RIGHT_MARGIN, Ink
 from .pages import PageSource
+from .recogniser.alphabet import Symbol
+from .recogniser.decoding import tokens_of
 from .sheet import Sheet, prepare_sheet
 from .staves import find_staves
 from .systems import SystemLines, find_systems
@@ -29,11 +31,16 @@ class Page:
 class Measure:
     """Each list has an entry per staff, from the top. A box is left, top, right and bottom on the page.
 
-    `printed` is what the recogniser reads there, with the clef and key that open a system.
+    `symbols` is what the recogniser sees there, with its doubts.
     """
 
     boxes: list[Box]
-    printed: list[list[str]]
+    symbols: list[list[Symbol]] = field(repr=False)
+
+    @property
+    def printed(self) -> list[list[str]]:
+        """The tokens read, with the clef and key that open a system."""
+        return list(map(tokens_of, self.symbols))
 
 
 @dataclass(frozen=True)
@@ -81,6 +88,7 @@ class Scan:
     pages: list[Page]
     systems: list[System]
     tokens: list[str]
+    last_comparison: object = field(default=None, repr=False, compare=False)
     _open: tuple[int, Ink] | None = field(default=None, repr=False, compare=False)
 
     @property

@@ -71,8 +71,10 @@ def _ink_of(grey: Grey) -> Ink:
 
 
 def _staff_spaces(ink: Ink) -> list[float]:
-    """From places where five dark runs follow each other down a column at even distances."""
-    columns = np.pad(ink[:, :: max(1, ink.shape[1] // 500)].T > 48, ((0, 0), (1, 1)))
+    """From places where five lines follow each other down a column at even distances. Rows of text are not lines."""
+    reach = max(5, ink.shape[1] // 160)
+    lines = cv2.erode(cv2.dilate(ink, np.ones((1 + reach // 7, 1), np.uint8)), np.ones((1, reach), np.uint8))
+    columns = np.pad(lines[:, :: max(1, ink.shape[1] // 500)].T > 48, ((0, 0), (1, 1)))
     edges = np.flatnonzero(columns.ravel()[1:] != columns.ravel()[:-1])
     centres = (edges[::2] + edges[1::2]) / 2
     if len(centres) < 100:

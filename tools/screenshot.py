@@ -1,20 +1,31 @@
-"""Takes the README's picture of `omrbench check --html`, on the example score."""
+"""Makes the example's worn scan with the engraver, and takes the README's picture of `omrbench check --scan --html`."""
 
 import shutil
 import tempfile
 from pathlib import Path
 
+import numpy as np
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import omrbench
+from omrbench.scans.engraver.drawing import draw_page
+from omrbench.scans.engraver.wear import wear
 
 ROOT = Path(__file__).parents[1]
+EXAMPLES = ROOT / "examples"
+
+random = np.random.default_rng(2)
+_, ink = draw_page((EXAMPLES / "minuet_corrected.musicxml").read_bytes(), random)
+scan = Image.fromarray(255 - wear(ink, random)).rotate(0.8, Image.Resampling.BICUBIC, fillcolor=255)
+scan.quantize(8).save(EXAMPLES / "minuet_scan.png", optimize=True)
 
 with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
     html = Path(folder, "minuet.html")
-    omrbench.check(ROOT / "examples" / "minuet_omr.musicxml", html=html)
+    omrbench.check(EXAMPLES / "minuet_omr.musicxml", html=html, scan=EXAMPLES / "minuet_scan.png")
     browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-    page = browser.new_context(offline=True, viewport={"width": 1300, "height": 360}).new_page()
+    page = browser.new_context(offline=True, viewport={"width": 1400, "height": 500}).new_page()
     page.goto(html.as_uri())
-    page.locator("#measures button").first.click()
+    page.keyboard.press("ArrowDown")
+    page.locator(".pair svg").first.wait_for()
     page.screenshot(path=ROOT / "docs" / "images" / "check.png")

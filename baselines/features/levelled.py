@@ -29,7 +29,10 @@ class _LevelledView(PieceView):
         """Beams and ties alone, by counting along each staff, which is rougher than following them and far quicker."""
         order, staff = self.moments_along_staves, self.moment_staff
         is_timed = self.per_token(lambda token: token.kind == "note" and not token.grace)
-        beamed = [self.per_token(lambda token, end=end: token.beam in (end, "continue")) & is_timed for end in ("start", "stop")]  # type: ignore[misc]
+        beamed = [
+            self.per_token(lambda token, end=end: token.beam in (end, "continue")) & is_timed
+            for end in ("start", "stop")
+        ]  # type: ignore[misc]
         tied = [self.per_token(lambda token, end=end: token.shape == end) for end in ("tie.start", "tie.end")]  # type: ignore[misc]
         order = order[self.per_moment(is_timed)[order] > 0]
         marks = np.zeros(len(self.bar))

@@ -6,12 +6,13 @@ from itertools import pairwise
 from pathlib import Path, PurePosixPath
 
 from ...notation.alignment import align
-from ...notation.score import Score, read_score
-from ..catalogue import find_work
+from ...notation.score import Score, read_score, tokenize
+from ...support.workers import parallel_map
+from ..catalogue import SPLITS, find_work
 from . import msqd
-from .source import Source
+from .source import Piece, Reading, Source
 
-MSQD_SCANS = replace(msqd.SOURCE, name="msqd-scans")
+MSQD_SCANS = replace(msqd.SOURCE, name="msqd-scans", title="MSQD's scans, of the edition that PhotoScore read")
 MOZART = Source(
     name="mozart",
     title="Mozart's piano sonatas",
@@ -21,6 +22,7 @@ MOZART = Source(
     repository="craigsapp/mozart-piano-sonatas",
     commit="0f1f49d914494f8461709b2a2642153bb240c6da",
 )
+MOZART_RATE = 1 / 3
 _MOZART_SPLITS = ("train",) * 2 + ("validation",) * 2 + ("test",) * 4
 
 
@@ -76,3 +78,33 @@ def mozart_pieces(split: str) -> list[ScannedPiece]:
         if _MOZART_SPLITS[int(name.removeprefix("sonata")[:2]) - 1] == split
         for scan, score in [MOZART.fetch([f"reference-edition/{name}.pdf", f"kern/{name}.krn"])]
     ]
+
+
+def read_msqd() -> Reading:
+    scans = {piece.id: piece.scan for split in SPLITS for piece in msqd_pieces(split)}
+    pieces = msqd.read("C0").pieces
+    lacking = ", ".join(piece.id for piece in pieces if piece.id not in scans)
+    with_scans = [replace(piece, scan=scans[piece.id]) for piece in pieces if piece.id in scans]
+    return Reading(with_scans, [f"Left out {lacking}: their scans could not be had."])
+
+
+def read_mozart() -> Reading:
+    found = [(split, piece) for split in SPLITS for piece in mozart_pieces(split)]
+    references = parallel_map(tokenize, [piece.score for _, piece in found], "Reading Mozart")
+    return Reading(
+        [
+            Piece(
+                piece.id,
+                piece.id[:-2],
+                int(piece.id[-1]),
+                "Wolfgang Amadeus Mozart",
+                MOZART.name,
+                MOZART.license,
+                split,
+                reference,
+                rate=MOZART_RATE,
+                scan=piece.scan,
+            )
+            for (split, piece), reference in zip(found, references, strict=True)
+        ]
+    )

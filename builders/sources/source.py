@@ -43,7 +43,7 @@ class Source:
 class Piece:
     """A correct score, with its OMR output if there is any. `movement` is None for a whole work.
 
-    `rate` multiplies the usual rate of synthetic errors, for a piece that gets those.
+    `rate` multiplies the usual rate of synthetic errors, for a piece that gets those. `scan` is its pages.
     """
 
     id: str
@@ -56,6 +56,7 @@ class Piece:
     reference: list[str]
     omr: list[str] | None = None
     rate: float = 1.0
+    scan: Path | None = None
 
 
 @dataclass

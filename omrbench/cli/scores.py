@@ -33,8 +33,8 @@ def check(
     detector: Annotated[
         str | None,
         typer.Option(
-            help="A registered name, a Python file or a checkpoint folder. Default: proofreader-2, or chant for square "
-            "notation."
+            help="A registered name, a Python file or a checkpoint folder. Default: proofreader-2; collator with "
+            "--scan; chant for square notation."
         ),
     ] = None,
     sensitivity: Sensitivity = 0.7,
@@ -42,13 +42,19 @@ def check(
     html: Html = None,
     top: Top = 20,
     as_json: Json = False,
+    scan: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE|DIR", help="Compare the score with its pages: a PDF, a folder, or an image each time."
+        ),
+    ] = None,
 ) -> None:
     """Show where the errors in OMR output probably are."""
     from omrbench.review import checking
     from omrbench.review.wording import describe_check
 
     with stdout_to_stderr():
-        reports = checking.check(files, detector, sensitivity=sensitivity, out=out, html=html)
+        reports = checking.check(files, detector, sensitivity=sensitivity, out=out, html=html, scan=scan or None)
     errors = [each["error"] for each in reports if each["error"]]
     if as_json or len(errors) < len(reports):
         report(

@@ -15,8 +15,8 @@ def train(
     preset: Annotated[
         str,
         typer.Argument(
-            help="proofreader-2, chant, recogniser, proofreader, proofreader-synthetic, lstm, lstut, ut or "
-            "transformer; or one such as lstut-thesis."
+            help="proofreader-2, chant, recogniser, collator, proofreader, proofreader-synthetic, lstm, lstut, ut "
+            "or transformer; or one such as lstut-thesis."
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The checkpoint folder. Give it again to resume.")],
@@ -39,6 +39,14 @@ def train(
     from omrbench.baselines.presets import find_preset, resized
     from omrbench.baselines.recogniser.preset import NAME, RecogniserPreset
 
+    if preset == "collator":
+        if pairs or start_from or minutes or batch_size or device != "cpu":
+            raise InputError("The collator trains in minutes on a CPU, and takes only --out, --steps and --seed.")
+        from omrbench.baselines.collator.training import STEPS, train_collator
+
+        joined = train_collator(out, seed=seed, steps=steps or STEPS).model_dump(mode="json", include=_REPORTED)
+        report({"folder": str(out), "preset": preset} | joined, as_json, _describe_training)
+        return
     if preset == NAME:
         if pairs:
             raise InputError("--pairs holds scores, and the recogniser learns from pictures. Leave it out.")

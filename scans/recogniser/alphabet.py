@@ -8,6 +8,7 @@ qualifies it, and its log-probability is their sum.
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -57,15 +58,26 @@ CHANNELS = {key: at for at, key in enumerate((group, name) for group, names in G
 BOUNDS = np.cumsum([0, *map(len, GROUPS.values())])
 # A row of `encode`: the slot, the row or ANY_ROW, then the channel of each choice, padded with -1.
 ANY_ROW, MOST_CHOICES = -1, 6
+UNLIKELY = 0.004
 
 
 class Symbol(NamedTuple):
-    """A printed token as it is read: whether `^` joins it to the one before, and where and how surely it was seen."""
+    """A printed token as it is read, and whether `^` joins it to the one before.
+
+    `presence` is the probability that something is printed there, and `probability` that it is just this. `others` are
+    what else it may be, with theirs.
+    """
 
     text: str
     stacked: bool
     column: int
+    presence: float
     probability: float
+    others: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def is_present(self) -> bool:
+        return self.presence > 0.5
 
 
 def _choices(text: str) -> list[tuple[str, str]]:
@@ -109,18 +121,26 @@ def channels_of(classes: frozenset[str]) -> list[int]:
     return [CHANNELS["symbol", name] for name, text in examples.items() if parse_token(text).symbol_class in classes]
 
 
-def spell(slot: str, name: str, row: int, cell: NDArray[np.float32]) -> tuple[str, bool]:
-    """The token that a cell's scores qualify `name` to, and whether it is stacked on the one before."""
-
-    def best(group: str) -> str:
-        first = CHANNELS[group, GROUPS[group][0]]
-        return GROUPS[group][int(cell[first : first + len(GROUPS[group])].argmax())]
-
+def spellings(name: str, row: int, cell: NDArray[np.float32]) -> list[tuple[str, float]]:
+    """The tokens that a cell's scores may qualify `name` to, with their shares, the likeliest first."""
     position = row + LOWEST_POSITION
     if name == "note":
-        text = note_text(best("value"), best("beam"), best("stem"), position, best("grace") or None)
+        options = product(*(_likely(cell, group) for group in ("value", "beam", "stem", "grace")))
+        found = [
+            (note_text(value[0], beam[0], stem[0], position, grace[0] or None), value[1] * beam[1] * stem[1] * grace[1])
+            for value, beam, stem, grace in options
+        ]
     elif name in _FAMILIES:
-        text = f"{name}.{best('value' if name == 'rest' else name)}"
+        found = [(f"{name}.{each}", share) for each, share in _likely(cell, "value" if name == "rest" else name)]
     else:
-        text = name if name in _UNPLACED else f"{name}.pos{position}"
-    return text, best("stacked" if slot == "symbol" else "stacked curve") == "yes"
+        found = [(name if name in _UNPLACED else f"{name}.pos{position}", 1.0)]
+    return sorted(found, key=lambda entry: -entry[1])
+
+
+def _likely(cell: NDArray[np.float32], group: str) -> list[tuple[str, float]]:
+    first = CHANNELS[group, GROUPS[group][0]]
+    return [each for each in zip(GROUPS[group], cell[first:].tolist(), strict=False) if each[1] > UNLIKELY]
+
+
+def is_stacked(slot: str, cell: NDArray[np.float32]) -> bool:
+    return bool(cell[CHANNELS["stacked" if slot == "symbol" else "stacked curve", "yes"]] > 0.5)

@@ -13,12 +13,12 @@ from pydantic import BaseModel, ValidationError
 from safetensors import SafetensorError
 from safetensors.torch import load, save
 
-from ...notation.grammar import STACK
 from ...support.errors import InputError
 from ...support.files import read_versioned_json, write_bytes, write_json
 from ...support.precision import fast_precision
 from ..frame import Ink
-from .alphabet import BLANK, CHANNELS, GROUPS, SLOTS, Symbol, spell
+from .alphabet import Symbol
+from .decoding import decode, tokens_of
 from .network import RecogniserNetwork, as_images, padded_width, probabilities
 
 FORMAT_VERSION = 1
@@ -26,7 +26,6 @@ RECORD, WEIGHTS = "recogniser.json", "weights.safetensors"
 BUNDLED = Path(__file__).parent / "weights"
 _REMEDY = "Give a folder that `omrbench train recogniser` finished; running that command again resumes it."
 _COLUMNS_PER_BATCH = 1500
-_FAINTEST, _SURE_ENOUGH = 0.15, 0.5
 
 
 class Record(BaseModel):
@@ -64,43 +63,11 @@ class Recogniser:
 
     def read(self, crops: Sequence[Ink]) -> list[list[str]]:
         """The printed tokens of each crop."""
-        readings = {index: tokens_of(decode(grid)) for index, grid in self.grids(crops)}
+        return list(map(tokens_of, self.symbols(crops)))
+
+    def symbols(self, crops: Sequence[Ink]) -> list[list[Symbol]]:
+        readings = {index: decode(grid) for index, grid in self.grids(crops)}
         return [readings[index] for index in range(len(crops))]
-
-
-def decode(grid: NDArray[np.float32]) -> list[Symbol]:
-    """The symbols of a grid, in reading order.
-
-    The network may share one symbol between neighbouring cells, or put it in both. So the likeliest cell goes first,
-    and takes with it the same symbol's probability in the cells around.
-    """
-    filled = 1 - grid[..., [CHANNELS[slot, BLANK] for slot in SLOTS]].transpose(0, 2, 1)
-    candidates = np.argwhere(filled > _FAINTEST)
-    found: dict[tuple[int, int, int], Symbol] = {}
-    for column, slot, row in candidates[np.argsort(-filled[*candidates.T], kind="stable")].tolist():
-        names, first = GROUPS[SLOTS[slot]][1:], CHANNELS[SLOTS[slot], BLANK] + 1
-        choice = int(grid[column, row, first : first + len(names)].argmax())
-        text, stacked = spell(SLOTS[slot], names[choice], row, grid[column, row])
-        reach = 0 if ".pos" in text else 2
-        near = [
-            each
-            for at, each in found.items()
-            if at[1] == slot and abs(at[0] - column) < 2 and abs(at[2] - row) <= reach
-        ]
-        if any(each.text == text for each in near):
-            continue
-        own = float(filled[column, slot, row])
-        around = grid[
-            max(column - 1, 0) : column + 2, max(row - max(reach, 1), 0) : row + max(reach, 1) + 1, first + choice
-        ]
-        shared = own + float(around[around < grid[column, row, first + choice]].sum()) * (around.max() <= own)
-        if shared > _SURE_ENOUGH:
-            found[column, slot, row] = Symbol(text, stacked, column, float(grid[column, row, first + choice]))
-    return [found[at] for at in sorted(found)]
-
-
-def tokens_of(symbols: Sequence[Symbol]) -> list[str]:
-    return [text for at, each in enumerate(symbols) for text in (STACK, each.text)[not (each.stacked and at) :]]
 
 
 def save_recogniser(folder: Path, record: Record, weights: dict[str, torch.Tensor]) -> None:

@@ -15,6 +15,7 @@ import torch
 import omrbench
 from omrbench.baselines import shipped, training, training_loop, trials
 from omrbench.baselines.checkpoint import read_record
+from omrbench.baselines.mixed_data import with_unrecorded_masked
 from omrbench.baselines.presets import PRESETS, Phase
 from omrbench.baselines.training import fit_calibration, train
 from omrbench.baselines.training_data import own_corpus
@@ -38,7 +39,7 @@ def tiny(name, **changes):
     )
 
 
-@pytest.mark.parametrize(("name", "epochs_before_the_kill"), [("lstut", 2), ("proofreader", 4)])
+@pytest.mark.parametrize(("name", "epochs_before_the_kill"), [("lstut", 2), ("proofreader", 4), ("proofreader-2", 1)])
 def test_a_killed_run_resumes_to_the_same_weights(corpus, monkeypatch, name, epochs_before_the_kill):
     preset = tiny(name, members=2)
     whole = train(preset, Path("whole"), corpus=corpus)
@@ -169,3 +170,10 @@ def test_minutes_count_the_time_spent_waiting_for_a_device(corpus, monkeypatch):
     monkeypatch.setattr(training_loop, "take_step", slow_step)
     history = train(tiny("lstm"), Path("out"), corpus=corpus, minutes=1).history
     assert [entry["steps"] for entry in history] == [2, 2, 2]
+
+
+def test_the_thesis_dynamics_that_were_never_recorded_are_masked():
+    tokens = ["dynamics.p", "^", "quarter.noBeam.up.pos1", "rest.half"]
+    row = {"source": "thesis", "id": "mendelssohn_1", "tokens": tokens, "reference": [tokens[2], "rest.whole"]}
+    assert with_unrecorded_masked(row)["operations"] == ["unscored", "unscored", "match", "replace"]
+    assert "operations" not in with_unrecorded_masked(row | {"id": "sq_haydn"})

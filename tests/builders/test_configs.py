@@ -5,8 +5,9 @@ import re
 
 import h5py
 import pytest
+from lxml import etree
 
-from omrbench import parse_token
+from omrbench import parse_token, read_score
 from omrbench.builders import figures
 from omrbench.builders.cache import get_config
 from omrbench.builders.card import FIGURES
@@ -14,15 +15,17 @@ from omrbench.builders.catalogue import SPLITS, works
 from omrbench.builders.configs import CONFIGS, pins
 from omrbench.builders.fingerprints import SAME_MUSIC_SHARE, overlaps_across_splits
 from omrbench.builders.generators import corrupt
-from omrbench.builders.sources import thesis
+from omrbench.builders.sources import collabscore, thesis
 from omrbench.notation.layout import locate
+
+from scores import random_piece, write
 
 RECORDED = json.loads(FIGURES.read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize(
     "source",
-    {config.source.name: config.source for config in CONFIGS.values()}.values(),
+    {each.name: each for config in CONFIGS.values() for each in (config.source, *config.other_sources)}.values(),
     ids=lambda source: source.name,
 )
 def test_a_source_declares_its_credit_and_pins_its_files(source):
@@ -98,3 +101,30 @@ def test_clumped_errors_are_like_real_ones(mirror):
 
 def test_the_class_counts_are_current(mirror):
     assert figures.msqd_classes() == RECORDED["msqd_classes"]
+    assert figures.collabscore_classes() == RECORDED["collabscore_classes"]
+    assert figures.salzinnes_evidence() == RECORDED["salzinnes"]
+
+
+def test_collabscore_leaves_unscored_what_the_engine_never_writes():
+    never = {name for name, (written, _) in RECORDED["collabscore_classes"].items() if not written}
+    assert never and never <= collabscore.UNSCORED
+
+
+def test_staves_in_another_order_are_paired_by_their_notes():
+    root = etree.fromstring(random_piece(1, staves=3).encode())
+    omr = read_score(write(etree.tostring(root)))
+    root.append(root.find("part"))
+    correct = read_score(write(etree.tostring(root)))
+    assert (
+        collabscore.with_staves_in_order(correct, collabscore.staff_order(omr, correct)) == omr.tokens != correct.tokens
+    )
+
+
+def test_a_quarter_of_the_songs_are_correct_and_the_rest_keep_their_staves(mirror):
+    rows = list(get_config("lieder").read("validation"))
+    assert sum(row["tokens"] == row["reference"] for row in rows) / len(rows) == pytest.approx(0.25, abs=0.02)
+    assert all(max(row["staff"]) == max(locate(row["reference"])[0]) for row in rows)
+    in_chords = [
+        label for row in rows for token, label in zip(row["tokens"], row["labels"][1:], strict=False) if token == "^"
+    ]
+    assert 0.02 < sum(in_chords) / len(in_chords) < 0.2

@@ -13,8 +13,10 @@ from hypothesis import strategies as st
 from omrbench import ErrorModel, SyntheticErrors, align, corrupt, fit_error_model, parse_token, parse_tokens, tokenize
 from omrbench.builders.error_statistics import mean_run_length
 from omrbench.builders.generators import GENERATORS
+from omrbench.builders.generators.editable import Event
 from omrbench.builders.generators.model import Clumping, shipped_model
 from omrbench.builders.generators.stream import Stream
+from omrbench.builders.generators.voice_mistakes import take_notes
 from omrbench.notation.faults import find_faults
 from omrbench.support.errors import InputError
 
@@ -149,3 +151,28 @@ def test_the_torch_dataset_is_fresh_each_epoch_whatever_the_workers(music):
 def test_the_torch_dataset_transposes_by_a_second():
     dataset = SyntheticErrors([tokens("q | /")] * 30, rate=0)
     assert {parse_token(item["tokens"][0]).position for item in dataset} == {1, 2, 3}
+
+
+def test_varied_engines_differ_in_whether_they_pad(music):
+    def short_measures(seed):
+        made = parse_tokens(corrupt(music[:2000], "varied", seed).tokens).measures
+        return fmean(each.length < each.expected_length for each in made)
+
+    shares = sorted(map(short_measures, range(12)))
+    assert shares[-1] > 0.1 and shares[0] < shares[-1] / 3
+
+
+def test_a_voice_is_lost_with_its_own_marks():
+    event = Event(
+        [
+            [parse_token(each) for each in stack]
+            for stack in (
+                ["accid.sharp.pos1"],
+                ["half.noBeam.down.pos1", "quarter.noBeam.up.pos6"],
+                ["duration.dot.pos1"],
+                ["tie.start.pos6"],
+            )
+        ]
+    )
+    take_notes(event, lambda token: token.stem == "down")
+    assert [token.text for stack in event.stacks for token in stack] == ["quarter.noBeam.up.pos6", "tie.start.pos6"]

@@ -7,7 +7,7 @@ import pytest
 
 import omrbench
 from omrbench.benchmark.detectors import registered
-from omrbench.benchmark.suite import SUITE
+from omrbench.benchmark.suite import SUITE, WITH_PAGES
 from omrbench.leaderboard.board import BUNDLED, add_entry, read_board, standings
 from omrbench.leaderboard.site import write_site
 from omrbench.leaderboard.tables import FORMATS
@@ -34,19 +34,52 @@ def edit(path, change):
     path.write_text(json.dumps(content))
 
 
-def test_every_bundled_detector_is_ranked_on_the_whole_suite():
+def test_every_bundled_detector_is_ranked_on_the_configs_that_suit_it():
     entries = read_board(BUNDLED)
     assert set(entries) == set(registered())
-    assert all(list(result.configs) == list(SUITE) and result.why_not_ranked() is None for result in entries.values())
+    special = {"chant": {"salzinnes"}, "collator": set(WITH_PAGES), "twins": set(WITH_PAGES)}
+    for name, result in entries.items():
+        assert (
+            set(result.configs) >= special.get(name, {*SUITE, "lieder", *WITH_PAGES})
+            and result.why_not_ranked() is None
+        )
+        assert all(each.metrics["right_measures_flagged"] is not None for each in result.configs.values())
 
 
-@pytest.mark.parametrize("config", ["starter", "thesis-pass1"])
+@pytest.mark.parametrize("config", ["starter", "thesis-pass1", "salzinnes"])
 def test_the_bundled_entries_verify(config, request):
     if config != "starter":
         request.getfixturevalue("mirror")
+    names = [name for name, result in read_board(BUNDLED).items() if config in result.configs]
     assert [
-        (each["name"], each["differences"]) for each in verify([], BUNDLED, None, [config], None) if not each["passed"]
+        (each["name"], each["differences"])
+        for each in verify(names, BUNDLED, None, [config], None)
+        if not each["passed"]
     ] == []
+
+
+def test_a_result_without_the_later_metrics_is_ranked_and_verifies(board):
+    def as_released(result):
+        for scored in result["configs"].values():
+            del (
+                scored["metrics"]["right_measures_flagged"],
+                scored["intervals"]["right_measures_flagged"],
+                scored["used_pages"],
+            )
+
+    edit(board / "random.json", as_released)
+    assert next(row for row in standings(read_board(board))["msqd"] if row.name == "random").rank == 3
+    assert verify(["random"], board, None, ["starter"], None)[0]["passed"]
+
+
+def test_the_board_opens_on_every_engine_side_by_side():
+    entries = read_board(BUNDLED)
+    lines = FORMATS["text"](standings(entries)).splitlines()
+    assert lines[0] == "Overview" and "DMOS" in lines[1]
+    dmos = entries["proofreader"].configs["collabscore"].metrics
+    assert f"{dmos['normalized_recall']:.3f} / {dmos['ap']:.3f}" in next(
+        line for line in lines if line.startswith("proofreader ")
+    )
 
 
 def test_verify_fails_on_an_improved_figure(board):
@@ -109,12 +142,13 @@ def test_names_stay_text_and_the_best_is_bold(board):
 
 def test_the_site(board, page):
     page.goto(write_site(read_board(board), Path("site")).resolve().as_uri())
-    assert page.get_by_role("tab").all_inner_texts() == [*SUITE[1:], "starter"]
+    assert page.get_by_role("tab").all_inner_texts()[: len(SUITE)] == ["overview", *SUITE[1:]]
+    assert "DMOS" in page.locator("section:visible thead").inner_text()
     page.get_by_role("tab", name="thesis", exact=True).click()
     panel = page.locator("section:visible")
     assert AWKWARD in panel.locator(".standings td").all_inner_texts()
     assert page.locator("img").count() == 0
-    assert "omrbench evaluate prior" in panel.locator("code").all_inner_texts()
+    assert any(each.startswith("omrbench evaluate prior") for each in panel.locator("code").all_inner_texts())
     for descending in (True, False):
         panel.get_by_role("button", name="Normalized recall").click()
         values = [float(text.split()[0]) for text in panel.locator(".standings td:nth-child(4)").all_inner_texts()]

@@ -8,6 +8,9 @@ import pytest
 from lxml import etree
 
 import omrbench
+from omrbench.baselines.mixed_data import with_unrecorded_masked
+from omrbench.builders.cache import get_config
+from omrbench.builders.sources import lieder
 from omrbench.review import engraved
 from omrbench.review.marking import COLOURS
 from omrbench.review.wording import describe_diff
@@ -63,8 +66,8 @@ def test_the_planted_errors_lead_the_list_and_right_dynamics_are_not_marked():
 
 
 def test_the_sensitivity_is_the_share_caught_on_validation(mirror):
-    detector = omrbench.load_detector("proofreader")
-    rows = [row for name in ("thesis", "msqd") for row in omrbench.load_dataset("omr-errors", name, "validation")]
+    detector = omrbench.load_detector("proofreader-2")
+    rows = [with_unrecorded_masked(row) for name in ("thesis", "msqd") for row in get_config(name).read("validation")]
     errors = [
         each
         for row in rows
@@ -308,3 +311,23 @@ def test_lyrics_do_not_overlap(page):
     boxes = page.locator("main .syl text").evaluate_all("all => all.map(each => each.getBoundingClientRect().toJSON())")
     neighbours = [(left, right) for left, right in pairwise(boxes) if abs(left["y"] - right["y"]) < 2]
     assert len(neighbours) > 10 and all(left["right"] <= right["left"] for left, right in neighbours)
+
+
+def test_check_and_evaluate_run_the_same_model():
+    (report,), detector = omrbench.check(OMR), omrbench.load_detector("proofreader-2")
+    assert report["detector"] == detector.name and not hasattr(detector.target, "for_review")
+    assert report["scores"] == pytest.approx(detector.predict(report["tokens"]), abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ["multirest_plain", "cross_staff", "lead_sheet", "triplet_over_held_note"])
+def test_few_symbols_of_a_short_correct_file_are_marked(name):
+    (report,) = omrbench.check(CASES / f"{name}.musicxml")
+    assert sum(len(each["symbols"]) for each in report["findings"]) <= 0.15 * len(report["tokens"])
+
+
+def test_few_measures_of_correct_songs_are_marked(mirror):
+    reports = omrbench.check(lieder.SOURCE.fetch(lieder.paths_in("validation")[::6]))
+    measures = sum(
+        token.startswith("barline.") and "return" not in token for each in reports for token in each["tokens"]
+    )
+    assert sum(len(each["findings"]) for each in reports) < 0.05 * measures

@@ -20,7 +20,8 @@ from omrbench.builders.sources.scans import mozart_pieces, msqd_pieces
 from omrbench.notation.classes import LADDER
 from omrbench.scans.printed import as_printed, as_tokens
 from omrbench.scans.recogniser.alphabet import BLANK, BOUNDS, CHANNELS, SLOTS, channels_of, encode
-from omrbench.scans.recogniser.model import BUNDLED, decode, load_recogniser, read_record, tokens_of
+from omrbench.scans.recogniser.decoding import decode, tokens_of
+from omrbench.scans.recogniser.model import BUNDLED, load_recogniser, read_record
 from omrbench.support.errors import InputError
 
 from pages import one_part, through_musescore

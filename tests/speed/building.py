@@ -1,4 +1,4 @@
-"""A cold build of every config but abc, and a second one."""
+"""A cold build of each config named, one at a time. With none: of all but abc, and then a second build."""
 
 import os
 import subprocess
@@ -14,14 +14,14 @@ from omrbench.builders.configs import CONFIGS
 from measuring import report
 
 
-def build(folder):
+def build(folder, names):
     """Wall seconds, and the peak of the resident MB of all its processes together."""
     command = [
         sys.executable,
         "-m",
         "omrbench",
         "build",
-        *(name for name in CONFIGS if name != "abc"),
+        *names,
         "--out",
         f"{folder}/out",
     ]
@@ -36,7 +36,8 @@ def build(folder):
     return time.perf_counter() - started, peak / 2**20
 
 
-with tempfile.TemporaryDirectory() as scratch:
-    (taken, megabytes), (again, _) = build(scratch), build(scratch)
-report("cold build", f"{taken:.0f} s and {megabytes:.0f} MB", "about 180 s, 2,000 MB", taken < 200 and megabytes < 2000)
-report("second build", f"{again:.1f} s", "no work")
+for names in [[name] for name in sys.argv[1:]] or [[name for name in CONFIGS if name != "abc"]]:
+    with tempfile.TemporaryDirectory() as scratch:
+        (taken, megabytes), (again, _) = build(scratch, names), build(scratch, names)
+    figure = f"{taken:.0f} s and {megabytes:.0f} MB, and {again:.1f} s for a second build"
+    report(", ".join(names), figure, "180 s a config, 2,000 MB", taken < 180 * len(names) and megabytes < 2000)

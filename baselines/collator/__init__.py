@@ -1,0 +1,1 @@
+"""The detector that joins the evidence of the page with that of the tokens."""

@@ -1,0 +1,61 @@
+"""From a grid of probabilities to symbols."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...notation.grammar import STACK
+from .alphabet import BLANK, CHANNELS, GROUPS, SLOTS, UNLIKELY, Symbol, is_stacked, spellings
+
+_FAINTEST = 0.04
+_BLANKS = [CHANNELS[slot, BLANK] for slot in SLOTS]
+
+
+def decode(grid: NDArray[np.float32]) -> list[Symbol]:
+    """The symbols of a grid in reading order, with those that are only perhaps there.
+
+    The network may share one symbol between neighbouring cells, or put it in two. So the likeliest cell goes first, and
+    takes over what the cells around it have of the same symbol.
+    """
+    filled = 1 - grid[..., _BLANKS].transpose(0, 2, 1)
+    candidates = np.argwhere(filled > _FAINTEST)
+    found: dict[tuple[int, int, int], Symbol] = {}
+    taken: set[tuple[int, int, int]] = set()
+    for column, slot, row in candidates[np.argsort(-filled[*candidates.T], kind="stable")].tolist():
+        if (column, slot, row) in taken:
+            continue
+        names, first = GROUPS[SLOTS[slot]][1:], _BLANKS[slot] + 1
+        cell = grid[column, row]
+        choices = cell[first : first + len(names)]
+        best = int(choices.argmax())
+        options = {
+            text: float(choices[choice]) * share
+            for choice in np.flatnonzero(choices > UNLIKELY).tolist() or [best]
+            for text, share in spellings(names[choice], row, cell)
+        }
+        text = spellings(names[best], row, cell)[0][0]
+        is_placed = ".pos" in text
+        left, bottom = max(column - 1, 0), max(row - (1 if is_placed else 2), 0)
+        around = grid[left : column + 2, bottom : row + (2 if is_placed else 3), first + best]
+        for x, y in (np.argwhere(around > UNLIKELY) + np.array([left, bottom])).tolist():
+            if (x, y) == (column, row) or (x, slot, y) in found or (x, slot, y) in taken:
+                continue
+            share, theirs = float(grid[x, y, first + best]), spellings(names[best], y, grid[x, y])[0][0]
+            # A sure neighbour is a symbol of its own, unless it is the very same.
+            if theirs == text or share + choices[best] < 1.2:
+                taken.add((x, slot, y))
+                options[theirs] = options.get(theirs, 0.0) + share
+        total = sum(options.values())
+        shares = {each: share / max(total, 1.0) for each, share in options.items()}
+        probability = shares.pop(text)
+        others = tuple((each, share) for each, share in shares.items() if share > UNLIKELY)
+        found[column, slot, row] = Symbol(
+            text, is_stacked(SLOTS[slot], cell), column, min(total, 1.0), probability, others
+        )
+    return [found[at] for at in sorted(found)]
+
+
+def tokens_of(symbols: Sequence[Symbol]) -> list[str]:
+    present = [each for each in symbols if each.is_present]
+    return [text for at, each in enumerate(present) for text in (STACK, each.text)[not (each.stacked and at) :]]
