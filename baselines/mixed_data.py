@@ -75,9 +75,9 @@ def _stretch(piece: Sequence[str], length: int, stream: Stream) -> list[str]:
         elif token.kind in ("clef", "accidental", "time") and not any("timeSig" in each for each in signs[-1]):
             signs[-1].append(token.text)
     tokens = signs.pop(0)
-    for token in piece[starts[first] : stop]:
-        tokens.append(token)
-        if signs and token.startswith("barline."):
+    for text in piece[starts[first] : stop]:
+        tokens.append(text)
+        if signs and text.startswith("barline."):
             tokens += signs.pop(0)
     return tokens
 

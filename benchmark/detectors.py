@@ -1,8 +1,8 @@
 """Finds a detector and calls it safely.
 
-A detector is a function, or an object with `predict`, from one piece's tokens to one float per token. If it names
-a `scan` parameter, it is given the pages too. If it has `fit`, that is first given the train split. It may declare `name`, `training_data`, `parameter_count`, `weights_hash`
-and `seed`.
+A detector is a function, or an object with `predict`, from one piece's tokens to one float per token. If it names a
+`scan` parameter, it is given the pages too. If it has `fit`, that is first given the train split. It may declare
+`name`, `training_data`, `parameter_count`, `weights_hash` and `seed`.
 """
 
 import importlib

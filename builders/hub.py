@@ -91,7 +91,7 @@ def _upload(
         afterwards = kept | manifests
         files[README] = render_card([afterwards[name] for name in in_usual_order(afterwards)]).encode()
         outdated = [path for path in there if str(path.parent) in manifests and path.stem in SPLITS]
-        operations = [
+        operations: list[Any] = [
             *(CommitOperationDelete(str(path)) for path in outdated if str(path) not in files),
             *(CommitOperationAdd(path, content) for path, content in files.items()),
         ]

@@ -102,7 +102,7 @@ class Sign:
 
 
 class Barline(NamedTuple):
-    """`side` is `left` or `right`, and `style` is spelled as in its token. `volta` is true where an ending has an edge."""
+    """`side` is `left` or `right`, and `style` is spelled as in its token. `volta` marks an ending's edge."""
 
     element: Element
     side: str

@@ -69,11 +69,16 @@ def parse_tokens(tokens: Sequence[str]) -> Layout:
     for measure in measures:
         before = previous.get(measure.staff, measure)
         measure.meter, measure.clef, measure.key = before.meter or meter, before.clef, before.key
-        _read_moments(parsed, measure)
-        measure.length, measure.implied_tuplets = place_in_time(parsed, measure.moments, measure.meter)
+        time_measure(parsed, measure)
         _spread_onsets(measure, onsets)
         previous[measure.staff], meter = measure, measure.meter
     return Layout(parsed, *_per_token(measures), onsets, measures)
+
+
+def time_measure(tokens: list[Token], measure: StaffMeasure) -> None:
+    """Fills in a measure's moments, their onsets and its length, and follows the signs in it."""
+    _read_moments(tokens, measure)
+    measure.length, measure.implied_tuplets = place_in_time(tokens, measure.moments, measure.meter)
 
 
 def _divide(tokens: list[Token]) -> list[StaffMeasure]:

@@ -1,6 +1,6 @@
 """Writes a score's events as MusicXML that spells the same tokens. It serves scores that came in another format."""
 
-from itertools import groupby
+from itertools import chain, groupby
 
 from lxml import etree
 
@@ -59,10 +59,9 @@ class _PartWriter:
 
     def _write_music(self, measure: Element, bars: tuple[Bar, ...], is_first: bool) -> None:
         events: list[tuple[Note | Sign, int, bool]] = [
-            (event, staff, is_printed)
+            (event, staff, event not in bar.unprinted)
             for staff, bar in enumerate(bars, 1)
-            for is_printed, own in ((True, [*bar.signs, *bar.notes]), (False, bar.unprinted))
-            for event in own
+            for event in chain[Note | Sign](bar.signs, bar.notes, bar.unprinted)
         ]
         opening = [
             (event, staff)
@@ -233,7 +232,7 @@ def _write_barline(measure: Element, barlines: list[Barline], side: str) -> None
     for each in barlines:
         if each.side != side:
             continue
-        for direction in ["backward"] * each.closes_repeat + ["forward"] * each.opens_repeat or [None]:
+        for direction in ["backward"] * each.closes_repeat + ["forward"] * each.opens_repeat or [""]:
             element = _add(measure, "barline", location=side)
             if each.style in _STYLE_NAMES:
                 _add(element, "bar-style", _STYLE_NAMES[each.style])

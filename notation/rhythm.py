@@ -61,7 +61,7 @@ class Moment:
 def place_in_time(tokens: list[Token], moments: list[Moment], meter: str | None) -> tuple[float, bool]:
     """Sets each moment's onset. Returns the measure's length, and whether unmarked triplets were assumed."""
     expected = meter_length(meter) if meter else 0.0
-    timed = [moment for moment in moments if moment.duration]
+    timed = [moment for moment in moments if 0 not in moment.durations]
     if expected and len(timed) == 1 and not timed[0].dots and _is_measure_rest(tokens, timed[0]):
         timed[0].durations = [expected] * len(timed[0].notes)
     for index, moment in enumerate(timed):
@@ -87,10 +87,15 @@ def _advance(moments: list[Moment]) -> float:
     now = 0.0
     ends: list[float] = []
     for moment in moments:
-        moment.onset = round(now, 6)
-        if moment.duration:
+        moment.onset = now if (now * 64).is_integer() else round(now, 6)
+        durations = moment.durations
+        if len(durations) == 1 and len(ends) < 2:  # one voice, as in most moments
+            if durations[0]:
+                now += durations[0] * moment.scale
+                ends = [now]
+        elif moment.duration:
             ends = [end for end in ends if end > now + EPSILON]
-            ends += [now + duration * moment.scale for duration in moment.durations]
+            ends += [now + duration * moment.scale for duration in durations]
             now = min(ends)
     return round(max(ends, default=0.0), 6)
 

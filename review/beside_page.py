@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 from typing import Any
 
 from ..notation.grammar import Token, parse_token
@@ -23,6 +24,7 @@ _BEAMS = {
     "continue": "the middle of a beam",
     "stop": "the end of a beam",
 }
+_STAND_ALONE = ("note", "rest", "clef", "time")
 _RANGES_NAMED = 12
 
 
@@ -100,7 +102,7 @@ class BesidePage:
             return f"the page does not have this {name}"
         theirs = self._page[0].tokens[partner]
         if operation == "missing":
-            return f"{_with_article(self._page_name(partner, at))} is missing {self._missing_where(theirs, ours, name)}"
+            return f"{_with_article(self._page_name(partner, at))} is missing {self._missing_where(theirs, at)}"
         if theirs.kind == "note" and (theirs.value, theirs.position, theirs.grace) == (
             ours.value,
             ours.position,
@@ -112,12 +114,19 @@ class BesidePage:
             return f"the page has this {name} at another height"
         return f"the page has {_with_article(self._page_name(partner, at))} here, in place of the {name}"
 
-    @staticmethod
-    def _missing_where(theirs: Token, ours: Token, name: str) -> str:
-        if theirs.kind == "accidental" or theirs.value == "end":
-            return "before the next note"
-        is_attached = theirs.kind not in ("note", "rest", "clef", "time")
-        return f"{'at or just after' if is_attached else 'after'} {'these stacked symbols' if ours.kind == 'stack' else f'this {name}'}"
+    def _missing_where(self, theirs: Token, at: int) -> str:
+        """By a note or rest of the same measure, since the token before the gap may be any mark."""
+        score, place = self.score, (self.score.staff[at], self.score.measure[at])
+        is_before = theirs.kind == "accidental" or theirs.value == "end"
+        nearby = range(at + 1, len(score.tokens)) if is_before else range(at, -1, -1)
+        if score.tokens[at].startswith("barline."):
+            return "after this barline, at the start of the next staff or measure"
+        for index in takewhile(lambda index: (score.staff[index], score.measure[index]) == place, nearby):
+            token = parse_token(score.tokens[index])
+            if token.kind in ("note", "rest"):
+                word = "before" if is_before else "at" if theirs.kind not in _STAND_ALONE else "with or after"
+                return f"{word} the {symbol_name(token, score.note_at(index))}"
+        return "here"
 
     def _page_name(self, index: int, at: int) -> str:
         """A note's pitch is as the page's own clef, key and accidentals give it."""
@@ -142,7 +151,8 @@ class BesidePage:
             if each.kind == "accidental" and each.position == token.position
         ]
         alter = _ALTERATIONS.get(signs[-1] or "", 0.0) if signs else bar.key.get(pitch % 7, 0.0)
-        return f"{_DOTS[min(dots, 2)]}{'grace ' * bool(token.grace)}{token.value} {pitch_name(pitch, alter) if is_plain else 'note'}"
+        name = pitch_name(pitch, alter) if is_plain else "note"
+        return f"{_DOTS[min(dots, 2)]}{'grace ' * bool(token.grace)}{token.value} {name}"
 
 
 def _with_article(name: str) -> str:

@@ -118,9 +118,10 @@ def not_compared_note(names: list[str]) -> str:
 def describe_check(report: dict[str, Any], top: int) -> str:
     findings = report["findings"]
     marked = sum(len(finding["symbols"]) for finding in findings)
+    places = f"{len(findings):,} {report['unit']}{'s' * (len(findings) != 1)}"
     summary = (
-        f"{_heading(report)}: {marked:,} of {len(report['tokens']):,} symbols are suspect, "
-        f"in {len(findings):,} {report['unit']}{'s' * (len(findings) != 1)} ({report['detector']}, sensitivity {report['sensitivity']:.0%})."
+        f"{_heading(report)}: {marked:,} of {len(report['tokens']):,} symbols are suspect, in {places} "
+        f"({report['detector']}, sensitivity {report['sensitivity']:.0%})."
     )
     return "\n".join(
         [summary, *[findings_table(findings, top, report["unit"])] * bool(findings), *_closing_lines(report)]

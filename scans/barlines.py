@@ -57,7 +57,7 @@ def _strokes(ink: Ink, staff: StaffLines) -> list[_Stroke]:
             continue
         solid = start + np.flatnonzero(exact[start:stop] >= 0.75 * exact[start:stop].max())
         first, last = int(solid[0]), int(solid[-1])
-        left, right = band[:, first - 5 : first].all(1), band[:, last + 1 : last + 6].all(1)
+        left, right = band[:, first - 5 : first].min(1), band[:, last + 1 : last + 6].min(1)
         solid_beside = (left & thick[:, first - 4]) | (right & thick[:, last + 4])
         # A slur crosses thinly, on both sides. A notehead or a beam is thick or, if it is hollow, on one side.
         one_sided = abs(int(left[near & off_lines].sum()) - int(right[near & off_lines].sum()))
@@ -104,8 +104,8 @@ def _columns(strokes: list[list[_Stroke]], space: float) -> list[list[_Stroke | 
 
 
 def _place(column: list[_Stroke | None]) -> list[float]:
-    found = [(staff, each.x) for staff, each in enumerate(column) if each]
-    return list(map(float, np.interp(range(len(column)), *zip(*found, strict=True))))
+    found = {staff: each.x for staff, each in enumerate(column) if each}
+    return list(map(float, np.interp(range(len(column)), list(found), list(found.values()))))
 
 
 def _doubt(column: list[_Stroke | None], gaps: NDArray[np.float64], ruled: NDArray[np.bool_]) -> float:

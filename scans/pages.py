@@ -141,7 +141,8 @@ def _render(page: Any, pixels: int, place: str) -> Grey:
     from pypdfium2.raw import FPDF_PAGEOBJ_IMAGE
 
     for image in page.get_objects([FPDF_PAGEOBJ_IMAGE]):
-        _check_size(*image.get_px_size(), place)
+        across, down = image.get_px_size()
+        _check_size(across, down, place)
     width, height = page.get_size()
     bitmap = page.render(math.sqrt(pixels / max(width * height, 1)), grayscale=True, draw_annots=False)
     return np.array(bitmap.to_numpy(), np.uint8).reshape(bitmap.height, bitmap.width)

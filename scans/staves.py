@@ -48,7 +48,7 @@ def find_staves(sheet: Sheet) -> list[StaffLines]:
     candidates = [each for space in sheet.spaces for each in _tracks(_comb(thin, whole, space), space)]
     staves: list[StaffLines] = []
     for _, space, track, answers in sorted(candidates, key=lambda candidate: -candidate[0]):
-        clear = answers > max(_FAINTEST, 0.4 * np.percentile(answers, 92))
+        clear = answers > max(_FAINTEST, 0.4 * float(np.percentile(answers, 92)))
         if clear.sum() < _FEWEST_STRIPS or any(_overlaps(each, track[clear], clear, space) for each in staves):
             continue
         staff = _with_ends(_fitted(thin, track, clear, space), sheet.ink)

@@ -82,7 +82,7 @@ def reliability():
 
 
 def true_edits(row):
-    """For each token: what the correct score has in its place (None for nothing), and what it has next that is missing."""
+    """For each token: what the correct score has in its place (or None), and what is missing after it."""
     kept, reference = kept_indices(row["tokens"], NOT_COMPARED), without(row["reference"], NOT_COMPARED)
     instead, missing, last = {}, {}, 0
     for _, at, there in omrbench.align([row["tokens"][at] for at in kept], reference).steps():

@@ -10,8 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...support.collector import collector_paused
+from ...support.jit import kernel
 from . import GROUPS
-from .view import Columns, PieceView
+from .quick_tables import quick_tables
+from .view import Array, Columns, PieceView, Tables
+
+_SHORT_PIECE = 500
 
 
 class _LevelledView(PieceView):
@@ -19,6 +23,10 @@ class _LevelledView(PieceView):
         super().__init__(texts)
         self.bar_columns: list[NDArray[Any]] = []
         self.moment_columns: list[NDArray[Any]] = []
+
+    def _tables(self) -> Tables:
+        # A short piece is done before the kernels are loaded.
+        return quick_tables(self._distinct, self.text) if len(self.text) > _SHORT_PIECE else super()._tables()
 
     def spread(self, bars: Columns, moments: Columns) -> Columns:
         self.bar_columns += bars.values()
@@ -29,11 +37,14 @@ class _LevelledView(PieceView):
         """Beams and ties alone, by counting along each staff, which is rougher than following them and far quicker."""
         order, staff = self.moments_along_staves, self.moment_staff
         is_timed = self.per_token(lambda token: token.kind == "note" and not token.grace)
-        beamed = [
-            self.per_token(lambda token, end=end: token.beam in (end, "continue")) & is_timed
-            for end in ("start", "stop")
-        ]  # type: ignore[misc]
-        tied = [self.per_token(lambda token, end=end: token.shape == end) for end in ("tie.start", "tie.end")]  # type: ignore[misc]
+        beamed = (
+            self.per_token(lambda token: token.beam in ("start", "continue")) & is_timed,
+            self.per_token(lambda token: token.beam in ("stop", "continue")) & is_timed,
+        )
+        tied = (
+            self.per_token(lambda token: token.shape == "tie.start"),
+            self.per_token(lambda token: token.shape == "tie.end"),
+        )
         order = order[self.per_moment(is_timed)[order] > 0]
         marks = np.zeros(len(self.bar))
         # The thesis's tokens seldom end a tie.
@@ -51,10 +62,24 @@ def _matrix(columns: list[NDArray[Any]]) -> NDArray[np.float32]:
     return np.clip(matrix, -4, 4, out=matrix).T
 
 
+@kernel
+def _rows(of_bars: Array, bar: Array, of_moments: Array, moment: Array, token_columns: Array) -> Array:
+    first, second = of_bars.shape[1], of_bars.shape[1] + of_moments.shape[1]
+    rows = np.empty((len(bar), second + len(token_columns)), np.float32)
+    for at in range(len(bar)):
+        for column in range(first):
+            rows[at, column] = of_bars[bar[at], column]
+        for column in range(second - first):
+            rows[at, first + column] = of_moments[moment[at], column]
+        for column in range(len(token_columns)):
+            rows[at, second + column] = token_columns[column, at]
+    return rows
+
+
 @collector_paused()
 def describe_by_level(tokens: Sequence[str], groups: Sequence[str]) -> dict[str, NDArray[Any]]:
     view = _LevelledView(tokens)
     of_tokens = _matrix([column for group in groups for column in GROUPS[group](view).values()])
     of_bars, of_moments = (np.ascontiguousarray(_matrix(each)) for each in (view.bar_columns, view.moment_columns))
-    features = np.hstack((of_bars[view.bar], of_moments[view.moment], of_tokens))
+    features = _rows(of_bars, view.bar, of_moments, view.moment, of_tokens.T)
     return {"features": features, "staff": view.bar_staff[view.bar], "round": view.bar_round[view.bar], "bar": view.bar}

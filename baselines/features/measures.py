@@ -32,7 +32,7 @@ def measure_features(view: PieceView) -> Columns:
     bars = {
         "overfull": excess > 1e-3,
         "excess": 2 * np.tanh(2 * excess),
-        "implied tuplets": np.array([bar.implied_tuplets for bar in view.layout.measures]),
+        "implied tuplets": view.implied_tuplets,
         "same length in round": Groups(view.bar_round, ticks).others / staves,
         "same length nearby": log_count(Groups(view.bar_round // 8, ticks).others * 4 / staves),
         "same meter in round": Groups(view.bar_round, view.expected * 48).others / staves,

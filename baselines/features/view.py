@@ -1,15 +1,17 @@
 """A piece as arrays at three levels: tokens, moments, and bars (measures of one staff)."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...notation.faults import unpaired_marks
-from ...notation.grammar import KINDS, Token, beat_length
-from ...notation.layout import parse_tokens
+from ...notation.grammar import KINDS, Token, beat_length, parse_token
+from ...notation.layout import Layout, parse_tokens
 from ...notation.pitch import bottom_line_of
+from ...support.jit import kernel
 
 Array = NDArray[Any]
 Columns = dict[str, Array]
@@ -35,11 +37,28 @@ def combined(*keys: Array) -> Array:
     return key
 
 
+@kernel
+def _numbered_hashes(hashes: Array) -> Array:
+    """As `numbered`, by open addressing, which is several times faster than sorting."""
+    bits = 1
+    while 1 << bits < 2 * len(hashes):
+        bits += 1
+    firsts, numbers, count = np.full(1 << bits, -1), np.empty(len(hashes), np.int64), 0
+    for at in range(len(hashes)):
+        slot = np.int64((hashes[at] * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(64 - bits))
+        while firsts[slot] >= 0 and hashes[firsts[slot]] != hashes[at]:
+            slot = (slot + 1) % len(firsts)
+        if firsts[slot] < 0:
+            firsts[slot], numbers[at], count = at, count, count + 1
+        numbers[at] = numbers[firsts[slot]]
+    return numbers
+
+
 class Groups:
     """Items that share a key. Each statistic leaves the item itself out."""
 
     def __init__(self, *keys: Array) -> None:
-        self.index = np.unique(combined(*keys), return_inverse=True)[1]
+        self.index = _numbered_hashes(combined(*keys))
         self.others = np.bincount(self.index)[self.index] - 1
 
     def total(self, values: Array) -> Array:
@@ -62,56 +81,86 @@ def log_count(counts: Array) -> Array:
     return np.asarray(np.log1p(np.maximum(counts, 0)) / 2)
 
 
+class Tables(NamedTuple):
+    """Arrays with an entry per bar, and `moments` with a row per moment.
+
+    A row has its bar, number of tokens, onset, duration, scale, first and last note, notes, and distinct durations.
+    """
+
+    sizes: Array
+    staff: Array
+    round: Array
+    length: Array
+    expected: Array
+    beat: Array
+    key: Array
+    bottom_line: Array
+    implied_tuplets: Array
+    moments: Array
+
+
+def tables_of(layout: Layout) -> Tables:
+    bars = layout.measures
+    rows: list[tuple[float, ...]] = []
+    for index, bar in enumerate(bars):
+        start = bar.start
+        for moment in bar.moments:
+            stop = bar.stop if moment is bar.moments[-1] else moment.stop
+            notes = (moment.notes[0], moment.notes[-1], len(moment.notes), len(set(moment.durations)))
+            rows.append((index, stop - start, moment.onset, moment.duration, moment.scale, *notes))
+            start = stop
+        if not bar.moments:
+            rows.append((index, bar.stop - start, 0, 0, 1, start, start, 0, 0))
+    meters = {
+        meter: (bar.expected_length, beat_length(meter or ""))
+        for meter, bar in {bar.meter: bar for bar in bars}.items()
+    }
+    columns = (
+        (
+            bar.stop - bar.start,
+            bar.staff,
+            bar.measure,
+            bar.length,
+            *meters[bar.meter],
+            bar.key,
+            bottom_line_of(bar.clef),
+            bar.implied_tuplets,
+        )
+        for bar in bars
+    )
+    return Tables._make([*map(np.array, zip(*columns, strict=True)), np.array(rows, np.float64)])
+
+
 class PieceView:
     """Every bar has at least one moment: an empty one gets a silent stand-in."""
 
     def __init__(self, texts: Sequence[str]) -> None:
-        self.layout = layout = parse_tokens(texts)
-        bars = layout.measures
-        self.text = numbered(texts)
-        self._distinct = list({token.text: token for token in layout.tokens}.values())
+        self._texts = texts
+        numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
+        self.text = np.fromiter(map(numbers.__getitem__, texts), np.int64, len(texts))
+        self._distinct = list(map(parse_token, numbers))
         self.kind = self.per_token(lambda token: KINDS.index(token.kind))
         self.position = self.per_token(lambda token: token.position or 0)
         self.is_note = self.is_kind("note")
 
-        self.bar = np.repeat(np.arange(len(bars), dtype=np.int32), [bar.stop - bar.start for bar in bars])
-        self.bar_staff = np.minimum([bar.staff for bar in bars], MOST_STAVES - 1).astype(np.int32)
-        self.bar_round = np.array([bar.measure for bar in bars], np.int32)
-        self.length = np.array([bar.length for bar in bars])
-        meters = {
-            bar.meter: (bar.expected_length, beat_length(bar.meter or ""))
-            for bar in {bar.meter: bar for bar in bars}.values()
-        }
-        self.expected, self.beat = np.array([meters[bar.meter] for bar in bars]).T
-        self.key = np.array([bar.key for bar in bars])
-        self.bottom_line = np.array([bottom_line_of(bar.clef) for bar in bars])
+        bars = self._tables()
+        self.bar = np.repeat(np.arange(len(bars.sizes), dtype=np.int32), bars.sizes)
+        self.bar_staff = np.minimum(bars.staff, MOST_STAVES - 1).astype(np.int32)
+        self.bar_round = bars.round.astype(np.int32)
+        self.length, self.expected, self.beat, self.key, self.bottom_line, self.implied_tuplets = bars[3:9]
         self.bars_along_staves = np.argsort(self.bar_staff, kind="stable")
         self.tokens_along_staves = np.argsort(self.bar_staff[self.bar], kind="stable")
-        self._read_moments()
+        self._read_moments(bars.moments)
 
-    def _read_moments(self) -> None:
-        rows: list[tuple[float, ...]] = []
-        for index, bar in enumerate(self.layout.measures):
-            start = bar.start
-            for moment in bar.moments:
-                stop = bar.stop if moment is bar.moments[-1] else moment.stop
-                rows.append(
-                    (
-                        index,
-                        stop - start,
-                        moment.onset,
-                        moment.duration,
-                        moment.scale,
-                        moment.notes[0],
-                        moment.notes[-1],
-                        len(moment.notes),
-                        len(set(moment.durations)),
-                    )
-                )
-                start = stop
-            if not bar.moments:
-                rows.append((index, bar.stop - start, 0, 0, 1, start, start, 0, 0))
-        table = np.array(rows, np.float64).T
+    @cached_property
+    def layout(self) -> Layout:
+        return parse_tokens(self._texts)
+
+    def _tables(self) -> Tables:
+        return tables_of(self.layout)
+
+    def _read_moments(self, rows: Array) -> None:
+        table = rows.T
         self.onset, self.duration, self.scale = table[2:5]
         self.moment_bar, sizes, self.lowest, self.highest, self.chord_size, self.voices = table[
             [0, 1, 5, 6, 7, 8]

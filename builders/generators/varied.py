@@ -59,7 +59,9 @@ class _VariedEngine(Engine):
                 if stream.chance(EMPTY_MEASURE * self.emptying * rate):
                     measure.events = [event for event in measure.events if not event.find("note", "rest")]
                 elif index and at < len(staves[index - 1]) and stream.chance(OTHER_STAFF * self.crossing * rate):
-                    self._cross(*(staves[index - 1][at], measure)[:: (step := stream.pick((1, -1)))], step)
+                    down = stream.pick((1, -1))
+                    source, target = (staves[index - 1][at], measure)[::down]
+                    self._cross(source, target, down)
         return staves
 
     def _leave_empty(self, staff: list[EditableMeasure], staves: list[list[EditableMeasure]], index: int) -> None:

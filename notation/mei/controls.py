@@ -58,7 +58,7 @@ class Controls:
     def _by_id(self, control: Element, name: str | None) -> tuple[Event, Note] | None:
         element = self.reading.index.find(name, control)
         event = self.reading.events.get(element)
-        return event and (event, next((note for note in event.notes if note.element is element), event.head))
+        return (event, next((note for note in event.notes if note.element is element), event.head)) if event else None
 
     def _by_time(self, control: Element, staff: str, measure: int, timestamp: str) -> tuple[Event, Note] | None:
         if staff not in self.bars or measure >= len(self.bars[staff]):
@@ -74,7 +74,7 @@ class Controls:
             ),
             default=None,
         )
-        return event and (event, event.head)
+        return (event, event.head) if event else None
 
     def _start(self, control: Element, measure: int, staff: str | None = None) -> tuple[Event, Note] | None:
         found = self._by_id(control, control.get("startid") or next(iter(control.get("plist", "").split()), None))

@@ -1,4 +1,4 @@
-"""Walks an MEI tree, of versions 3 to 5, into staves of notes and signs. It reads what is there, and repairs nothing."""
+"""Walks an MEI tree, of versions 3 to 5, into staves of notes and signs. It repairs nothing."""
 
 from collections import defaultdict
 from dataclasses import replace

@@ -49,7 +49,7 @@ ARTICULATIONS = {name: name for name in ("doit", "scoop", "plop", "stress", "uns
     "snap": "snap-pizzicato",
 }
 # By element and form. MusicXML's plain mordent is the one with a stroke, which MEI calls lower, or inverted in 3.0.
-ORNAMENTS = {
+ORNAMENTS: dict[str, dict[str | None, str]] = {
     "trill": {None: "trill-mark"},
     "mordent": {None: "inverted-mordent", "lower": "mordent", "inv": "mordent"},
     "turn": {None: "turn", "lower": "inverted-turn", "inv": "inverted-turn"},

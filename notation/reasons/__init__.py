@@ -1,4 +1,4 @@
-"""What is certainly wrong in a score, worked out from its voices, onsets and meters. Each reason is a true statement."""
+"""What is certainly wrong in a score, worked out from its voices, onsets and meters."""
 
 from ..score import Score
 from .lengths import wrong_lengths

@@ -151,9 +151,10 @@ def _describe(length: float, wanted: float, meter: str | None, is_shortened: boo
         return "an empty measure"
     unit = TICKS_PER_QUARTER * 4 / meter_unit(meter or "")
     found, others = mixed_number(length / unit), mixed_number(wanted / unit)
+    plural = "s" * (length > unit + SLACK)
     if not meter:
-        return f"no time signature: {found} quarter note{'s' * (length > unit + SLACK)}, where its neighbours have {others}"
-    text = f"{found} beat{'s' * (length > unit + SLACK)} in {meter}"
+        return f"no time signature: {found} quarter note{plural}, where its neighbours have {others}"
+    text = f"{found} beat{plural} in {meter}"
     return f"{text}, where another staff has {others}" if is_shortened else text
 
 

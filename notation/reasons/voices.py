@@ -14,7 +14,7 @@ SLACK = TICKS_PER_QUARTER / 40
 
 @dataclass(frozen=True)
 class Reason:
-    """`rule` is `length`, `beam`, `tie`, `slur`, `shift`, `tuplet` or `voice`. `element` is the symbol's, if it is about one."""
+    """`rule` is `length`, `beam`, `tie`, `slur`, `shift`, `tuplet` or `voice`. `element` is its symbol's, if any."""
 
     staff: int
     measure: int

@@ -42,8 +42,8 @@ class Seen(str):
 class Comparison:
     """The arrays have an entry for each of the score's tokens.
 
-    `partner` is the index in `page` of the token aligned with it, or -1. `missing` lists the page's tokens that the score
-    lacks after it. `doubt` is the share of other likely readings by which it is an error.
+    `partner` is the index in `page` of the token aligned with it, or -1. `missing` lists the page's tokens that the
+    score lacks after it. `doubt` is the share of other likely readings by which it is an error.
     """
 
     tokens: Sequence[str]

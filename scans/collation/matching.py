@@ -67,7 +67,7 @@ def best_path(alike: NDArray[np.float32], is_silent: NDArray[np.bool_]) -> NDArr
         if state == 0:
             matched[row_at] = column_at
         state, row_at, column_at = (
-            np.int64(origins[state, row_at, column_at]),
+            int(origins[state, row_at, column_at]),
             row_at - (state != 2),
             column_at - (state != 1),
         )

@@ -56,7 +56,7 @@ def place_measures(texts: Sequence[str], layout: Layout, scan: Scan) -> Placemen
     places: list[list[Place | None]] = [[None] * staves for _ in rounds]
     if not rounds or not columns:
         return Placement(places, [])
-    alike, is_silent = likeness(ours.sum(1), np.array([each.sum(0) for each in theirs])), ~ours.any((1, 2))
+    alike, is_silent = likeness(ours.sum(1), np.array([each.sum(0) for each in theirs])), ours.sum((1, 2)) == 0
     matched = _without_doubtful(_extended(best_path(alike, is_silent), len(columns)), alike, is_silent)
     pairs = [(row, int(column)) for row, column in enumerate(matched) if column >= 0]
     orders = {}

@@ -14,7 +14,7 @@ _NOT_WORTH_SAYING = ("stack", "barline", "return")
 
 @dataclass(frozen=True)
 class Suggestion:
-    """`operation` is `replace`, `extra` or `missing`. `partner` is the index of the page's token, unless it has none."""
+    """`operation` is `replace`, `extra` or `missing`. `partner` is the index of the page's token, if any."""
 
     operation: str
     partner: int | None = None

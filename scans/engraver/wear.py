@@ -36,7 +36,7 @@ def wear(ink: Ink, random: np.random.Generator, strength: float = 1.0) -> Ink:
     level = blurred + amount * grain * np.minimum(blurred * np.float32(1 / 40), 1)
     threshold = 128 - amount * random.uniform(-15, 85)
     contrast = max(128 / threshold, 1 + amount * random.uniform(0.3, 5))
-    worn = np.clip((level - threshold) * contrast + 128, 0, 255).astype(np.uint8)
+    worn: Ink = np.clip((level - threshold) * contrast + 128, 0, 255).astype(np.uint8)
     for _ in range(random.poisson(amount * ink.size / 9000)):
         centre = (int(random.integers(ink.shape[1])), int(random.integers(ink.shape[0])))
         cv2.circle(worn, centre, int(random.random() < 0.4), 255 * int(random.random() < 0.6), -1, cv2.LINE_AA)

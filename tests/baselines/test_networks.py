@@ -1,21 +1,24 @@
 import numpy as np
 import pytest
 import torch
+from hypothesis import given
 
 import omrbench
 from omrbench.baselines import shipped
 from omrbench.baselines.checkpoint import read_record
 from omrbench.baselines.encoding import Encoder, as_batch, choose_vocabulary, cut
 from omrbench.baselines.features import GROUPS
-from omrbench.baselines.features.view import PieceView
+from omrbench.baselines.features.quick_tables import quick_tables
+from omrbench.baselines.features.view import PieceView, tables_of
 from omrbench.baselines.network import linear_attention
 from omrbench.baselines.neural import build_network, piece_logits
 from omrbench.baselines.presets import PRESETS
 from omrbench.baselines.training_loop import loss_of
+from omrbench.builders.cache import get_config
 from omrbench.builders.configs import CONFIGS
 
 from scores import random_piece, write
-from shorthand import tokens
+from shorthand import any_tokens, tokens
 
 SHIPPED = sorted(path.name for path in shipped.WEIGHTS.iterdir())
 CPU = torch.device("cpu")
@@ -107,16 +110,34 @@ def test_shipped_weights_are_small_and_learned_from_open_data(name):
     sizes = [path.stat().st_size for path in (shipped.WEIGHTS / name).glob("*.safetensors")]
     assert max(sizes) <= 3e6 and sum(sizes) <= 10e6
     for config, digest in read_record(shipped.WEIGHTS / name).data_digests.items():
-        assert (digest, CONFIGS[config].source.license in ("CC0-1.0", "CC-BY-4.0")) == (
+        assert (digest, CONFIGS[config].source.license in ("CC0-1.0", "CC-BY-4.0", "MIT")) == (
             CONFIGS[config].pinned_digest,
             True,
         )
 
 
 @pytest.mark.parametrize("staves", [1, 20])
-@pytest.mark.parametrize("name", ["lstm", "lstut", "proofreader"])
+@pytest.mark.parametrize("name", ["lstm", "lstut", "proofreader", "proofreader-2"])
 def test_shipped_weights_find_errors_on_any_number_of_staves(name, staves):
     omr, correct = (omrbench.tokenize(write(random_piece(3, misread, staves, 200 // staves))) for misread in (0.05, 0))
     scores, labels = omrbench.load_detector(name).predict(omr), np.array(omrbench.align(omr, correct).labels, bool)
     assert 0 <= scores.min() <= scores.max() <= 1
     assert scores[labels].mean() > scores[~labels].mean() + 0.1
+
+
+def assert_same_tables(sequence):
+    distinct = {text: number for number, text in enumerate(dict.fromkeys(sequence))}
+    quick = quick_tables(list(map(omrbench.parse_token, distinct)), np.array([distinct[text] for text in sequence]))
+    for name, ours, theirs in zip(quick._fields, quick, tables_of(omrbench.parse_tokens(sequence)), strict=True):
+        np.testing.assert_allclose(ours, theirs, atol=1e-5, err_msg=name)
+
+
+@given(any_tokens.filter(len))
+def test_the_quick_tables_are_those_of_the_layout(sequence):
+    assert_same_tables(sequence)
+
+
+@pytest.mark.parametrize("config", ["thesis", "msqd", "lieder", "collabscore", "ossq-uniform"])
+def test_the_quick_tables_are_those_of_the_layout_in_real_pieces(mirror, config):
+    for row in get_config(config).read("validation", ["tokens"])[:6]:
+        assert_same_tables(row["tokens"])

@@ -8,17 +8,23 @@ from omrbench.baselines.repetition import warping_distances
 from omrbench.baselines.word2vec import train_embeddings
 from omrbench.benchmark.detectors import registered
 
+from running import ROOT
 from shorthand import any_tokens, tokens
 
 
+@pytest.fixture(scope="module")
+def scan():
+    return omrbench.read_scan(ROOT / "examples" / "minuet_scan.png")
+
+
 @pytest.mark.parametrize("name", registered())
-def test_every_bundled_detector_scores_any_sequence(name):
+def test_every_bundled_detector_scores_any_sequence(name, scan):
     detector = omrbench.load_detector(name)
 
     @settings(max_examples=40)
     @given(any_tokens)
     def scores_each_token(sequence):
-        assert len(detector.predict(sequence)) == len(sequence)
+        assert len(detector.predict(sequence, scan=scan)) == len(sequence)
 
     scores_each_token()
 

@@ -126,6 +126,6 @@ def test_right_measures_flagged_is_the_false_positive_rate_at_90_percent_recall(
     random = np.random.default_rng(0)
     labels = random.random(500) < 0.3
     scores = (labels + random.normal(0, 1, 500)).round(1)
-    false_positives, recalls, _ = roc_curve(labels, scores, drop_intermediate=False)
+    false_positives, recalls, _ = sklearn.roc_curve(labels, scores, drop_intermediate=False)
     measured = metrics.measure_metrics(metrics.Curve.of(labels, scores))["right_measures_flagged"]
     assert measured == pytest.approx(false_positives[np.argmax(recalls >= 0.9)])

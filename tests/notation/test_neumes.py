@@ -10,8 +10,9 @@ from scores import write
 
 def chant(*lines):
     body = "".join(f"<sb/>{line}" for line in lines)
-    definition = '<scoreDef><staffGrp><staffDef n="1" lines="4" notationtype="neume" clef.shape="C" clef.line="3"/></staffGrp></scoreDef>'
-    music = f"<music><body><mdiv><score>{definition}<section><staff><layer>{body}</layer></staff></section></score></mdiv></body></music>"
+    definition = '<scoreDef><staffGrp><staffDef n="1" lines="4" notationtype="neume"/></staffGrp></scoreDef>'
+    section = f"<section><staff><layer>{body}</layer></staff></section>"
+    music = f"<music><body><mdiv><score>{definition}{section}</score></mdiv></body></music>"
     return write(f'<mei xmlns="http://www.music-encoding.org/ns/mei">{music}</mei>', "chant.mei")
 
 

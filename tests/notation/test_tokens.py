@@ -197,7 +197,7 @@ def test_broken_music_stays_broken():
 
 
 def test_a_barline_stated_on_the_left_or_in_the_middle_is_where_it_is_printed():
-    assert [each for each in tokenize(CASES / "left_bar.musicxml") if "barline" in each][0] == "barline.double"
+    assert next(each for each in tokenize(CASES / "left_bar.musicxml") if "barline" in each) == "barline.double"
     tokens = tokenize(CASES / "mid_repeat.musicxml")
     assert tokens[tokens.index("repeat.end") :][1:3] == ["quarter.noBeam.up.pos2", "barline.regular"]
 

@@ -91,11 +91,9 @@ def test_a_staff_that_only_one_side_has(scan):
 
 def test_a_multi_measure_rest_on_the_page_stands_for_its_measures():
     music = etree.fromstring(random_piece(5, staves=1, measures=16).encode())
-    rests = [
-        f"<measure>{'<attributes><measure-style><multiple-rest>7</multiple-rest></measure-style></attributes>' * (at == 0)}"
-        '<note><rest measure="yes"/><duration>96</duration></note></measure>'
-        for at in range(7)
-    ]
+    style = "<attributes><measure-style><multiple-rest>7</multiple-rest></measure-style></attributes>"
+    rest = '<note><rest measure="yes"/><duration>96</duration></note>'
+    rests = [f"<measure>{style * (at == 0)}{rest}</measure>" for at in range(7)]
     music.find("part")[8:8] = map(etree.fromstring, rests)
     engraved_page(etree.tostring(music).decode())[0].save("page.png")
     comparison = compare(omrbench.tokenize(write(etree.tostring(music))), omrbench.read_scan("page.png"))
