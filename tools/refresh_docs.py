@@ -26,7 +26,6 @@ from omrbench.support.tables import decimal, markdown_table
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.S)
 BOARD = read_board(BUNDLED)
-RANKING = ("ap", "normalized_recall", "precision_at_90")
 
 
 def recorded(name):
@@ -190,8 +189,8 @@ def trials():
 
 
 def ingredients():
-    rows = ([name, *(decimal(each[key]) for key in RANKING)] for name, each in recorded("ingredients").items())
-    return markdown_table(["On validation", "AP", "Normalized recall", "Precision at 90"], rows)
+    rows = ([name, *map(decimal, each.values())] for name, each in recorded("ingredients").items())
+    return markdown_table(["On validation", "AP", "Normalized recall"], rows)
 
 
 def proofreader():
@@ -204,8 +203,8 @@ def proofreader():
         ("thesis", "ap"),
         ("msqd", "ap"),
         ("lieder", "ap"),
-        ("collabscore", RANKING[1]),
-        ("starter", RANKING[1]),
+        ("collabscore", "normalized_recall"),
+        ("starter", "normalized_recall"),
     ):
         scored = [BOARD[name].configs[config] for name in names]
         rows.append(

@@ -83,3 +83,13 @@ def describe_by_level(tokens: Sequence[str], groups: Sequence[str]) -> dict[str,
     of_bars, of_moments = (np.ascontiguousarray(_matrix(each)) for each in (view.bar_columns, view.moment_columns))
     features = _rows(of_bars, view.bar, of_moments, view.moment, of_tokens.T)
     return {"features": features, "staff": view.bar_staff[view.bar], "round": view.bar_round[view.bar], "bar": view.bar}
+
+
+def group_of_each_column(groups: Sequence[str]) -> list[str]:
+    view = _LevelledView(["rest.whole"])
+    levels: tuple[list[str], list[str], list[str]] = ([], [], [])
+    for group in groups:
+        of_tokens = len(levels[2]) + len(GROUPS[group](view))
+        for names, count in zip(levels, (len(view.bar_columns), len(view.moment_columns), of_tokens), strict=True):
+            names += [group] * (count - len(names))
+    return [name for names in levels for name in names]
