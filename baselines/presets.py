@@ -115,7 +115,7 @@ _PROOFREADER_2 = replace(
         along_staff=False,
         generation=2,
     ),
-    phases=(Phase("pre-training", 26, 1.0, 5e-3, dropout=False), Phase("fine-tuning", 10, 0.45, 2.5e-3)),
+    phases=(Phase("pre-training", 14, 1.0, 9e-3, dropout=False), Phase("fine-tuning", 6, 0.45, 4e-3)),
     batch_size=16,
     steps_per_epoch=250,
     generators=("varied", "varied", "structured", "structured", "clumped"),

@@ -61,6 +61,25 @@ class ProofreaderNetwork(nn.Module):
         return torch.as_tensor(self.dropout(self.lstms[layer](self.norms[layer](states), mask)))
 
 
+class _Centred(nn.Module):
+    """Takes off each feature's mean over the first batches. Without that, every update shifts all tokens alike."""
+
+    _BATCHES = 200
+    mean: Tensor
+    batches: Tensor
+
+    def __init__(self, count: int) -> None:
+        super().__init__()
+        self.register_buffer("mean", torch.zeros(count))
+        self.register_buffer("batches", torch.zeros(()))
+
+    def forward(self, features: Tensor, mask: Tensor) -> Tensor:
+        if self.training and self.batches < self._BATCHES:
+            self.batches += 1
+            self.mean += (features[mask].mean(0) - self.mean) / self.batches
+        return features - self.mean
+
+
 class SecondProofreaderNetwork(nn.Module):
     """Reads the tokens, adds the means of each measure, round and staff, and reads them again."""
 
@@ -68,6 +87,7 @@ class SecondProofreaderNetwork(nn.Module):
         super().__init__()
         width = spec.width
         self.embedding = PartsEmbedding(spec)
+        self.centred = _Centred(feature_count(spec.features))
         self.features = nn.Linear(feature_count(spec.features), width)
         self.mix = nn.Sequential(nn.Linear(width, width), nn.ReLU(), nn.Linear(width, width))
         self.lstms = nn.ModuleList(BiLstm(width) for _ in range(2))
@@ -78,8 +98,10 @@ class SecondProofreaderNetwork(nn.Module):
         self.output = nn.Sequential(nn.Linear(width, width // 2), nn.ReLU(), nn.Linear(width // 2, 1 + len(OPERATIONS)))
 
     def forward(self, batch: dict[str, Tensor]) -> Tensor:
-        mask, features = batch["mask"], self.features(self.dropout(batch["features"]))
-        states = features + self.embedding.embed(batch["parts"]).to(features.dtype)
+        mask = batch["mask"]
+        features = self.features(self.dropout(self.centred(batch["features"], mask)))
+        # The sum is float32, and must stay so: in bfloat16 a LayerNorm's gradients lose most of their terms.
+        states = self.embedding.embed(batch["parts"]) + features
         states = states + self.dropout(self.mix(states))
         states = states + self.dropout(self.lstms[0](self.norms[0](states), mask))
         summary = torch.relu(self.summarise(states)).float()

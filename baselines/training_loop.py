@@ -19,6 +19,7 @@ from ..support.progress import say
 from .checkpoint import Weights
 from .devices import is_first_process, rank
 from .encoding import Arrays, as_batch
+from .muon import Muon
 from .neural import build_network, piece_logits
 from .presets import Phase, Preset
 from .training_data import UNSCORED, Batches
@@ -57,6 +58,8 @@ def labels_and_logits(
 
 
 def make_optimizer(network: nn.Module, preset: Preset) -> torch.optim.Optimizer:
+    if preset.network.generation > 1:
+        return Muon(network, preset.weight_decay)
     return torch.optim.AdamW(network.parameters(), weight_decay=preset.weight_decay, fused=True)
 
 
