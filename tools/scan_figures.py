@@ -30,7 +30,7 @@ from pages import one_part, through_musescore  # noqa: E402
 
 TARGET = ROOT / "docs" / "data" / "scans.json"
 SOURCES = {"MSQD": msqd_pieces, "Mozart": mozart_pieces}
-SHORT_RUN_STEPS = 2000
+SHORT_RUN_STEPS = 1500
 
 
 def rates(compared):
