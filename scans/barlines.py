@@ -23,7 +23,7 @@ class _Stroke:
     """An upright line through one staff. `cover` is the share of the staff's height that it inks.
 
     `clutter` is how many staff spaces of its length have something attached, and `overshoot` how far it runs on,
-    above and below.
+    above and below. `head` is how much ink lies where a stem of this length would have its notehead.
     """
 
     x: float
@@ -31,6 +31,7 @@ class _Stroke:
     cover: float
     clutter: float
     overshoot: tuple[float, float]
+    head: float
 
 
 def _cover(inked: NDArray[np.bool_]) -> NDArray[np.float64]:
@@ -45,7 +46,7 @@ def _strokes(ink: Ink, staff: StaffLines) -> list[_Stroke]:
     off_lines = np.abs(rows % PAGE_SPACE - (PAGE_SPACE - 1) / 2) < 0.34 * PAGE_SPACE
     inside = (rows >= _TOP) & (rows < _BOTTOM)
     spaces = band[inside & off_lines]
-    cover, exact = _cover(spaces), spaces.mean(0)
+    cover, exact, per_space = _cover(spaces), spaces.mean(0), len(spaces) // 4
     hairlines = _cover(spaces & ~np.roll(spaces, 3, 1) & ~np.roll(spaces, -3, 1))  # all that is left of a worn one
     edges = np.flatnonzero(np.diff(np.pad((cover > 0.66) | (hairlines > 0.25), 1))).reshape(-1, 2)
     near = (rows >= _TOP - 7) & (rows < _BOTTOM + 7)
@@ -64,6 +65,7 @@ def _strokes(ink: Ink, staff: StaffLines) -> list[_Stroke]:
         clutter = max(one_sided, solid_beside[near].sum()) / PAGE_SPACE
         column = np.append(band[:, first - 1 : last + 2].any(1), False)
         overshoot = (np.append(column[_TOP::-1], False).argmin(), column[_BOTTOM:].argmin())
+        corners = spaces[:per_space, last + 1 : last + 9], spaces[-per_space:, first - 8 : first]
         strokes.append(
             _Stroke(
                 (first + last + 1) / 2 * step,
@@ -71,6 +73,7 @@ def _strokes(ink: Ink, staff: StaffLines) -> list[_Stroke]:
                 float(cover[start:stop].max()),
                 float(clutter),
                 (overshoot[0] / PAGE_SPACE, overshoot[1] / PAGE_SPACE),
+                max(float(each.mean()) for each in corners),
             )
         )
     return strokes
@@ -120,7 +123,7 @@ def _doubt(column: list[_Stroke | None], gaps: NDArray[np.float64], ruled: NDArr
         if ruled.any():  # a line through the gaps may be broken, or touched by a neighbour, but not both
             doubt = (1 - stroke.cover) * (0.8 + 8 * stroke.clutter) + min(stroke.clutter, 0.9)
         else:
-            doubt = 8 * (1 - stroke.cover) + 3 * stroke.clutter
+            doubt = 8 * (1 - stroke.cover) + 3 * stroke.clutter + 2 * max(0.0, stroke.head - 0.3)
         doubts.append(min(_MOST_DOUBT, doubt + 2 * max(0.0, beyond - 0.4)))
     return float(np.mean(doubts) + (0.9 * (1 - gaps[ruled].mean()) if ruled.any() else 0))
 
