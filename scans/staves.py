@@ -119,7 +119,7 @@ def _with_ends(staff: StaffLines, ink: Ink) -> StaffLines | None:
     mended = cv2.morphologyEx(ruled, cv2.MORPH_CLOSE, np.ones((1, 5), np.uint8))
     long_runs = cv2.morphologyEx(mended, cv2.MORPH_OPEN, np.ones((1, 3 * PAGE_SPACE + 1), np.uint8))
     inside = np.flatnonzero(long_runs[0])
-    if len(inside) < 8 * PAGE_SPACE or lines[:, inside].mean(1).min() < 0.7:
+    if len(inside) < 8 * PAGE_SPACE or lines[:, inside].mean(1).min() < 0.55:
         return None
     if (band[1:, 0][:, inside] < 128).mean() < 0.45:  # between the lines there is mostly paper
         return None
