@@ -7,6 +7,7 @@ from pathlib import Path, PurePosixPath
 from ...notation.likeness import shared_token_share
 from ...notation.score import tokenize
 from ...support.workers import parallel_map
+from ..fingerprints import SAME_MUSIC_SHARE, overlaps_across_splits
 from .source import Piece, Reading, Source
 
 SOURCE = Source(
@@ -65,6 +66,16 @@ def _read_page(job: tuple[str, Path, Path]) -> Piece | str:
     return Piece(name, name, None, "Anonymous", SOURCE.name, SOURCE.license, split_of(folio), reference, omr)
 
 
+def _repeating(pages: list[Piece]) -> set[str]:
+    """A chant may come back on another feast. Of two such pages in different splits, the one nearer to test stays."""
+    named = {f"{page.id} ({page.split})": page for page in pages}
+    overlaps = overlaps_across_splits(((page.id, page.split, page.reference) for page in pages), SAME_MUSIC_SHARE)
+    order = ("train", "validation", "test")
+    return {
+        min(named[each.first], named[each.second], key=lambda page: order.index(page.split)).id for each in overlaps
+    }
+
+
 def read() -> Reading:
     omr = _folios()
     reviewed = {PurePosixPath(path).stem.rpartition("_")[2]: path for path in REVIEWED.checksums}
@@ -76,6 +87,10 @@ def read() -> Reading:
             reading.notes.append(outcome)
         else:
             reading.pieces.append(outcome)
+    if repeating := _repeating(reading.pieces):
+        reading.pieces = [page for page in reading.pieces if page.id not in repeating]
+        listed = ", ".join(name.removeprefix("salzinnes-") for name in sorted(repeating))
+        reading.notes.append(f"Left out folios {listed}: they repeat a chant of a page in another split.")
     for lone, lacking in (
         (omr.keys() - reviewed.keys(), "reviewed file"),
         (reviewed.keys() - omr.keys(), "OMR output"),

@@ -41,7 +41,11 @@ def test_seed_piece_and_rate(music, generator):
     assert made == corrupt(music, generator, 1)
     assert corrupt(music, generator, 2).tokens != made.tokens != corrupt(music, generator, 1, piece_id="other").tokens
     assert corrupt(music, generator, rate=0).tokens == music
-    assert 0.35 < fmean(corrupt(music, generator, 1, rate=0.5).labels) / fmean(made.labels) < 0.7
+    # Over several seeds, since `varied` draws a whole engine from each.
+    half, whole = (
+        fmean(fmean(corrupt(music, generator, seed, rate=rate).labels) for seed in range(12)) for rate in (0.5, 1)
+    )
+    assert 0.35 < half / whole < 0.7
 
 
 def test_the_stream_is_fixed_for_good():
