@@ -47,7 +47,8 @@ def quick_tables(distinct: Sequence[Token], text: Array) -> Tables:
     implied, lengths, moments[:, 2] = np.zeros(len(spans), bool), lengths.round(6), moments[:, 2].round(6)
     tokens = [distinct[each] for each in text.tolist()] if is_unsure.any() else []
     for bar in np.flatnonzero(is_unsure).tolist():
-        measure = StaffMeasure(*spans[bar].tolist(), meter=values[meters[bar]])
+        staff, number, start, stop = spans[bar].tolist()
+        measure = StaffMeasure(staff, number, start, stop, values[meters[bar]])
         time_measure(tokens, measure)
         lengths[bar], implied[bar] = measure.length, measure.implied_tuplets
         for at, moment in enumerate(measure.moments, firsts[bar]):
@@ -58,9 +59,9 @@ def quick_tables(distinct: Sequence[Token], text: Array) -> Tables:
     for each in np.unique(clefs):
         bottom_lines[each] = bottom_line_of(values[each])
     expected = np.where(signs[:, 0] < 0, 0.0, durations[signs[:, 0]])
-    sizes = spans[:, 3] - spans[:, 2]
+    sizes, staves, rounds = spans[:, 3] - spans[:, 2], spans[:, 0], spans[:, 1]
     return Tables(
-        sizes, *spans.T[:2], lengths, expected, beats[meters], signs[:, 2], bottom_lines[clefs], implied, moments
+        sizes, staves, rounds, lengths, expected, beats[meters], signs[:, 2], bottom_lines[clefs], implied, moments
     )
 
 
