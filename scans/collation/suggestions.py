@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from ...notation.grammar import STACK, parse_token
 from .comparison import Comparison, Seen
 
-# Chosen on validation, for nine right suggestions in ten.
-SURE = 0.9
+SURE = 0.9  # the least probability of a symbol that a suggestion names
 _CONTEXT = 2
 _MOST_MISSING = 2
 _NOT_WORTH_SAYING = ("stack", "barline", "return")

@@ -106,7 +106,7 @@ def test_the_readmes_example_says_what_the_page_shows():
     assert report["detector"] == "collator" and report["not_on_page"] == []
     assert {(each["part"], each["measure"]) for each in report["findings"][: len(wrong)]} == wrong
     assert all(each["page"] == 1 and each["box"][0] < each["box"][2] for each in report["findings"])
-    assert sum(bool(each["suggestion"]) for each in report["findings"]) >= 2
+    assert report["findings"][0]["suggestion"] == "the page has an eighth C4 here, in place of the quarter C4"
     assert len(omrbench.check(CORRECTED, scan=SCAN)[0]["findings"]) <= 1
 
 
