@@ -80,6 +80,7 @@ class Score:
         self.measure += [measure] * len(symbols)
 
 
+@collector_paused()  # until the score is freed, so that it is never walked
 def tokenize(path: str | os.PathLike[str]) -> list[str]:
     """The movements of a file follow each other."""
     return [token for score in read_scores(path) for token in score.tokens]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import count
 
 from ..events import TICKS_PER_QUARTER, Bar, Chord, Mark, Note, Sign
@@ -18,6 +19,8 @@ _REPEAT_SIGNS = ("mRpt", "mRpt2", "multiRpt", "halfmRpt", "beatRpt")
 _REPEAT_BARLINES = {"rptstart": "start", "rptend": "end", "rptboth": "both"}
 _BEAM_ENDS = {"i": "start", "m": "continue", "t": "stop"}
 _CURVE_ENDS = {"i": ("start",), "m": ("stop", "start"), "t": ("stop",)}
+_STEMS = {"up": "up", "down": "down"}
+_MARK_ATTRIBUTES = frozenset(("artic", "slur", "fermata", "ornam", "stem.mod", "tie"))
 _DEEPEST_NESTING = 40
 _LONGEST_MULTIREST = 2000
 
@@ -76,6 +79,7 @@ class LayerReader:
     _ratio: tuple[int, int] = (1, 1)
     _spans: list[tuple[Element, Element, int]] = field(default_factory=list)
     _copied: int = 0
+    _grace_group: Element | None = None
 
     @property
     def bar(self) -> Bar:
@@ -103,7 +107,10 @@ class LayerReader:
                 self._ratio = outer
                 (self._number_tuplet if tag == "tuplet" else _mark_tremolo)(element, self.events[first:])
             elif tag in ("beam", "bTrem", "graceGrp", "ligature"):
+                outer_group = self._grace_group
+                self._grace_group = element if tag == "graceGrp" else outer_group
                 self.read(element, depth + 1)
+                self._grace_group = outer_group
                 if tag == "beam":
                     set_beam(self.events[first:])
                 elif tag == "bTrem":
@@ -131,7 +138,7 @@ class LayerReader:
         members = [each for each in children(element) if each.tag == "note"] if element.tag == "chord" else [element]
         if not members:
             return
-        for each in dict.fromkeys((written, *members)):
+        for each in dict.fromkeys((written, *members)) if self.reading.tuplet_spans else ():
             if each in self.reading.tuplet_spans:
                 self._spans.append((*self.reading.tuplet_spans[each], len(self.events)))
         ratio = self._ratio
@@ -149,30 +156,30 @@ class LayerReader:
         if element.tag not in ("space", "mSpace"):
             self.events.append(event)
         self.reading.in_order.append(event)
-        self.reading.events |= dict.fromkeys((written, *(members if element is written else ())), event)
-        for span, last, first in [each for each in self._spans if each[1] is written or each[1] in members]:
-            self._number_tuplet(span, self.events[first:])
-            self._spans.remove((span, last, first))
+        for each in (written, *members) if element is written else (written,):
+            self.reading.events[each] = event
+        for span, last, first in self._spans.copy():
+            if last is written or last in members:
+                self._number_tuplet(span, self.events[first:])
+                self._spans.remove((span, last, first))
 
     def _note(self, element: Element, whole: Element, ratio: tuple[int, int]) -> Note:
         """`whole` is the chord that it is in, or the element again."""
-
-        def shared(name: str) -> str | None:
-            return whole.get(name) or element.get(name)  # type: ignore[no-any-return]
-
+        own = dict(element.items())  # asking lxml for each attribute is several times slower
+        shared = (own if whole is element else own | {name: text for name, text in whole.items() if text}).get
         note = Note(element, next(self.reading.orders), round(self.cursor), voice=self.voice)
         inside = list(children(element)) if len(element) else []
         stated = shared("dur") or next(filter(None, (each.get("dur") for each in whole.iterfind("note"))), "")
         note.value = VALUES.get(stated.strip(), self.reading.default_value)
-        note.dots = tuple(each for each in inside if each.tag == "dot") or (element,) * whole_number(
-            shared("dots"), 0, 4
-        )
-        group = next(whole.iterancestors("graceGrp"), None)
-        if element.tag == "note" and (shared("grace") or group is not None):
+        if inside or shared("dots"):
+            drawn = tuple(each for each in inside if each.tag == "dot")
+            note.dots = drawn or (element,) * whole_number(shared("dots"), 0, 4)
+        tag, group = element.tag, self._grace_group
+        if tag == "note" and (shared("grace") or group is not None):
             kind = shared("grace") or (group is not None and group.get("grace"))
             note.grace = "acciaccatura" if kind == "unacc" or shared("stem.mod") == "1slash" else "appoggiatura"
             note.value = note.value if stated else "eighth"
-        elif element.tag in ("mRest", "mSpace", "multiRest"):
+        elif tag in ("mRest", "mSpace", "multiRest"):
             note.value, note.dots, note.fills_measure = "whole", (), True
             note.duration = note.length = self.measure_ticks
             if element.tag == "multiRest":
@@ -183,25 +190,26 @@ class LayerReader:
             note.ratio = None if ratio == (1, 1) else ratio
         note.is_cue = shared("cue") == "true" or shared("size") == "cue"
         note.beam = _BEAM_ENDS.get((shared("beam") or " ")[0], "noBeam")
-        if element.tag == "note":
-            note.stem = {"up": "up", "down": "down"}.get(shared("stem.dir") or "")
+        if tag == "note":
+            note.stem = _STEMS.get(shared("stem.dir") or "")
             if shared("stem.visible") == "false" or shared("stem.len") == "0":
                 note.stem = "noStem"
-            self._read_pitch(note, inside)
+            self._read_pitch(note, own, inside)
         elif element.get("ploc"):
             note.shown_at = _pitch(element.get("ploc"), element.get("oloc"))
-        _read_marks(element, [note], self.voice)
+        if inside or not _MARK_ATTRIBUTES.isdisjoint(own):
+            _read_marks(element, [note], self.voice)
         return note
 
-    def _read_pitch(self, note: Note, inside: list[Element]) -> None:
+    def _read_pitch(self, note: Note, own: dict[str, str], inside: list[Element]) -> None:
         """`accid` is printed, and `accid.ges` only sounds."""
-        element = note.element
-        note.pitch = _pitch(
-            element.get("pname") or element.get("pname.ges"), element.get("oct") or element.get("oct.ges")
-        )
-        if not (element.get("pname") or element.get("pname.ges")):
+        element, name = note.element, own.get("pname") or own.get("pname.ges")
+        note.pitch = _pitch(name, own.get("oct") or own.get("oct.ges"))
+        if not name:
             note.is_unpitched = True
             note.pitch = _pitch("e", "4") + whole_number(element.get("loc"), -20, 30, 4)
+        if not (inside or "accid" in own or "accid.ges" in own):
+            return
         for source in (element, *(each for each in inside if each.tag == "accid")):
             printed, sounding = ACCIDENTALS.get(source.get("accid")), ACCIDENTALS.get(source.get("accid.ges"))
             if printed and source.get("visible") != "false":
@@ -230,6 +238,7 @@ class LayerReader:
             self.reading.crossings.add((self.staff, staff))
 
 
+@lru_cache(256)
 def _pitch(name: str | None, octave: str | None) -> int:
     return 7 * whole_number(octave, -1, 10, 4) + STEPS.get((name or "").strip().upper(), 6)
 
@@ -242,8 +251,11 @@ def _ratio_of(tuplet: Element) -> tuple[int, int]:
 
 def _read_marks(element: Element, notes: list[Note], voice: str) -> None:
     """The marks that a note or chord has as attributes and children. A chord's tie is one on each of its notes."""
+    sources = [element, *(each for each in children(element) if each.tag == "artic")]
+    if len(sources) == 1 and _MARK_ATTRIBUTES.isdisjoint(element.keys()):
+        return
     marks = []
-    for source in (element, *(each for each in children(element) if each.tag == "artic")):
+    for source in sources:
         names = re.sub(r"\b(ten|marc)-stacc\b", r"\1 stacc", source.get("artic", "")).split()
         found = [ARTICULATIONS[name] for name in names if name in ARTICULATIONS]
         if sorted(found) == ["staccato", "tenuto"]:

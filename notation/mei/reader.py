@@ -14,7 +14,12 @@ from .signatures import signs_of_definition
 from .vocabulary import BAR_STYLES, VALUES, children, text_of
 
 MAX_STAVES = 200
-_PRINTS = {"accidentals": ".//*[@accid]", "beams": ".//beam|.//beamSpan|.//*[@beam]", "stems": ".//*[@stem.dir]"}
+# With [1], the search stops at the first.
+_PRINTS = {
+    "accidentals": "descendant::*[@accid][1]",
+    "beams": "descendant::beam[1] or descendant::beamSpan[1] or descendant::*[@beam][1]",
+    "stems": "descendant::*[@stem.dir][1]",
+}
 
 
 def divisions(root: Element) -> list[Element]:

@@ -10,7 +10,7 @@ import converter21
 from lxml import etree
 from music21 import converter
 
-from omrbench import read_score, tokenize
+from omrbench import tokenize
 from omrbench.builders.sources.collabscore import SOURCE
 
 from measuring import report, seconds
@@ -18,10 +18,11 @@ from measuring import report, seconds
 warnings.simplefilter("ignore")
 converter21.register()
 ours = theirs = count = 0
+sources = SOURCE.fetch([each for each in SOURCE.checksums if each.startswith("predicted/")])
 with tempfile.TemporaryDirectory() as folder:
     path = Path(folder, "score.mei")
-    for source in SOURCE.fetch([each for each in SOURCE.checksums if each.startswith("predicted/C0")]):
-        root = read_score(source).document.fresh_root()
+    for source in sources:
+        root = etree.parse(source, etree.XMLParser(recover=True)).getroot()
         etree.strip_elements(root, "{*}meiHead")  # converter21 fails on a header
         path.write_bytes(etree.tostring(root))
         with suppress(Exception):

@@ -20,12 +20,12 @@ def in_new_process(code, *arguments):
     """Wall seconds and peak resident MB of a fresh interpreter that runs `code`."""
     # VmHWM, because ru_maxrss would include what this process held when it forked.
     peak = "open('/proc/self/status').read().partition('VmHWM:')[2].split()[0]"
-    report = f"import atexit; atexit.register(lambda: print({peak}))\n"
+    report = f"import atexit, sys; atexit.register(lambda: print({peak}, file=sys.stderr))\n"
     start = time.perf_counter()
     finished = subprocess.run(
         [sys.executable, "-c", report + code, *arguments], capture_output=True, text=True, check=True
     )
-    return time.perf_counter() - start, json.loads(finished.stdout.splitlines()[-1]) / 1024
+    return time.perf_counter() - start, json.loads(finished.stderr.splitlines()[-1]) / 1024
 
 
 def report(what, figure, target, met=None):
