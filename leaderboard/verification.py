@@ -1,7 +1,6 @@
 """Scores entries again and looks for differences."""
 
 from collections.abc import Iterator, Sequence
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -64,9 +63,6 @@ def _verify(
     data = data or (result.data if result.data and Path(result.data).is_dir() else None)
     again = evaluate(scorer, names, split=result.split, data=data, seed=result.seed, resamples=result.resamples)
     recorded = result.model_dump(mode="json")["configs"]
-    for name, key in product(names, ("metrics", "intervals")):
-        for later in set(LATER_METRICS) - recorded[name][key].keys():
-            again["configs"][name][key].pop(later, None)
     differences = [
         difference
         for name in names
@@ -88,6 +84,8 @@ def _verify(
 
 
 def _differences(recorded: Any, measured: Any, place: str, tolerance: float) -> Iterator[str]:
+    if isinstance(recorded, dict) and isinstance(measured, dict):  # an older result lacks the later metrics
+        measured = {key: value for key, value in measured.items() if key in recorded or key not in LATER_METRICS}
     if isinstance(recorded, dict) and isinstance(measured, dict) and recorded.keys() == measured.keys():
         for key in recorded:
             yield from _differences(recorded[key], measured[key], f"{place} {key}", tolerance)

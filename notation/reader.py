@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from .events import TICKS_PER_QUARTER, Bar, Chord, Note, Sign, Staff
+from .events import TICKS_PER_QUARTER, Bar, Barline, Chord, Note, Sign, Staff
 from .grammar import QUARTERS
 from .musicxml_symbols import dynamic_names, read_barline, read_marks, read_shift, read_sign, whole_number
 from .musicxml_symbols import number as number
@@ -125,7 +125,13 @@ class _PartReader:
 
     def _read_barline(self, element: Element, order: int) -> None:
         barline = read_barline(element)
-        if barline.side != "middle":
+        if barline.side == "right" and barline.opens_repeat:
+            # A repeat opens the measure that holds it, whichever side is stated. Released rows rest on that.
+            self.bars[0].barlines += [
+                Barline(element, "left", "regular", True, False, False),
+                Barline(element, "right", barline.style, False, barline.closes_repeat, barline.volta),
+            ]
+        elif barline.side != "middle":
             self.bars[0].barlines.append(barline)
         elif barline.opens_repeat or barline.closes_repeat:
             name = "end" if not barline.opens_repeat else "both" if barline.closes_repeat else "start"

@@ -2,7 +2,6 @@ import csv
 import hashlib
 import os
 import random
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -159,7 +158,9 @@ def test_unscored_classes_leave_with_their_stack_tokens():
 
 def test_kernels_are_cached_when_no_usual_place_can_be_written(tmp_path):
     # A file where a folder should be stops root too, which permissions would not.
-    shutil.copy(alignment_kernel.__file__, "kernel_copy.py")
+    source = Path(alignment_kernel.__file__).read_text(encoding="utf-8")
+    source = source.replace("from ..", "from omrbench.").replace("from .", "from omrbench.notation.")
+    Path("kernel_copy.py").write_text(source, encoding="utf-8")
     Path("__pycache__").touch()
     Path("home").touch()
     code = (
