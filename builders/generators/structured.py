@@ -93,7 +93,7 @@ class Engine:
                     event.move(wrong_clef)
                 if faint_marks:
                     event.remove("articulation")
-            self._misread(editable, measure, rate * stream.pick(_MEASURE_QUALITIES))
+            self.misread(editable, measure, rate * stream.pick(_MEASURE_QUALITIES))
             if read and stream.chance(MISSED_BARLINE * rate):
                 read[-1] = EditableMeasure(read[-1].events + editable.events, editable.barline)
             elif len(editable.events) > 1 and stream.chance(EXTRA_BARLINE * rate):
@@ -111,7 +111,7 @@ class Engine:
             read[0].events.insert(0, Event.of(stream.pick(_SPURIOUS_SIGNS)))
         return read
 
-    def _misread(self, editable: EditableMeasure, measure: StaffMeasure, rate: float) -> None:
+    def misread(self, editable: EditableMeasure, measure: StaffMeasure, rate: float) -> None:
         stream, length = self.stream, editable.length
         if stream.chance((BLANK_MEASURE if editable.having("note") else RESTS_AS_MEASURE_REST) * rate):
             editable.events = [event for event in editable.events if not event.find("note", "rest")]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ...notation.grammar import Token, parse_token
+from ...notation.grammar import Token, parse_token, space_at_or_above
 from ...notation.spelling import nearest_space
 from .editable import EditableMeasure as Measure
 from .editable import Event, respelled
@@ -10,7 +10,7 @@ from .mistakes import Mistake
 from .stream import Stream
 
 
-def _has_two_voices(event: Event) -> bool:
+def has_two_voices(event: Event) -> bool:
     return len({(token.stem, token.value) for token in event.find("note", "rest")}) > 1
 
 
@@ -50,6 +50,84 @@ def _lose_voice(measure: Measure, event: Event, stream: Stream) -> None:
     stem = stream.pick(("up", "down"))
     for each in measure.having("note") if stream.chance(0.6) else [event]:
         take_notes(each, lambda token: token.stem == stem)
+
+
+def _join(event: Event, other: Event) -> None:
+    """Gives the other's notes to this event, with their accidentals, dots and ties."""
+    before = True
+    for stack in other.stacks:
+        sounds = any(token.kind in ("note", "rest") for token in stack)
+        own = event.sounding_stack
+        like = [own] if sounds else [each for each in event.stacks if each[0].shape == stack[0].shape]
+        if like:
+            like[0][:] = sorted(like[0] + stack, key=lambda token: -99 if token.position is None else token.position)
+        else:
+            event.stacks.insert(event.stacks.index(own) if before else len(event.stacks), stack)
+        before = before and not sounds
+
+
+def _shift_voice(measure: Measure, event: Event, stream: Stream) -> None:
+    """One voice has lost or gained a beat, so from here on its notes stand beside the wrong ones."""
+    stem, events = stream.pick(("up", "down")), measure.having("note", "rest")
+    first, steps = events.index(event), stream.pick((-1, -1, 1, -2))
+    taken = [take_notes(each, lambda token: token.stem == stem) for each in events[first:]]
+    for at, voice in enumerate(taken, first + steps):
+        host = events[min(max(at, 0), len(events) - 1)]
+        if voice.notes and host.find("note", "rest"):
+            _join(host, voice)
+        elif voice.notes:
+            host.stacks = voice.stacks
+
+
+def _add_ghost_voice(measure: Measure, event: Event, stream: Stream) -> None:
+    """A head is read twice, or a mark is read as a head, with a stem of its own."""
+    one = stream.pick(event.notes)
+    ghost = respelled(
+        one,
+        stem="down" if one.stem == "up" else "up",
+        value=stream.pick((one.value, one.value, "quarter", "half")),
+        beam="noBeam",
+        position=(one.position or 0) + stream.pick((0, 0, 0, -1, 1, -2, 2, -4, 4, -7, 7)),
+    )
+    _join(event, Event([[ghost]]))
+
+
+def _turn_stem(measure: Measure, event: Event, stream: Stream) -> None:
+    event.rewrite(lambda token: respelled(token, stem="down" if token.stem == "up" else "up") if token.stem else token)
+
+
+def _notes_from(measure: Measure, event: Event) -> list[Event]:
+    return [each for each in measure.events[measure.events.index(event) :] if each.notes]
+
+
+def _turn_stems(measure: Measure, event: Event, stream: Stream) -> None:
+    for each in _notes_from(measure, event)[: 2 + stream.below(6)]:
+        _turn_stem(measure, each, stream)
+
+
+def _misplace_notes(measure: Measure, event: Event, stream: Stream) -> None:
+    """The staff's lines were found a little too high or low."""
+    steps = stream.pick((-2, -1, -1, 1, 1, 2))
+    for each in _notes_from(measure, event)[: 1 + stream.below(4)]:
+        each.move(steps)
+
+
+def _misread_head(measure: Measure, event: Event, stream: Stream) -> None:
+    one = stream.pick(event.notes)
+    value = {"half": "quarter", "whole": "half", "quarter": stream.pick(("half", "eighth"))}.get(one.value or "")
+    changed = respelled(one, value=value or "quarter", beam="noBeam")
+    event.rewrite(lambda token: changed if token == one else token)
+
+
+def _add_dots(measure: Measure, event: Event, stream: Stream) -> None:
+    if not event.find("dot"):
+        spaces = sorted({space_at_or_above(note.position or 0) for note in event.notes})
+        dots = [parse_token(f"duration.dot.pos{space}") for space in spaces]
+        event.stacks.insert(event.stacks.index(event.sounding_stack) + 1, dots)
+
+
+def _lose_rest(measure: Measure, event: Event, stream: Stream) -> None:
+    take_notes(event, lambda token: token.kind == "rest")
 
 
 def _part_voices(measure: Measure, event: Event, stream: Stream) -> None:
@@ -147,9 +225,17 @@ def _is_sign(event: Event) -> bool:
 
 
 VOICE_MISTAKES = {
-    "lost voice": Mistake(0.04, _has_two_voices, _lose_voice),
-    "voices one after the other": Mistake(0.05, _has_two_voices, _part_voices),
-    "voices merged": Mistake(0.03, _has_two_voices, _merge_voices),
+    "lost voice": Mistake(0.04, has_two_voices, _lose_voice),
+    "voices one after the other": Mistake(0.05, has_two_voices, _part_voices),
+    "voices out of step": Mistake(0.03, has_two_voices, _shift_voice),
+    "lost rest of a voice": Mistake(0.1, lambda event: has_two_voices(event) and _has("rest")(event), _lose_rest),
+    "ghost voice": Mistake(0.006, _is_note, _add_ghost_voice),
+    "stem turned": Mistake(0.012, _is_note, _turn_stem),
+    "stems turned": Mistake(0.003, _is_note, _turn_stems),
+    "misplaced notes": Mistake(0.003, _is_note, _misplace_notes),
+    "misread head": Mistake(0.008, _is_chord, _misread_head),
+    "specks read as dots": Mistake(0.003, _is_note, _add_dots),
+    "voices merged": Mistake(0.03, has_two_voices, _merge_voices),
     "note in another voice": Mistake(0.005, _is_note, _stack_on_another),
     "chord split": Mistake(0.008, _is_chord, _split_chord),
     "chord thinned": Mistake(0.015, _is_chord, _thin_chord),
