@@ -1,16 +1,17 @@
 """A checkpoint folder: `model.json`, and a safetensors file per network. Nothing in it is a pickle."""
 
 import hashlib
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import torch
-from pydantic import BaseModel, Field, ValidationError
-from safetensors import SafetensorError
-from safetensors.torch import load, save
+from pydantic import BaseModel, Field
+from safetensors.torch import save
 
 from ..support.errors import InputError
-from ..support.files import read_versioned_json, write_bytes, write_json
+from ..support.files import write_bytes, write_json
+from ..support.model_folder import ModelFolder
 from .encoding import Encoder
 from .neural import NetworkDetector, NeuralDetector, build_network
 from .presets import Preset
@@ -18,6 +19,7 @@ from .presets import Preset
 FORMAT_VERSION = 1
 RECORD = "model.json"
 _REMEDY = "Give a folder that `omrbench train` finished; running that command again resumes it."
+_FOLDER = ModelFolder(RECORD, FORMAT_VERSION, _REMEDY)
 
 Weights = dict[str, torch.Tensor]
 
@@ -53,42 +55,17 @@ def save_checkpoint(folder: Path, record: Record, members: list[Weights]) -> Non
 
 
 def read_record(folder: Path) -> Record:
-    try:
-        return Record.model_validate(read_versioned_json(folder / RECORD, FORMAT_VERSION, _REMEDY))
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise InputError(f"{folder / RECORD}: {'.'.join(map(str, first['loc']))}: {first['msg']}. {_REMEDY}") from error
-
-
-def load_any(folder: Path) -> Any:
-    """The detector in a folder from `omrbench train`, whichever kind it is."""
-    if (folder / "collator.json").exists():
-        from .collator.model import load_collator
-
-        return load_collator(folder)
-    if (folder / "recogniser.json").exists():
-        raise InputError(
-            f"{folder}: holds a recogniser, which is no detector. Give it to `omrbench scan --recogniser`."
-        )
-    return load_detector(folder)
+    return _FOLDER.read_record(folder, Record)
 
 
 def load_detector(folder: Path) -> NetworkDetector:
     record = read_record(folder)
     if not record.weights_sha256:
         raise InputError(f"{folder / RECORD}: names no weights. {_REMEDY}")
-    networks = []
-    for index, expected in enumerate(record.weights_sha256):
-        path = _weights_path(folder, index)
-        try:
-            content = path.read_bytes()
-            if hashlib.sha256(content).hexdigest() != expected:
-                raise InputError(f"{path}: is damaged, or belongs to another {RECORD}. {_REMEDY}")
-            network = build_network(record.preset.network)
-            network.load_state_dict(load(content))
-        except (OSError, SafetensorError, RuntimeError) as error:
-            raise InputError(f"{path}: cannot be loaded ({str(error)[:200]}). {_REMEDY}") from error
-        networks.append(network.eval())
+    networks = [
+        _FOLDER.load_network(_weights_path(folder, index), sha256, partial(build_network, record.preset.network))
+        for index, sha256 in enumerate(record.weights_sha256)
+    ]
     detector = NetworkDetector(
         record.preset.name,
         Encoder(record.preset.network, record.vocabulary),

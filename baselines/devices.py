@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import torch
 from torch import distributed
 
+from ..benchmark.environment import hardware
 from ..support.errors import InputError
 from ..support.progress import say
 
@@ -21,6 +22,10 @@ def is_first_process() -> bool:
 
 def is_under_torchrun() -> bool:
     return int(os.environ.get("WORLD_SIZE", "1")) > 1
+
+
+def hardware_with(device: torch.device) -> str:
+    return f"{hardware()}; {device.type}, {torch.get_num_threads()} thread(s)"
 
 
 def proven_device(name: str, take_step: Callable[[torch.device], None]) -> torch.device:

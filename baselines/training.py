@@ -10,14 +10,13 @@ import torch
 from numpy.typing import NDArray
 from scipy.optimize import minimize
 
-from ..benchmark.environment import hardware
 from ..benchmark.metrics import Curve, threshold_for_recall, token_metrics
 from ..notation.grammar import REGULAR_BARLINE, RETURN_TO_TOP
 from ..support.errors import InputError
 from ..support.files import make_folder
 from ..support.progress import say
 from .checkpoint import RECORD, Record, load_detector, read_record, save_checkpoint
-from .devices import is_first_process, process_group, proven_device
+from .devices import hardware_with, is_first_process, process_group, proven_device
 from .encoding import Encoder, as_batch, choose_vocabulary
 from .loss_plot import draw_loss_plot
 from .mixed_data import MixedBatches, mixed_corpus
@@ -25,7 +24,7 @@ from .neural import build_network, probabilities
 from .presets import Preset
 from .training_data import Batches, Corpus, standard_corpus, with_targets
 from .training_loop import Loop, labels_and_logits, make_optimizer, take_step
-from .training_state import STATE, TrainingState
+from .training_state import TrainingState, refuse_finished
 
 
 def train(
@@ -39,8 +38,7 @@ def train(
     start_from: Path | None = None,
 ) -> Record:
     """Resumes if `out` holds an unfinished run with the same settings. `minutes` replaces the preset's step count."""
-    if (out / RECORD).exists() and not (out / STATE).exists():
-        raise InputError(f"{out}: already holds a trained model. Choose another --out, or delete it.")
+    refuse_finished(out, RECORD)
     place = proven_device(device, partial(_try_a_step, preset))
     with process_group(place):
         make_folder(out)
@@ -71,7 +69,7 @@ def train(
             seed=seed,
             data_digests=inherited | corpus.digests,
             training_seconds=round(sum(entry["seconds"] for entry in state.history), 1),
-            hardware=f"{hardware()}; {place.type}, {torch.get_num_threads()} thread(s)",
+            hardware=hardware_with(place),
             vocabulary=encoder.vocabulary,
             history=state.history,
             **_calibrate(preset, members, validation, [with_targets(encoder, row) for row in corpus.calibration]),
@@ -98,7 +96,8 @@ def _calibrate(
     for network, weights in zip(networks, members, strict=True):
         network.load_state_dict({name: tensor.half() for name, tensor in weights.items()})  # as they will be saved
     labels, logits = labels_and_logits(networks, validation, preset.network.window)
-    calibration = fit_calibration(*labels_and_logits(networks, validation + cleaner, preset.network.window))
+    more = [labels_and_logits(networks, cleaner, preset.network.window)] if cleaner else []
+    calibration = fit_calibration(*map(np.concatenate, zip((labels, logits), *more, strict=True)))
     scores = probabilities(logits, calibration)
     measured = token_metrics(Curve.of(labels, scores))
     return {

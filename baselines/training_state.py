@@ -17,6 +17,11 @@ FORMAT_VERSION = 1
 STATE = "training-state.safetensors"
 
 
+def refuse_finished(folder: Path, record: str) -> None:
+    if (folder / record).exists() and not (folder / STATE).exists():
+        raise InputError(f"{folder}: already holds a trained model. Choose another --out, or delete it.")
+
+
 @dataclass
 class TrainingState:
     """`history` has an entry per finished epoch, and `tensors` the groups `model`, `optimizer` and `best-N`."""

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...notation.grammar import Token, parse_token
-from ...notation.layout import parse_tokens
 from ...scans.collation.comparison import Comparison, Seen
 from ..features.view import moving_mean
 
@@ -41,9 +40,8 @@ def _differences(ours: Token, theirs: Token) -> list[bool]:
 def evidence(comparison: Comparison, token_logits: NDArray[np.float64]) -> NDArray[np.float32]:
     """Column 0 is the token-only detector's logit, and column 1 whether the token was compared with the page."""
     tokens, page, count = comparison.layout.tokens, comparison.page, len(comparison.tokens)
-    page_layout = parse_tokens(page)
     page_misfits = np.zeros(len(page) + 1)
-    for each in page_layout.measures:
+    for each in comparison.page_layout.measures:
         page_misfits[each.start : each.stop] = each.expected_length and abs(each.length - each.expected_length) > 0.01
     classes = np.eye(len(_CLASSES) + 1)[list(map(_class_of, tokens))]
     differences, missing = np.zeros((count, len(_DIFFERENCES))), np.zeros((count, len(_CLASSES) + 1))

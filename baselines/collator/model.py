@@ -9,16 +9,15 @@ from typing import Any
 import numpy as np
 import torch
 from numpy.typing import NDArray
-from pydantic import BaseModel, ValidationError
-from safetensors import SafetensorError
-from safetensors.torch import load
+from pydantic import BaseModel
 from torch import Tensor, nn
 
 from ...scans.collation.comparison import compare
 from ...scans.recogniser import model as recogniser
 from ...scans.scan import Scan
-from ...support.errors import InputError
-from ...support.files import read_versioned_json
+from ...support.model_folder import ModelFolder
+from ...support.progress import say
+from ..checkpoint import load_detector
 from ..neural import NetworkDetector, probabilities
 from ..shipped import WEIGHTS as SHIPPED
 from .evidence import evidence
@@ -27,7 +26,7 @@ FORMAT_VERSION = 1
 NAME, TOKEN_DETECTOR = "collator", "proofreader-2"
 RECORD, WEIGHTS = "collator.json", "weights.safetensors"
 BUNDLED = Path(__file__).parent / "weights"
-_REMEDY = "Give a folder that `omrbench train collator` finished."
+_FOLDER = ModelFolder(RECORD, FORMAT_VERSION, "Give a folder that `omrbench train collator` finished.")
 
 
 class Record(BaseModel):
@@ -99,25 +98,28 @@ class Collator:
 
 
 def load_proofreader() -> NetworkDetector:
-    from ..checkpoint import load_detector
-
     return load_detector(SHIPPED / TOKEN_DETECTOR)
 
 
+def foundations(proofreader: NetworkDetector) -> dict[str, str]:
+    return {
+        TOKEN_DETECTOR: proofreader.weights_hash,
+        "recogniser": recogniser.read_record(recogniser.BUNDLED).weights_sha256,
+    }
+
+
 def load_collator(folder: Path = BUNDLED) -> Collator:
-    path = folder / WEIGHTS
-    try:
-        record = Record.model_validate(read_versioned_json(folder / RECORD, FORMAT_VERSION, _REMEDY))
-        content = path.read_bytes()
-        if hashlib.sha256(content).hexdigest() != record.weights_sha256:
-            raise InputError(f"{path}: is damaged, or belongs to another {RECORD}. {_REMEDY}")
-        network = CollatorNetwork(record.columns, record.width)
-        network.load_state_dict(load(content))
-    except (OSError, SafetensorError, RuntimeError, ValidationError) as error:
-        raise InputError(f"{folder}: cannot be loaded ({' '.join(str(error).split())[:200]}). {_REMEDY}") from error
-    proofreader = load_proofreader()
-    learned_from = [*proofreader.training_data, *(f"{name} train" for name in record.data_digests)]
-    whole = hashlib.sha256("".join([record.weights_sha256, *record.rests_on.values()]).encode()).hexdigest()
-    return Collator(
-        network.eval(), proofreader, record.thresholds, list(dict.fromkeys(learned_from)), whole, record.seed
+    record = _FOLDER.read_record(folder, Record)
+    network = _FOLDER.load_network(
+        folder / WEIGHTS, record.weights_sha256, lambda: CollatorNetwork(record.columns, record.width)
     )
+    proofreader = load_proofreader()
+    rests_on = foundations(proofreader)
+    if changed := [name for name, sha256 in rests_on.items() if record.rests_on.get(name) != sha256]:
+        say(
+            f"{folder}: learned from another {' and '.join(changed)} than this omrbench has, so its scores may be off. "
+            "Run `omrbench train collator` again."
+        )
+    learned_from = [*proofreader.training_data, *(f"{name} train" for name in record.data_digests)]
+    whole = hashlib.sha256("".join([record.weights_sha256, *rests_on.values()]).encode()).hexdigest()
+    return Collator(network, proofreader, record.thresholds, list(dict.fromkeys(learned_from)), whole, record.seed)

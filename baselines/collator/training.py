@@ -16,13 +16,12 @@ from ...benchmark.metrics import Curve, threshold_for_recall, token_metrics
 from ...builders.cache import get_config
 from ...builders.generators.stream import Stream
 from ...builders.pages import scan_of
-from ...scans.recogniser import model as recogniser
-from ...support.errors import InputError
 from ...support.files import make_folder, write_bytes, write_json
 from ...support.progress import say, track
 from ..loss_plot import draw_loss_plot
+from ..training_state import refuse_finished
 from .examples import Example, engraved_songs, example_of, made_up_row
-from .model import NAME, RECORD, TOKEN_DETECTOR, WEIGHTS, CollatorNetwork, Record, joined, load_proofreader
+from .model import NAME, RECORD, WEIGHTS, CollatorNetwork, Record, foundations, joined, load_proofreader
 
 CONFIG = "msqd-scans"
 STEPS, _EPOCHS, _WIDTH, _WINDOW, _BATCH_SIZE, _PEAK_RATE = 1500, 10, 32, 128, 32, 5e-3
@@ -52,8 +51,7 @@ def standard_examples(seed: int) -> Examples:
 
 
 def train_collator(out: Path, *, examples: Examples | None = None, seed: int = 0, steps: int = STEPS) -> Record:
-    if (out / RECORD).exists():
-        raise InputError(f"{out}: already holds a trained model. Choose another --out, or delete it.")
+    refuse_finished(out, RECORD)
     make_folder(out)
     started = time.monotonic()
     digests = {} if examples else {name: get_config(name).manifest.digest for name in (CONFIG, "lieder")}
@@ -68,10 +66,7 @@ def train_collator(out: Path, *, examples: Examples | None = None, seed: int = 0
         width=_WIDTH,
         seed=seed,
         data_digests=digests,
-        rests_on={
-            TOKEN_DETECTOR: load_proofreader().weights_hash,
-            "recogniser": recogniser.read_record(recogniser.BUNDLED).weights_sha256,
-        },
+        rests_on=foundations(load_proofreader()),
         training_seconds=round(time.monotonic() - started, 1),
         hardware=hardware(),
         validation={

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 import torch
 
-from ...benchmark.environment import hardware
 from ...builders.scanned_measures import ScannedMeasure
 from ...scans.frame import CROP_HEIGHT
 from ...scans.recogniser.alphabet import encode
@@ -21,9 +20,9 @@ from ...support.errors import InputError, OmrbenchError
 from ...support.files import make_folder
 from ...support.precision import fast_precision
 from ...support.progress import say
-from ..devices import is_under_torchrun, proven_device
+from ..devices import hardware_with, is_under_torchrun, proven_device
 from ..loss_plot import draw_loss_plot
-from ..training_state import STATE, TrainingState
+from ..training_state import TrainingState, refuse_finished
 from .accuracy import NOT_CORE, symbol_error_rate
 from .data import Batches, Corpus, standard_corpus
 from .loss import Example, ctc_loss
@@ -48,8 +47,7 @@ def train_recogniser(
     start_from: Path | None = None,
 ) -> Record:
     """Resumes if `out` holds an unfinished run with the same settings. `minutes` replaces the preset's step count."""
-    if (out / RECORD).exists() and not (out / STATE).exists():
-        raise InputError(f"{out}: already holds a trained model. Choose another --out, or delete it.")
+    refuse_finished(out, RECORD)
     if is_under_torchrun():
         raise InputError("The recogniser trains in one process. Start it without torchrun.")
     place = proven_device(device, partial(_try_a_step, preset))
@@ -91,7 +89,7 @@ def train_recogniser(
         data_digests=digests,
         measures={"scanned": len(corpus.scanned), "engraved": len(corpus.engraved)},
         training_seconds=round(sum(entry["seconds"] for entry in state.history), 1),
-        hardware=f"{hardware()}; {place.type}, {torch.get_num_threads()} thread(s)",
+        hardware=hardware_with(place),
         validation={name: state.history[-1][name] for name in ("scanned", "engraved")},
         history=state.history,
     )

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -54,6 +55,10 @@ class Comparison:
     partner: NDArray[np.int64]
     doubt: NDArray[np.float64]
     missing: defaultdict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
+
+    @cached_property
+    def page_layout(self) -> Layout:
+        return parse_tokens(self.page)
 
     def differs(self, at: int) -> bool:
         partner = self.partner[at]

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 import torch
 from numpy.typing import NDArray
-from pydantic import BaseModel, ValidationError
-from safetensors import SafetensorError
-from safetensors.torch import load, save
+from pydantic import BaseModel
+from safetensors.torch import save
 
-from ...support.errors import InputError
-from ...support.files import read_versioned_json, write_bytes, write_json
+from ...support.files import write_bytes, write_json
+from ...support.model_folder import ModelFolder
 from ...support.precision import fast_precision
 from ..frame import Ink
 from .alphabet import Symbol
@@ -25,6 +24,7 @@ FORMAT_VERSION = 1
 RECORD, WEIGHTS = "recogniser.json", "weights.safetensors"
 BUNDLED = Path(__file__).parent / "weights"
 _REMEDY = "Give a folder that `omrbench train recogniser` finished; running that command again resumes it."
+_FOLDER = ModelFolder(RECORD, FORMAT_VERSION, _REMEDY)
 _COLUMNS_PER_BATCH = 1500
 
 
@@ -79,24 +79,14 @@ def save_recogniser(folder: Path, record: Record, weights: dict[str, torch.Tenso
 
 
 def read_record(folder: Path) -> Record:
-    try:
-        return Record.model_validate(read_versioned_json(folder / RECORD, FORMAT_VERSION, _REMEDY))
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise InputError(f"{folder / RECORD}: {'.'.join(map(str, first['loc']))}: {first['msg']}. {_REMEDY}") from error
+    return _FOLDER.read_record(folder, Record)
 
 
 def load_recogniser(folder: Path) -> Recogniser:
-    record, path = read_record(folder), folder / WEIGHTS
-    try:
-        content = path.read_bytes()
-        if hashlib.sha256(content).hexdigest() != record.weights_sha256:
-            raise InputError(f"{path}: is damaged, or belongs to another {RECORD}. {_REMEDY}")
-        network = RecogniserNetwork(record.widths)
-        network.load_state_dict(load(content))
-    except (OSError, SafetensorError, RuntimeError) as error:
-        raise InputError(f"{path}: cannot be loaded ({str(error)[:200]}). {_REMEDY}") from error
-    return Recogniser(network.eval())
+    record = read_record(folder)
+    return Recogniser(
+        _FOLDER.load_network(folder / WEIGHTS, record.weights_sha256, lambda: RecogniserNetwork(record.widths))
+    )
 
 
 @cache
