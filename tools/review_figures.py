@@ -5,7 +5,9 @@
 
 import json
 import sys
+from collections import Counter
 from itertools import compress
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +23,7 @@ from omrbench.builders.sources import lieder
 from omrbench.notation.classes import kept_indices, without
 from omrbench.review.checking import DEFAULT_SENSITIVITY, Checker
 from omrbench.scans.collation.comparison import NOT_COMPARED, compare
-from omrbench.scans.collation.suggestions import suggestion_at
+from omrbench.scans.collation.passages import Passage, all_suggestions, outline
 from omrbench.support.files import write_json
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -81,44 +83,46 @@ def reliability():
     return figures
 
 
-def true_edits(row):
-    """For each token: what the correct score has in its place (or None), and what is missing after it."""
-    kept, reference = kept_indices(row["tokens"], NOT_COMPARED), without(row["reference"], NOT_COMPARED)
-    instead, missing, last = {}, {}, 0
-    for _, at, there in omrbench.align([row["tokens"][at] for at in kept], reference).steps():
-        if at is None:
-            missing.setdefault(last, []).append(reference[there])
-        else:
-            last = kept[at]
-            instead[last] = None if there is None else reference[there]
-    return instead, missing
+class Truth:
+    """For each of a row's tokens: where it stands in the correct score (or None), and what is missing after it."""
 
+    def __init__(self, row):
+        kept, reference = kept_indices(row["tokens"], NOT_COMPARED), without(row["reference"], NOT_COMPARED)
+        self.layout, self.partner, self.missing, last = omrbench.parse_tokens(reference), {}, {}, 0
+        self.measure_of = [
+            index for index, each in enumerate(self.layout.measures) for _ in range(each.start, each.stop)
+        ]
+        for _, at, there in omrbench.align([row["tokens"][at] for at in kept], reference).steps():
+            if at is None:
+                self.missing.setdefault(last, []).append(reference[there])
+            else:
+                last = kept[at]
+                self.partner[last] = there
 
-def is_right(suggestion, seen, instead, missing):
-    """As far as its words go: a note's stem and beam count only when they are all that differs."""
-    if suggestion.operation != "replace":
-        return seen in missing if suggestion.operation == "missing" else instead is None
-    said, true = omrbench.parse_token(seen), omrbench.parse_token(instead or "")
-    return seen == instead or (said.kind, said.value, said.position, said.grace) == (
-        true.kind,
-        true.value,
-        true.position,
-        true.grace,
-    )
+    def bears_out(self, comparison, suggestion, at):
+        """As far as its words go: a note's stem and beam count only when they are all that differs."""
+        if isinstance(suggestion, Passage):
+            partners = map(self.partner.get, range(suggestion.measure.start, suggestion.measure.stop))
+            votes = Counter(self.measure_of[each] for each in partners if each is not None).most_common(1)
+            seen = outline(comparison.page_layout, suggestion.seen)
+            return any(outline(self.layout, self.layout.measures[index]) == seen for index, _ in votes)
+        if suggestion.operation == "extra":
+            return self.partner[at] is None
+        said, ours = comparison.page_layout.tokens[suggestion.partner], comparison.layout.tokens[at]
+        if suggestion.operation == "missing":
+            return said.text in self.missing.get(at, ())
+        if self.partner[at] is None:
+            return False
+        true, named = self.layout.tokens[self.partner[at]], attrgetter("kind", "value", "position", "grace")
+        return said.text == true.text if named(ours) == named(said) else named(said) == named(true)
 
 
 def suggestion_counts(row, scan, marked):
-    comparison, (instead, missing) = compare(row["tokens"], scan), true_edits(row)
-    counts = np.array([sum(row["labels"]), 0, 0, 0])
-    for at in np.flatnonzero(marked).tolist():
-        if suggestion := suggestion_at(comparison, at):
-            seen = None if suggestion.partner is None else comparison.page[suggestion.partner]
-            ours, said = omrbench.parse_token(row["tokens"][at]), omrbench.parse_token(seen or "")
-            right = row["labels"][at] and is_right(suggestion, seen, instead.get(at), missing.get(at, ()))
-            if suggestion.operation == "replace" and (ours.value, ours.position) == (said.value, said.position):
-                right = seen == instead.get(at)
-            counts += (0, row["labels"][at], 1, right)
-    return counts
+    """Errors; those that are marked and get a suggestion; suggestions; and those that are right."""
+    comparison, truth = compare(row["tokens"], scan), Truth(row)
+    given = {at: each for at, each in all_suggestions(comparison).items() if marked[at]}
+    right = {id(each): truth.bears_out(comparison, each, at) for at, each in given.items()}
+    return np.array([sum(row["labels"]), sum(row["labels"][at] for at in given), len(right), sum(right.values())])
 
 
 def pages():

@@ -1,6 +1,7 @@
 """A score beside its pages: placing, suggesting, the page, and the benchmark's track."""
 
 import json
+import shutil
 from pathlib import Path
 
 import datasets
@@ -10,7 +11,7 @@ from lxml import etree
 
 import omrbench
 from omrbench.baselines.collator.examples import example_of, made_up_row
-from omrbench.baselines.collator.model import BUNDLED, RECORD, load_proofreader
+from omrbench.baselines.collator.model import BUNDLED, RECORD, load_collator, load_proofreader
 from omrbench.baselines.collator.training import train_collator
 from omrbench.baselines.twins import warping_distances
 from omrbench.benchmark.export import export_inputs
@@ -107,6 +108,7 @@ def test_the_readmes_example_says_what_the_page_shows():
     assert {(each["part"], each["measure"]) for each in report["findings"][: len(wrong)]} == wrong
     assert all(each["page"] == 1 and each["box"][0] < each["box"][2] for each in report["findings"])
     assert report["findings"][0]["suggestion"] == "the page has an eighth C4 here, in place of the quarter C4"
+    assert all(each["suggestion"] for each in report["findings"][: len(wrong)])
     assert len(omrbench.check(CORRECTED, scan=SCAN)[0]["findings"]) <= 1
 
 
@@ -157,6 +159,16 @@ def test_twins_flags_the_one_of_several_like_measures_that_was_read_otherwise():
     tokens = omrbench.tokenize(write(score(measures)))
     scores = omrbench.load_detector("twins").predict(tokens, scan=omrbench.read_scan("page.png"))
     assert tokens[scores.argmax()] == "quarter.noBeam.up.pos4"
+
+
+def test_a_collator_that_learned_from_other_networks_says_so(capsys):
+    shutil.copytree(BUNDLED, "older")
+    assert omrbench.load_detector("older").target.weights_hash == load_collator().weights_hash
+    assert "another" not in capsys.readouterr().err
+    record = json.loads(Path("older", RECORD).read_text())
+    Path("older", RECORD).write_text(json.dumps(record | {"rests_on": record["rests_on"] | {"recogniser": "0"}}))
+    load_collator(Path("older"))
+    assert "another recogniser" in capsys.readouterr().err
 
 
 def test_training_a_collator_gives_a_detector(scan):
