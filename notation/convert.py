@@ -16,7 +16,10 @@ _MUSESCORE_SUFFIXES = (".mscz", ".mscx")
 SCORE_SUFFIXES = (".musicxml", ".xml", ".mxl", ".mei", *_TEXT_FORMATS, *_MUSESCORE_SUFFIXES)
 _DEEPEST_OPUS = 4
 
-_RUN_OMR = "Run it through an OMR program such as Audiveris or homr first, and give omrbench the MusicXML."
+_RUN_OMR = (
+    "Run it through an OMR program such as Audiveris or homr first, and give omrbench the MusicXML. "
+    "In `check`, the pages go after --scan."
+)
 _NOT_NOTATION = (
     ((b"%PDF",), (".pdf",), f"is a PDF, and not a score file. {_RUN_OMR}"),
     (

@@ -156,6 +156,13 @@ class _ScoreReader:
         if first is not None and last is not None and next(first.iterancestors("tuplet"), None) is None:
             self.reading.tuplet_spans[first] = (span, last)
 
+    def _implied_number(self, measure: Element) -> str:
+        """Among numbered measures, one without is a pickup or the second half of a divided one."""
+        if not self.rounds:
+            return "0" if measure.xpath("string(following::measure[1]/@n)") == "1" else "1"
+        before = self.rounds[-1]
+        return before.number if before.element.get("n") else str(len(self.rounds) + 1)
+
     def _open_round(self, written: Element, measure: Element) -> None:
         barlines = [
             Barline(
@@ -168,7 +175,7 @@ class _ScoreReader:
             for side in ("left", "right")
             if (form := measure.get(side))
         ]
-        number = written.get("n") or written.get("label") or str(len(self.rounds) + 1)
+        number = written.get("n") or written.get("label") or self._implied_number(written)
         self.rounds.append(Bar(written, number, barlines=barlines, starts_system=self.breaks))
         self.breaks = False
         for staff, bars in self.bars.items():

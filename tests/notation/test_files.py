@@ -248,3 +248,8 @@ def test_musescore_runs_offscreen_on_linux_alone_and_its_message_is_shown(monkey
 
 def test_musescore_3_keeps_the_key(musescore):
     assert tokenize(CASES / "d_major_v3.mscx")[1:3] == ["accid.sharp.pos8", "accid.sharp.pos5"]
+
+
+def test_an_unnumbered_pickup_or_half_measure_takes_no_other_measures_number():
+    kern = "**kern *clefG2 *M2/4 4c =1 2d =2 4e =:|!|: 4f =3 2g == *-".replace(" ", "\n")
+    assert read_score(write(kern, "a.krn")).measure_numbers == [["0", "1", "2", "2", "3"]]
