@@ -4,7 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..notation.score import Score
+from ..scans.collation.advice import Advice, advise, refocused
 from ..scans.collation.comparison import Comparison, compare, is_same_piece, unplaced_ranges
 from ..scans.collation.placement import Place
 from ..scans.scan import Scan
@@ -51,9 +55,10 @@ class BesidePage:
     def notice(self) -> list[str]:
         runs = [first if first == last else f"{first}-{last}" for first, last in self.unplaced()]
         named = ", ".join(runs[:_RANGES_NAMED]) + f" and {len(runs) - _RANGES_NAMED} more" * (len(runs) > _RANGES_NAMED)
-        return [f"The page could not be matched or read at measures {named}, so those are judged without it."] * bool(
-            runs
-        )
+        unplaced = f"The page could not be matched or read at measures {named}, so those are judged without it."
+        blank = [str(page.number) for page in self.scan.pages_without_music]
+        passed_over = f"No staves were found on page{'s' * (len(blank) > 1)} {', '.join(blank)} of the scan."
+        return [*[passed_over] * bool(blank), *[unplaced] * bool(runs)]
 
     def where(self, staff: int, measure: int) -> dict[str, Any]:
         place = self.places.get((staff, measure))
@@ -64,6 +69,14 @@ class BesidePage:
         }
 
     @cached_property
+    def _advice(self) -> Advice:
+        return advise(self.comparison)
+
+    @cached_property
     def suggestions(self) -> dict[int, str]:
         """By the index of the score's token."""
-        return PageWords(self.score, self.comparison, self.judged).by_token()
+        return PageWords(self.score, self.comparison, self.judged).by_token(self._advice)
+
+    def refocused(self, scores: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Of the judged tokens."""
+        return refocused(self.comparison, self._advice, scores)

@@ -49,6 +49,8 @@ class Checker:
             scores[judged] = detector.predict_for_review(
                 [score.tokens[at] for at in judged], str(score.document.path), beside and beside.scan
             )
+            if beside and detector.takes_pages:
+                scores[judged] = beside.refocused(scores[judged])
         values: list[float] = scores.tolist()
         marking = Marking(score, values, thresholds, self.percent, unjudged=frozenset(range(len(values))) - set(judged))
         if beside:
@@ -119,7 +121,10 @@ def check(
     files = {path: Outputs.of(out, html, name, several) for path, name in _expand(given, out)}
     refuse_overwriting(files, files.values())
     if scan is not None and several:
-        raise InputError("--scan gives the pages of one score, and there are several. Check them one at a time.")
+        raise InputError(
+            "--scan gives the pages of one score, and there are several. Check them one at a time. "
+            "For several pages, put --scan before each, or give their folder."
+        )
     reports = []
     for path, outputs in track(files.items(), "Checking"):
         try:
@@ -153,7 +158,7 @@ def _beside_pages(scores: list[Score], paths: PathLike | Iterable[PathLike]) -> 
     if not any(each.is_same_piece for each in besides):
         raise InputError(
             f"{scan.pages[0].source.path}: seems to be a scan of another piece, since too few of its notes agree with "
-            f"{path.name}. Give that score's own pages, or leave out --scan."
+            f"{path.name}. Give that score's own pages, the right way up, or leave out --scan."
         )
     return besides
 

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import takewhile
 
-from ..notation.grammar import Token, parse_token
+from ..notation.grammar import parse_token
 from ..notation.layout import StaffMeasure
 from ..notation.pitch import bottom_line_of, pitch_name
 from ..notation.rhythm import Moment
 from ..notation.score import Score
 from ..notation.staff_state import ACCIDENTALS
+from ..scans.collation.advice import Advice
 from ..scans.collation.comparison import Comparison
-from ..scans.collation.passages import Passage, all_suggestions
+from ..scans.collation.passages import Passage
 from ..scans.collation.suggestions import Suggestion
 from .wording import listed, symbol_name
 
@@ -23,8 +23,8 @@ _BEAMS = {
     "continue": "on the page a beam runs through this {}",
     "stop": "on the page the beam ends at this {}",
 }
-_STAND_ALONE = ("note", "rest", "clef", "time")
-_NOTES_NAMED = 4
+_WHERE_MISSING = {"accidental": "before", "dot": "after", "note": "above or below", "rest": "above or below"}
+_NOTES_NAMED = 6
 
 
 @dataclass
@@ -35,13 +35,13 @@ class PageWords:
     comparison: Comparison
     judged: list[int]
 
-    def by_token(self) -> dict[int, str]:
+    def by_token(self, advice: Advice) -> dict[int, str]:
         """By the index of the score's token."""
-        return {
-            self.judged[index]: self._of_passage(each)
-            if isinstance(each, Passage)
-            else self._of_symbol(each, self.judged[index])
-            for index, each in all_suggestions(self.comparison).items()
+        singles = {
+            self.judged[each.at]: self._of_symbol(each) for each in advice.values() if isinstance(each, Suggestion)
+        }
+        return singles | {
+            self.judged[at]: self._of_passage(each) for at, each in advice.items() if isinstance(each, Passage)
         }
 
     def _of_passage(self, passage: Passage) -> str:
@@ -52,28 +52,28 @@ class PageWords:
         if not passage.ours:
             place = f"after the {self._own_name(passage.before)}" if passage.before else "at the start of the measure"
             return f"{listed(names)} {'is' if len(names) == 1 else 'are'} missing {place}"
-        more = len(passage.ours) - 1
-        own = self._own_name(passage.ours[0]) + f" and the {more if more > 1 else 'one'} after it" * bool(more)
-        return (
-            f"the page has {listed(names)} here, in place of the {own}"
-            if names
-            else f"the page does not have the {own}"
-        )
+        own = " and the ".join(map(self._own_name, passage.ours))
+        if len(passage.ours) > 2:
+            own = f"{len(passage.ours)} notes or rests from the {self._own_name(passage.ours[0])} on"
+        if not names:
+            return f"the page does not have the {own}"
+        return f"the page has {listed(names)} here, in place of the {own}"
 
     def _own_name(self, moment: Moment) -> str:
-        name = self._name(self.judged[moment.notes[0]])
-        return f"chord with the {name}" if len(moment.notes) > 1 else _DOTS[min(moment.dots, 2)] + name
+        names = [self._name(self.judged[at]) for at in moment.notes]
+        return " with the ".join(names) if len(names) > 1 else _DOTS[min(moment.dots, 2)] + names[0]
 
     def _name(self, at: int) -> str:
         return symbol_name(parse_token(self.score.tokens[at]), self.score.note_at(at))
 
-    def _of_symbol(self, suggestion: Suggestion, at: int) -> str:
+    def _of_symbol(self, suggestion: Suggestion) -> str:
+        at = self.judged[suggestion.at]
         ours, name, partner = parse_token(self.score.tokens[at]), self._name(at), suggestion.partner
         if partner is None:
             return f"the page does not have this {name}"
         theirs, seen = self.comparison.page_layout.tokens[partner], _with_article(self._page_name(partner, at))
         if suggestion.operation == "missing":
-            return f"{seen} is missing {self._missing_where(theirs, at)}"
+            return f"{seen} is missing {_WHERE_MISSING.get(theirs.kind, 'at')} the {name}"
         if theirs.kind == "note" and all(
             getattr(theirs, each) == getattr(ours, each) for each in ("value", "position", "grace")
         ):
@@ -81,19 +81,6 @@ class PageWords:
         if symbol_name(theirs) == name:
             return f"the page has this {name} at another height"
         return f"the page has {seen} here, in place of the {name}"
-
-    def _missing_where(self, theirs: Token, at: int) -> str:
-        """By a note or rest of the same measure, since the token before the gap may be any mark."""
-        score, place = self.score, (self.score.staff[at], self.score.measure[at])
-        is_before = theirs.kind == "accidental" or theirs.value == "end"
-        nearby = range(at + 1, len(score.tokens)) if is_before else range(at, -1, -1)
-        if score.tokens[at].startswith("barline."):
-            return "after this barline, at the start of the next staff or measure"
-        for index in takewhile(lambda index: (score.staff[index], score.measure[index]) == place, nearby):
-            if parse_token(score.tokens[index]).kind in ("note", "rest"):
-                word = "before" if is_before else "at" if theirs.kind not in _STAND_ALONE else "with or after"
-                return f"{word} the {self._name(index)}"
-        return "here"
 
     @cached_property
     def _page_moments(self) -> dict[int, tuple[StaffMeasure, Moment]]:

@@ -22,8 +22,9 @@ from omrbench.builders.pages import scan_of
 from omrbench.builders.sources import lieder
 from omrbench.notation.classes import kept_indices, without
 from omrbench.review.checking import DEFAULT_SENSITIVITY, Checker
+from omrbench.scans.collation.advice import advise, refocused
 from omrbench.scans.collation.comparison import NOT_COMPARED, compare
-from omrbench.scans.collation.passages import Passage, all_suggestions, outline
+from omrbench.scans.collation.passages import Passage, outline
 from omrbench.support.files import write_json
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -117,10 +118,12 @@ class Truth:
         return said.text == true.text if named(ours) == named(said) else named(said) == named(true)
 
 
-def suggestion_counts(row, scan, marked):
+def suggestion_counts(row, scan, scores, threshold):
     """Errors; those that are marked and get a suggestion; suggestions; and those that are right."""
     comparison, truth = compare(row["tokens"], scan), Truth(row)
-    given = {at: each for at, each in all_suggestions(comparison).items() if marked[at]}
+    advice = advise(comparison)
+    marked = np.maximum(scores, refocused(comparison, advice, scores)) >= threshold
+    given = {at: each for at, each in advice.items() if marked[at]}
     right = {id(each): truth.bears_out(comparison, each, at) for at, each in given.items()}
     return np.array([sum(row["labels"]), sum(row["labels"][at] for at in given), len(right), sum(right.values())])
 
@@ -133,7 +136,7 @@ def pages():
         stored, counts = get_config(config), np.zeros(4)
         for row in stored.read(SPLIT, stored.columns):
             scan = scan_of(row)
-            counts += suggestion_counts(row, scan, collator.predict(row["tokens"], scan=scan) >= threshold)
+            counts += suggestion_counts(row, scan, collator.predict(row["tokens"], scan=scan), threshold)
             if config == "mozart-scans":
                 reference = row["reference"]
                 layout = omrbench.parse_tokens(reference)

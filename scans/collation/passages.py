@@ -1,12 +1,11 @@
 """The run of notes and rests in which a measure differs from the page. It says more than single symbols can."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ...notation.layout import Layout, StaffMeasure
 from ...notation.rhythm import EPSILON, Moment
 from .comparison import Comparison
-from .suggestions import Suggestion, are_sure, suggestion_at
+from .suggestions import are_sure
 
 Outline = list[tuple[object, ...]]
 
@@ -37,29 +36,19 @@ def outline(layout: Layout, measure: StaffMeasure) -> Outline:
     ]
 
 
-def all_suggestions(comparison: Comparison) -> dict[int, Suggestion | Passage]:
-    """By the index of the score's token."""
-    singles = {at: each for at in range(len(comparison.tokens)) if (each := suggestion_at(comparison, at))}
-    return {**singles, **{at: passage for passage in _passages(comparison) for at in passage.span}}
-
-
-def _passages(comparison: Comparison) -> Iterator[Passage]:
-    """Only those read surely, in a measure that adds up, and without chords, whose notes are often a step off."""
-    page = comparison.page_layout
-    on_page = [each for each in page.measures for _ in range(each.start, each.stop)]
-    for measure in comparison.layout.measures:
-        partners = (comparison.partner[at] for at in range(measure.start, measure.stop) if comparison.compared[at])
-        found = [on_page[each] for each in partners if each >= 0]
-        if not found or (seen := found[0]) is not found[-1]:
-            continue
-        ours, theirs = outline(comparison.layout, measure), outline(page, seen)
-        if ours == theirs or abs(seen.length - seen.expected_length) > EPSILON:
-            continue
-        first = _shared_opening(ours, theirs)
-        last = _shared_opening(ours[first:][::-1], theirs[first:][::-1])
-        own, others = (each.moments[first : len(each.moments) - last] for each in (measure, seen))
-        if all(len(each.notes) == 1 and are_sure(comparison.page[each.start : each.stop]) for each in others):
-            yield Passage(measure, seen, measure.moments[first - 1] if first else None, own, others)
+def passage_in(comparison: Comparison, measure: StaffMeasure, seen: StaffMeasure) -> Passage | None:
+    """Only one read surely, in a measure that adds up, and without chords, whose notes are often a step off."""
+    ours, theirs = outline(comparison.layout, measure), outline(comparison.page_layout, seen)
+    partners = comparison.partner[measure.start : measure.stop]
+    is_aligned = all(seen.start <= each < seen.stop for each in partners[partners >= 0])
+    if ours == theirs or not is_aligned or abs(seen.length - seen.expected_length) > EPSILON:
+        return None
+    first = _shared_opening(ours, theirs)
+    last = _shared_opening(ours[first:][::-1], theirs[first:][::-1])
+    own, others = (each.moments[first : len(each.moments) - last] for each in (measure, seen))
+    if not all(len(each.notes) == 1 and are_sure(comparison.page[each.start : each.stop]) for each in others):
+        return None
+    return Passage(measure, seen, measure.moments[first - 1] if first else None, own, others)
 
 
 def _shared_opening(ours: Outline, theirs: Outline) -> int:

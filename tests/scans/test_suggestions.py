@@ -45,7 +45,7 @@ def said(scan, changes, fifths=0):
     [
         (0, C + D + D + G, "the page has a quarter E5 here, in place of the quarter D5"),
         (0, C + G, "a quarter D5 and a quarter E5 are missing after the quarter C5"),
-        (0, C + D + E + G + REST + REST, "the page does not have the quarter rest and the one after it"),
+        (0, C + D + E + G + REST + REST, "the page does not have the quarter rest and the quarter rest"),
         (1, G + note("F4") + C + E, "a sharp is missing before the quarter F4"),
         (1, G + REST + C + E, "the page has a quarter F#4 here, in place of the quarter rest"),
         (2, MEASURES[2].replace("<dot/>", ""), "the page has a dotted quarter F4 here, in place of the quarter F4"),
@@ -53,8 +53,8 @@ def said(scan, changes, fifths=0):
         (
             3,
             note(None, "half") + note(None, "half"),
-            "the page has an eighth A4, an eighth B4, a quarter C5 and 2 more here, "
-            "in place of the half rest and the one after it",
+            "the page has an eighth A4, an eighth B4, a quarter C5, a quarter D5 and a quarter rest here, "
+            "in place of the half rest and the half rest",
         ),
     ],
 )
@@ -78,3 +78,17 @@ def test_nothing_is_said_where_the_recogniser_is_unsure(scan):
 
     systems = [replace(each, measures=list(map(unsure, each.measures))) for each in scan.systems]
     assert said(replace(scan, systems=systems, last_comparison=None), {0: C + D + D + G}) == set()
+
+
+def test_a_missing_sharp_is_marked_on_its_note_and_not_on_the_barline_before():
+    measures = [attributes() + MEASURES[0], *[SHARP + G + C + E, *MEASURES] * 2]
+    engraved_page(score(measures))[0].save("page.png")
+    measures[6] = note("F4") + G + C + E
+
+    def disagreements(tokens, scan):
+        return omrbench.align(tokens, scan.tokens).labels
+
+    disagreements.thresholds = [0.5] * 101
+    (finding,) = omrbench.check(write(score(measures)), disagreements, scan="page.png")[0]["findings"]
+    assert (finding["measure"], [each["name"] for each in finding["symbols"]]) == ("7", ["quarter F4"])
+    assert finding["suggestion"] == "a sharp is missing before the quarter F4"
