@@ -71,7 +71,7 @@ def _side_by_side(networks: Sequence[nn.Module], arrays: Arrays, spec: NetworkSp
     threads = torch.get_num_threads()
     if spec.generation > 1:
         with _threads_shared_among(threads):
-            return piece_logits(networks, arrays, spec.window, 0.125, threads)
+            return piece_logits(networks, arrays, spec.scoring_window, 0.125, threads)
     if not 1 < len(networks) <= threads:
         return piece_logits(networks, arrays, spec.window)
     with _threads_shared_among(len(networks)), ThreadPoolExecutor(len(networks)) as pool:

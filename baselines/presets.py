@@ -29,10 +29,18 @@ class NetworkSpec:
     along_staff: bool = False
     generation: int = 1
 
+    @property
+    def scoring_window(self) -> int:
+        """Longer windows than it learned from do a little better, and have fewer edges to overlap."""
+        return self.window * (2 if self.generation > 1 else 1)
+
 
 @dataclass(frozen=True)
 class Phase:
-    """An epoch is `Preset.steps_per_epoch` batches. The rate cycles, and its peak halves after each cycle."""
+    """An epoch is `Preset.steps_per_epoch` batches. The rate cycles, and its peak halves after each cycle.
+
+    With a `reach` below 1, the phase ends that far through its schedule, while the rate is still high.
+    """
 
     name: str
     epochs: int
@@ -40,6 +48,7 @@ class Phase:
     peak_rate: float
     cycles: int = 1
     dropout: bool = True
+    reach: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -69,6 +78,9 @@ class Preset:
             del settings["validation"]
         if self.network.generation == 1:
             del settings["network"]["generation"]
+        for phase in settings["phases"]:
+            if phase["reach"] == 1:
+                del phase["reach"]
         return settings
 
 
@@ -115,12 +127,13 @@ _PROOFREADER_2 = replace(
         along_staff=False,
         generation=2,
     ),
-    phases=(Phase("pre-training", 14, 1.0, 9e-3, dropout=False), Phase("fine-tuning", 6, 0.45, 4e-3)),
+    phases=(Phase("pre-training", 16, 1.0, 8e-3, dropout=False, reach=0.32), Phase("fine-tuning", 34, 0.45, 6e-3)),
     batch_size=16,
     steps_per_epoch=250,
     generators=("varied", "varied", "structured", "structured", "clumped"),
     rates=(0.1, 0.25, 0.5, 0.7, 1.0, 1.3, 1.8),
-    patience=40,
+    real={"thesis": 0.74, "msqd": 0.14, "thesis-pass1": 0.08, "msqd-pass1": 0.04},
+    patience=50,
     members=1,
 )
 _CHANT = Preset(

@@ -95,8 +95,8 @@ def _calibrate(
     networks = [build_network(preset.network).eval() for _ in members]
     for network, weights in zip(networks, members, strict=True):
         network.load_state_dict({name: tensor.half() for name, tensor in weights.items()})  # as they will be saved
-    labels, logits = labels_and_logits(networks, validation, preset.network.window)
-    more = [labels_and_logits(networks, cleaner, preset.network.window)] if cleaner else []
+    labels, logits = labels_and_logits(networks, validation, preset.network.scoring_window)
+    more = [labels_and_logits(networks, cleaner, preset.network.scoring_window)] if cleaner else []
     calibration = fit_calibration(*map(np.concatenate, zip((labels, logits), *more, strict=True)))
     scores = probabilities(logits, calibration)
     measured = token_metrics(Curve.of(labels, scores))

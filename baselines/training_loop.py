@@ -30,7 +30,7 @@ _OPERATION_LOSS_WEIGHT = 0.5
 
 
 def learning_rate(phase: Phase, progress: float) -> float:
-    cycle, within = divmod(min(progress, 1 - 1e-9) * phase.cycles, 1)
+    cycle, within = divmod(min(progress * phase.reach, 1 - 1e-9) * phase.cycles, 1)
     height = min(within / _RISING_SHARE, (1 - within) / (1 - _RISING_SHARE))
     return float(phase.peak_rate * 0.5**cycle * max(height, 0.01))
 

@@ -20,7 +20,7 @@ def page_images(scan: Path) -> list[dict[str, Any]]:
 
 
 def scan_of(row: dict[str, Any]) -> "Scan":
-    """From the pictures alone. It is not told the row's id."""
+    """From the pictures alone. It is not told the row's id. It is exact, so that figures repeat anywhere."""
     from ..scans.reading import read_pages
 
-    return read_pages([page["bytes"] for page in row["pages"]], "scan")
+    return read_pages([page["bytes"] for page in row["pages"]], "scan", exact=True)

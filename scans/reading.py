@@ -32,19 +32,19 @@ def read_scan(paths: Paths, recogniser: str | os.PathLike[str] | None = None) ->
     return _read_sources(list_pages(paths), recogniser)
 
 
-def read_pages(pictures: Sequence[bytes], name: str) -> Scan:
-    """From the contents of image files. `name` stands for their path."""
-    return _read_sources([PageSource(Path(name), at, False, each) for at, each in enumerate(pictures)], None)
+def read_pages(pictures: Sequence[bytes], name: str, exact: bool = False) -> Scan:
+    """From the contents of image files. `name` stands for their path, and `exact` is the recogniser's."""
+    return _read_sources([PageSource(Path(name), at, False, each) for at, each in enumerate(pictures)], None, exact)
 
 
-def _read_sources(sources: list[PageSource], recogniser: str | os.PathLike[str] | None) -> Scan:
+def _read_sources(sources: list[PageSource], recogniser: str | os.PathLike[str] | None, exact: bool = False) -> Scan:
     pages: list[Page] = []
     systems: list[System] = []
     reader = None
     for source, (sheet, found) in track(zip(sources, _surveys(sources), strict=True), "Reading pages", len(sources)):
         pages.append(Page(len(pages) + 1, source, sheet.page_size, sheet.to_page))
         for lines in found:
-            reader = reader or _load(recogniser)
+            reader = reader or replace(_load(recogniser), exact=exact)
             system = _read_system(reader, pages[-1], sheet.ink, lines)
             # Ruled paper with nothing on it is no system.
             systems += [system] * any(holds_music(tokens) for each in system.measures for tokens in each.printed)

@@ -14,20 +14,25 @@ from omrbench.benchmark.metrics import Curve
 from omrbench.builders.cache import get_config
 from omrbench.support.files import write_json
 
-ROWS = [with_unrecorded_masked(row) for name in ("thesis", "msqd") for row in get_config(name).read("validation")]
+REAL = [with_unrecorded_masked(row) for name in ("thesis", "msqd") for row in get_config(name).read("validation")]
+SONGS = get_config("lieder").read("validation")[1::3]
 
 
 def measure(name, blind_to=None):
-    """A group that it is blind to is held at its mean."""
+    """A group that it is blind to is held at its mean in training, which the network takes off."""
     detector = load_detector(WEIGHTS / name)
-    spec, pieces = detector.encoder.spec, [with_targets(detector.encoder, row) for row in ROWS]
+    spec = detector.encoder.spec
     if blind_to:
-        columns = np.array(group_of_each_column(spec.features)) == blind_to
-        means = np.concatenate([piece["features"][:, columns] for piece in pieces]).mean(0, dtype=float)
-        for piece in pieces:
-            piece["features"][:, columns] = means
-    ranking = Curve.of(*labels_and_logits(detector.networks, pieces, spec.window)).ranking()
-    return dict(zip(("ap", "normalized_recall"), map(float, ranking), strict=True))
+        detector.networks[0].features.weight.data[:, np.array(group_of_each_column(spec.features)) == blind_to] = 0
+    (ap, recall), (on_songs, _) = (
+        Curve.of(
+            *labels_and_logits(
+                detector.networks, [with_targets(detector.encoder, row) for row in rows], spec.scoring_window
+            )
+        ).ranking()
+        for rows in (REAL, SONGS)
+    )
+    return {"ap": float(ap), "normalized_recall": float(recall), "lieder_ap": float(on_songs)}
 
 
 record = read_record(WEIGHTS / "proofreader-2")
@@ -35,7 +40,7 @@ pretrained = [entry for entry in record.history if entry["phase"] == "pre-traini
 rows = {
     "`proofreader-2`": measure("proofreader-2"),
     **{f"Blind to `{group}`": measure("proofreader-2", group) for group in record.preset.network.features},
-    "After pre-training alone": {key: pretrained[key] for key in ("ap", "normalized_recall")},
+    "After pre-training alone": {key: pretrained.get(key) for key in ("ap", "normalized_recall", "lieder_ap")},
     "`proofreader`": measure("proofreader"),
     "`lstm`, which has no features": measure("lstm"),
 }

@@ -190,7 +190,7 @@ def trials():
 
 def ingredients():
     rows = ([name, *map(decimal, each.values())] for name, each in recorded("ingredients").items())
-    return markdown_table(["On validation", "AP", "Normalized recall"], rows)
+    return markdown_table(["On validation", "PhotoScore: AP", "Normalized recall", "Songs: AP"], rows)
 
 
 def proofreader():

@@ -1,9 +1,10 @@
 """Aligns a score's tokens with the reading of its page, as its labels come from aligning it with a correct score."""
 
+import zlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby
 
 import numpy as np
@@ -97,7 +98,7 @@ def compare(tokens: Sequence[str], scan: Scan) -> Comparison:
         return scan.last_comparison
     layout, count = parse_tokens(tokens), len(tokens)
     placement = place_measures(tokens, layout, scan)
-    page, spans = _reading(scan, placement, lambda symbol: symbol.text if symbol.is_present else None)
+    page, spans = _reading(scan, placement, lambda symbol, _: symbol.text if symbol.is_present else None)
     result = Comparison(tokens, layout, placement, page, np.zeros(count, bool), np.full(count, -1), np.zeros(count))
     rounds = layout.by_round()
     own = []
@@ -106,9 +107,8 @@ def compare(tokens: Sequence[str], scan: Scan) -> Comparison:
         own.append([start + at for at in kept_indices(tokens[start:stop], NOT_COMPARED)])
     for ours, theirs in zip(own, spans, strict=True):
         _note_steps(result, ours, theirs)
-    random = np.random.default_rng(0)
-    for _ in range(OTHER_READINGS):
-        other, other_spans = _reading(scan, placement, lambda symbol: _drawn(symbol, random))
+    for reading in range(OTHER_READINGS):
+        other, other_spans = _reading(scan, placement, partial(_drawn, reading))
         for ours, theirs in zip(own, other_spans, strict=True):
             labels = align([tokens[at] for at in ours], [other[at] for at in theirs]).labels
             result.doubt[ours] += np.array(labels) / OTHER_READINGS
@@ -130,12 +130,14 @@ def _note_steps(result: Comparison, ours: list[int], theirs: list[int]) -> None:
             result.partner[last] = theirs[there]
 
 
-def _drawn(symbol: Symbol, random: np.random.Generator) -> str | None:
+def _drawn(reading: int, symbol: Symbol, place: Place) -> str | None:
+    """Each symbol has draws of its own, evenly spread, so that a change in one leaves all others as they were."""
     if symbol.probability > 0.9995:
         return symbol.text
     options = [(symbol.text, symbol.probability), *symbol.others, (None, max(0.0, 1 - symbol.presence))]
     weights = [probability**_SHARPNESS for _, probability in options]
-    drawn = random.random() * sum(weights)
+    offset = zlib.crc32(f"{symbol.text} {symbol.column} {tuple(map(int, place))}".encode()) / 2**32
+    drawn = (offset + reading / OTHER_READINGS) % 1 * sum(weights)
     for (text, _), weight in zip(options, weights, strict=True):
         drawn -= weight
         if drawn <= 0:
@@ -144,14 +146,14 @@ def _drawn(symbol: Symbol, random: np.random.Generator) -> str | None:
 
 
 def _reading(
-    scan: Scan, placement: Placement, choose: Callable[[Symbol], str | None]
+    scan: Scan, placement: Placement, choose: Callable[[Symbol, Place], str | None]
 ) -> tuple[list[str], list[list[int]]]:
     """The page's tokens in the score's order of staves, and the indices to compare in each stretch."""
 
     def read(place: Place | None) -> list[str]:
         tokens: list[str] = []
         for symbol in scan.systems[place.system].measures[place.measure].symbols[place.staff] if place else ():
-            if place and (text := choose(symbol)):
+            if place and (text := choose(symbol, place)):
                 tokens += [*[STACK] * (symbol.stacked and bool(tokens)), Seen.of(text, symbol, place)]
         if not holds_music(tokens):  # a hidden staff, or a multi-measure rest
             signs = [each for each in tokens if each.startswith(("clef.", "key.", "timeSig."))]

@@ -2,6 +2,8 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -44,9 +46,12 @@ class Record(BaseModel):
     weights_sha256: str = ""
 
 
+@dataclass
 class Recogniser:
-    def __init__(self, network: RecogniserNetwork) -> None:
-        self.network = network
+    """An `exact` one forgoes bfloat16, and so reads alike on every processor."""
+
+    network: RecogniserNetwork
+    exact: bool = False
 
     def grids(self, crops: Sequence[Ink]) -> Iterator[tuple[int, NDArray[np.float32]]]:
         """Each crop's index and probabilities. Only crops of one padded width share a batch, so none sways another."""
@@ -57,7 +62,7 @@ class Recogniser:
         for width, indices in by_width.items():
             size = max(1, _COLUMNS_PER_BATCH // width)
             for batch in (indices[start : start + size] for start in range(0, len(indices), size)):
-                with torch.no_grad(), fast_precision(device):
+                with torch.no_grad(), nullcontext() if self.exact else fast_precision(device):
                     logits = self.network(as_images([crops[index] for index in batch]).to(device))
                 yield from ((at, probabilities(own, crops[at])) for at, own in zip(batch, logits, strict=True))
 

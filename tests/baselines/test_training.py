@@ -17,13 +17,16 @@ from omrbench.baselines import shipped, training, training_loop, trials
 from omrbench.baselines.checkpoint import read_record
 from omrbench.baselines.mixed_data import with_unrecorded_masked
 from omrbench.baselines.presets import PRESETS, Phase
+from omrbench.baselines.rearranged import RealPiece
 from omrbench.baselines.training import fit_calibration, train
 from omrbench.baselines.training_data import own_corpus
 from omrbench.baselines.training_loop import learning_rate
 from omrbench.baselines.training_state import TrainingState
+from omrbench.builders.generators.stream import Stream
 from omrbench.support.errors import InputError
 
 from running import cli, cli_json
+from scores import random_piece, write
 
 
 @pytest.fixture(scope="module")
@@ -177,3 +180,27 @@ def test_the_thesis_dynamics_that_were_never_recorded_are_masked():
     row = {"source": "thesis", "id": "mendelssohn_1", "tokens": tokens, "reference": [tokens[2], "rest.whole"]}
     assert with_unrecorded_masked(row)["operations"] == ["unscored", "unscored", "match", "replace"]
     assert "operations" not in with_unrecorded_masked(row | {"id": "sq_haydn"})
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_rearranged_pair_keeps_whole_measures_with_their_labels(seed):
+    tokens = omrbench.tokenize(write(random_piece(seed, staves=3, measures=12)))
+    layout = omrbench.parse_tokens(tokens)
+    piece = RealPiece.of({"tokens": tokens, "operations": tokens, "staff": layout.staff, "measure": layout.measure})
+    stream, shapes = Stream(seed), set()
+    for _ in range(60):
+        kept = piece.rearranged(stream)
+        rounds = omrbench.parse_tokens(piece.tokens[kept].tolist()).by_round()
+        assert len(set(kept)) == len(kept) and len({len(each) for each in rounds}) == 1
+        for measure in (measure for each in rounds for measure in each):
+            own = [at for at in kept[measure.start : measure.stop] if tokens[at] != "barline.return-to-top"]
+            assert own == list(range(own[0], own[-1] + 1)) and len(set(piece.staff[own])) == 1
+        shapes.add((len(rounds) == 12, len(rounds[0]), piece.staff[kept[0]]))
+    assert {(True, 3, 0), (False, 3, 0), (True, 3, 1)} <= shapes and any(staves < 3 for _, staves, _ in shapes)
+
+
+def test_a_phase_of_short_reach_follows_the_start_of_the_whole_schedule():
+    whole, part = Phase("", 50, 1.0, 0.01), Phase("", 10, 1.0, 0.01, reach=0.2)
+    assert [learning_rate(part, at / 10) for at in range(10)] == pytest.approx(
+        [learning_rate(whole, at / 50) for at in range(10)]
+    )

@@ -2,6 +2,8 @@
 
 import json
 import shutil
+from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 
 import datasets
@@ -221,3 +223,18 @@ def test_the_board_ranks_the_two_kinds_apart():
         ("msqd-scans, tokens only", 1),
     ]
     assert [row.name for row in tables[0][2]] == ["collator", "twins"]
+
+
+def test_a_slight_change_in_one_symbols_probability_leaves_the_doubts_elsewhere_alone(scan):
+    def with_first_at(probability):
+        copy = deepcopy(replace(scan, last_comparison=None))
+        for system in copy.systems:
+            for symbols in (symbols for measure in system.measures for symbols in measure.symbols):
+                symbols[:] = [
+                    each._replace(presence=0.9, probability=0.9) if each.is_present else each for each in symbols
+                ]
+        symbols = next(each for each in copy.systems if each.page == 2).measures[0].symbols[0]
+        symbols[0] = symbols[0]._replace(probability=probability)
+        return compare(edited(lambda part: None), copy).doubt[100:]
+
+    assert with_first_at(0.9994).any() and list(with_first_at(0.9994)) == list(with_first_at(0.9996))
