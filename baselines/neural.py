@@ -56,7 +56,7 @@ def piece_logits(
 
 
 @contextmanager
-def _threads_shared_among(count: int) -> Iterator[None]:
+def threads_shared_among(count: int) -> Iterator[None]:
     """One small LSTM cannot keep several threads busy."""
     threads = torch.get_num_threads()
     torch.set_num_threads(max(1, threads // count))
@@ -70,11 +70,11 @@ def _side_by_side(networks: Sequence[nn.Module], arrays: Arrays, spec: NetworkSp
     """As `piece_logits`, with the threads shared out among the batches or the networks."""
     threads = torch.get_num_threads()
     if spec.generation > 1:
-        with _threads_shared_among(threads):
+        with threads_shared_among(threads):
             return piece_logits(networks, arrays, spec.scoring_window, 0.125, threads)
     if not 1 < len(networks) <= threads:
         return piece_logits(networks, arrays, spec.window)
-    with _threads_shared_among(len(networks)), ThreadPoolExecutor(len(networks)) as pool:
+    with threads_shared_among(len(networks)), ThreadPoolExecutor(len(networks)) as pool:
         return np.asarray(np.mean(list(pool.map(lambda each: piece_logits([each], arrays, spec.window), networks)), 0))
 
 

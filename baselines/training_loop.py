@@ -2,8 +2,11 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -16,17 +19,22 @@ from ..benchmark.metrics import Curve
 from ..support.errors import OmrbenchError
 from ..support.precision import fast_precision
 from ..support.progress import say
+from ..support.settings import worker_count
+from ..support.workers import made_ahead
 from .checkpoint import Weights
 from .devices import is_first_process, rank
 from .encoding import Arrays, as_batch
 from .muon import Muon
-from .neural import build_network, piece_logits
+from .neural import build_network, piece_logits, threads_shared_among
 from .presets import Phase, Preset
 from .training_data import UNSCORED, Batches
 from .training_state import TrainingState
 
 _RISING_SHARE = 0.1
 _OPERATION_LOSS_WEIGHT = 0.5
+_BATCHES_AHEAD, _STEPS_WORTH_A_PROCESS = 160, 500
+
+Key = tuple[int, ...]
 
 
 def learning_rate(phase: Phase, progress: float) -> float:
@@ -76,6 +84,12 @@ def take_step(
     return loss.item()
 
 
+def _whole_epochs(batches: Batches, phase: Phase, keys: list[Key]) -> Iterator[list[Arrays]]:
+    batches.prepare(phase)
+    for key in keys:
+        yield from islice(batches.draw(phase, key), batches.preset.steps_per_epoch)
+
+
 @dataclass
 class Loop:
     """With `epoch_seconds`, an epoch ends by the clock and not after a number of steps."""
@@ -99,13 +113,35 @@ class Loop:
             network.load_state_dict(initial)
         model = nn.parallel.DistributedDataParallel(network) if distributed.is_initialized() else network
         for number, phase in enumerate(self.preset.phases):
-            while (epoch := len(self._epochs(member, phase))) < phase.epochs and not self._has_stalled(member, phase):
-                self.batches.prepare(phase)
-                started = time.monotonic()
-                loss, steps = self._train_epoch(model, optimizer, phase, epoch, (member, number, epoch, rank()))
-                entry = {"member": member, "phase": phase.name, "steps": steps, "loss": loss} | self._validate(network)
-                self._record(entry | {"seconds": time.monotonic() - started}, network, optimizer, phase)
+            epochs = range(len(self._epochs(member, phase)), phase.epochs)
+            keys: list[Key] = [(member, number, epoch, rank()) for epoch in epochs]
+            with self._drawing(phase, keys) as draw:
+                for epoch, key in zip(epochs, keys, strict=True):
+                    if self._has_stalled(member, phase):
+                        break
+                    batches, started = draw(key), time.monotonic()
+                    self._seed(*key)
+                    loss, steps = self._train_epoch(model, optimizer, phase, epoch, batches)
+                    entry = {"member": member, "phase": phase.name, "steps": steps, "loss": loss}
+                    entry |= self._validate(network)
+                    self._record(entry | {"seconds": time.monotonic() - started}, network, optimizer, phase)
         return self.state.tensors[f"best-{member}"]
+
+    @contextmanager
+    def _drawing(self, phase: Phase, keys: list[Key]) -> Iterator[Callable[[Key], Iterator[list[Arrays]]]]:
+        """Mixed batches take as long to make as to learn from, so another process makes the same ones meanwhile."""
+
+        def draw_here(key: Key) -> Iterator[list[Arrays]]:
+            self.batches.prepare(phase)
+            return self.batches.draw(phase, key)
+
+        is_long = not self.epoch_seconds and len(keys) * self.preset.steps_per_epoch >= _STEPS_WORTH_A_PROCESS
+        if not (is_long and self.preset.network.generation > 1 and worker_count() > 1):
+            yield draw_here
+            return
+        ahead = made_ahead(partial(_whole_epochs, self.batches, phase, keys), _BATCHES_AHEAD)
+        with closing(ahead), threads_shared_among(2):
+            yield lambda _: ahead
 
     def _seed(self, *key: int) -> None:
         torch.manual_seed(int(np.random.SeedSequence([self.batches.seed, *key]).generate_state(1)[0]))
@@ -127,15 +163,18 @@ class Loop:
         return float(shared)
 
     def _train_epoch(
-        self, model: nn.Module, optimizer: torch.optim.Optimizer, phase: Phase, epoch: int, key: tuple[int, ...]
+        self,
+        model: nn.Module,
+        optimizer: torch.optim.Optimizer,
+        phase: Phase,
+        epoch: int,
+        batches: Iterator[list[Arrays]],
     ) -> tuple[float, int]:
-        self._seed(*key)
         for module in model.train().modules():
             if isinstance(module, nn.Dropout):
                 module.train(phase.dropout)
         losses: list[float] = []
         started, done = time.monotonic(), 0.0
-        batches = self.batches.draw(phase, key)
         while done < 1:
             optimizer.param_groups[0]["lr"] = learning_rate(phase, (epoch + done) / phase.epochs)
             losses.append(take_step(model, optimizer, as_batch(next(batches), self.device), self.preset))

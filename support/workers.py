@@ -1,17 +1,19 @@
-"""Maps a function over items on all cores, in order."""
+"""Work in other processes, with the results in order."""
 
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from . import settings
 from .progress import track
 
 T = TypeVar("T")
 R = TypeVar("R")
+_in_this_worker: list[Iterator[Any]] = []
 
 
 def parallel_map(function: Callable[[T], R], items: Sequence[T], description: str) -> Iterator[R]:
@@ -27,6 +29,29 @@ def parallel_map(function: Callable[[T], R], items: Sequence[T], description: st
         yield from track(pool.map(function, items), description, len(items))
     finally:
         pool.shutdown(kill_workers=True)
+
+
+def made_ahead(make: Callable[[], Iterator[T]], depth: int) -> Generator[T, None, None]:
+    """The items of `make()`, none of them None, made by another process that keeps up to `depth` ready."""
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(1, initializer=_exit_with_parent, initargs=(os.getpid(),))
+    try:
+        pool.submit(_begin, make).result()
+        waiting = deque(pool.submit(_next_item) for _ in range(depth))
+        while (item := waiting.popleft().result()) is not None:
+            waiting.append(pool.submit(_next_item))
+            yield item
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _begin(make: Callable[[], Iterator[Any]]) -> None:
+    _in_this_worker.append(make())
+
+
+def _next_item() -> Any:
+    return next(_in_this_worker[0], None)
 
 
 def _exit_with_parent(parent: int) -> None:

@@ -7,6 +7,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ import omrbench
 from omrbench.baselines import shipped, training, training_loop, trials
 from omrbench.baselines.checkpoint import read_record
 from omrbench.baselines.mixed_data import with_unrecorded_masked
+from omrbench.baselines.neural import threads_shared_among
 from omrbench.baselines.presets import PRESETS, Phase
 from omrbench.baselines.rearranged import RealPiece
 from omrbench.baselines.training import fit_calibration, train
@@ -60,6 +62,16 @@ def test_a_killed_run_resumes_to_the_same_weights(corpus, monkeypatch, name, epo
         train(preset, Path("killed"), corpus=corpus, seed=1)
     assert train(preset, Path("killed"), corpus=corpus).weights_sha256 == whole.weights_sha256
     assert len(set(whole.weights_sha256)) == 2
+
+
+def test_batches_made_by_another_process_give_the_same_weights(corpus, monkeypatch):
+    monkeypatch.setenv("OMRBENCH_WORKERS", "2")
+    with threads_shared_among(torch.get_num_threads()):
+        here = train(tiny("proofreader-2"), Path("here"), corpus=corpus)
+        monkeypatch.setattr(training_loop, "_STEPS_WORTH_A_PROCESS", 5)
+        monkeypatch.setattr(training_loop, "made_ahead", spy := Mock(wraps=training_loop.made_ahead))
+        assert train(tiny("proofreader-2"), Path("ahead"), corpus=corpus).weights_sha256 == here.weights_sha256
+    assert spy.call_count == 1
 
 
 def test_training_stops_when_validation_stops_improving(corpus):
