@@ -3,17 +3,17 @@
 import os
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
+from queue import Empty
 from typing import Any, TypeVar
 
 from . import settings
+from .errors import OmrbenchError
 from .progress import track
 
 T = TypeVar("T")
 R = TypeVar("R")
-_in_this_worker: list[Iterator[Any]] = []
 
 
 def parallel_map(function: Callable[[T], R], items: Sequence[T], description: str) -> Iterator[R]:
@@ -32,26 +32,33 @@ def parallel_map(function: Callable[[T], R], items: Sequence[T], description: st
 
 
 def made_ahead(make: Callable[[], Iterator[T]], depth: int) -> Generator[T, None, None]:
-    """The items of `make()`, none of them None, made by another process that keeps up to `depth` ready."""
-    from loky import ProcessPoolExecutor
+    """The items of `make()`, from another process that keeps up to `depth` ready."""
+    from loky.backend import get_context
 
-    pool = ProcessPoolExecutor(1, initializer=_exit_with_parent, initargs=(os.getpid(),))
+    # Not a pool, which would replace its worker as that grows, and so lose the iterator.
+    context = get_context("loky")
+    ready = context.Queue(depth)
+    worker = context.Process(target=_fill, args=(ready, make, os.getpid()), daemon=True)
+    worker.start()
     try:
-        pool.submit(_begin, make).result()
-        waiting = deque(pool.submit(_next_item) for _ in range(depth))
-        while (item := waiting.popleft().result()) is not None:
-            waiting.append(pool.submit(_next_item))
-            yield item
+        while worker.is_alive():
+            with suppress(Empty):
+                if not (wrapped := ready.get(timeout=1)):
+                    return
+                yield wrapped[0]
+        raise OmrbenchError(f"A worker process failed (code {worker.exitcode}). Set OMRBENCH_WORKERS=1 to do without.")
     finally:
-        pool.shutdown(kill_workers=True)
+        worker.terminate()
+        worker.join()
 
 
-def _begin(make: Callable[[], Iterator[Any]]) -> None:
-    _in_this_worker.append(make())
-
-
-def _next_item() -> Any:
-    return next(_in_this_worker[0], None)
+def _fill(ready: Any, make: Callable[[], Iterator[Any]], parent: int) -> None:
+    _exit_with_parent(parent)
+    ready.cancel_join_thread()  # or a failure would wait for a reader
+    for item in make():
+        ready.put((item,))
+    ready.put(())
+    threading.Event().wait()
 
 
 def _exit_with_parent(parent: int) -> None:
