@@ -70,12 +70,15 @@ class Preset:
     patience: int = 10
     members: int = 1
     validation: tuple[str, ...] = ("thesis", "msqd")
+    keep_last: bool = False  # in place of the best epoch, which in a long run is best only by chance
 
     def settings(self) -> dict[str, Any]:
         """Without the fields that came after version 1 of the training state, unless they are used."""
         settings = asdict(self)
         if self.validation == Preset.validation:
             del settings["validation"]
+        if not self.keep_last:
+            del settings["keep_last"]
         if self.network.generation == 1:
             del settings["network"]["generation"]
         for phase in settings["phases"]:
@@ -134,6 +137,7 @@ _PROOFREADER_2 = replace(
     rates=(0.1, 0.25, 0.5, 0.7, 1.0, 1.3, 1.8),
     real={"thesis": 0.74, "msqd": 0.14, "thesis-pass1": 0.08, "msqd-pass1": 0.04},
     patience=50,
+    keep_last=True,
     members=1,
 )
 _CHANT = Preset(

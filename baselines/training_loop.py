@@ -197,7 +197,8 @@ class Loop:
     ) -> None:
         member = entry["member"]
         earlier = self._epochs(member, phase)
-        if entry["normalized_recall"] > max((each["normalized_recall"] for each in earlier), default=-1):
+        is_best = entry["normalized_recall"] > max((each["normalized_recall"] for each in earlier), default=-1)
+        if is_best or self.preset.keep_last:
             self.state.keep(f"best-{member}", network.state_dict())
         self.state.keep("model", network.state_dict())
         self.state.keep_optimizer(optimizer)

@@ -1,5 +1,6 @@
 """train and trials."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -64,6 +65,8 @@ def train(
         return
 
     chosen = resized(find_preset(preset), steps, batch_size)
+    if pairs:  # a few pairs are soon learned by heart
+        chosen = replace(chosen, keep_last=False)
 
     from omrbench.baselines import devices, shipped, training, training_data
 

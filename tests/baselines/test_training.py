@@ -12,6 +12,7 @@ from unittest.mock import Mock
 import numpy as np
 import pytest
 import torch
+from safetensors.torch import load_file
 
 import omrbench
 from omrbench.baselines import shipped, training, training_loop, trials
@@ -72,6 +73,16 @@ def test_batches_made_by_another_process_give_the_same_weights(corpus, monkeypat
         monkeypatch.setattr(training_loop, "made_ahead", spy := Mock(wraps=training_loop.made_ahead))
         assert train(tiny("proofreader-2"), Path("ahead"), corpus=corpus).weights_sha256 == here.weights_sha256
     assert spy.call_count == 1
+
+
+@pytest.mark.parametrize("keep_last", [False, True])
+def test_the_best_epoch_is_kept_unless_the_last_is_asked_for(corpus, monkeypatch, keep_last):
+    falling = ({"validation_loss": 1.0, "ap": 0.5, "normalized_recall": each} for each in (0.9, 0.8, 0.7))
+    monkeypatch.setattr(training_loop.Loop, "_validate", lambda *_: next(falling))
+    train(tiny("lstm", keep_last=keep_last), Path("out"), corpus=corpus)
+    saved = load_file("out/training-state.safetensors")
+    last = {name.removeprefix("model/"): each for name, each in saved.items() if name.startswith("model/")}
+    assert all(each.equal(saved[f"best-0/{name}"]) for name, each in last.items()) == keep_last
 
 
 def test_training_stops_when_validation_stops_improving(corpus):
