@@ -1,11 +1,15 @@
 """The page's evidence on each token, as columns for the network. Trained weights depend on their order."""
 
+from collections import Counter
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ...notation.grammar import Token, parse_token
 from ...scans.collation.comparison import Comparison, Seen
 from ..features.view import moving_mean
+from ..neural import NetworkDetector
 
 _CLASSES = ("note", "grace", "rest", "accidental", "dot", "tie", "slur", "staccato", "stack", "barline", "tuplet")
 _DIFFERENCES = ("kind", "value", "position", "by a step", "stem", "beam")
@@ -37,7 +41,54 @@ def _differences(ours: Token, theirs: Token) -> list[bool]:
     ]
 
 
-def evidence(comparison: Comparison, token_logits: NDArray[np.float64]) -> NDArray[np.float32]:
+def _suspicion(proofreader: NetworkDetector, tokens: Sequence[str]) -> NDArray[np.float64]:
+    """A quarter of the logit."""
+    scores = np.clip(proofreader.predict(list(map(str, tokens))), 1e-6, 1 - 1e-6)
+    return np.asarray(np.clip(np.log(scores / (1 - scores)), -8, 8) / 4)
+
+
+def _proofread_page(
+    comparison: Comparison, differs: NDArray[np.float64], proofreader: NetworkDetector
+) -> list[NDArray[np.float64]]:
+    """A reading that makes poor music is likely to be the recogniser's mistake."""
+    # The last entry stands for no partner.
+    suspicion, in_measure = np.append(_suspicion(proofreader, comparison.page), 0), np.zeros(len(comparison.page) + 1)
+    for each in comparison.page_layout.measures:
+        in_measure[each.start : each.stop] = suspicion[each.start : each.stop].mean()
+    of_missing, around = np.zeros((2, len(differs)))
+    for at, lacking in comparison.missing.items():
+        of_missing[at] = max(suspicion[lacking], default=0)
+    for each in comparison.layout.measures:
+        partners = comparison.partner[each.start : each.stop]
+        around[each.start : each.stop] = in_measure[partners].sum() / max(1, (partners >= 0).sum())
+    return [suspicion[comparison.partner], suspicion[comparison.partner] * differs, of_missing, around]
+
+
+def _habits(
+    comparison: Comparison, differs: NDArray[np.float64], is_wrong: NDArray[np.float64]
+) -> list[NDArray[np.float64]]:
+    """How often this kind of symbol differs, and in just this way. An edition may print it in an unfamiliar form."""
+    ours, theirs = (
+        [(each.kind, each.value, each.grace) for each in layout.tokens]
+        for layout in (comparison.layout, comparison.page_layout)
+    )
+    numbers: dict[object, int] = {}
+    kinds = np.array([numbers.setdefault(each, len(numbers)) for each in ours])
+    differing, compared = (np.bincount(kinds, each)[kinds] - each for each in (differs, 1.0 * comparison.compared))
+    ways = {
+        at: (
+            (ours[at], theirs[partner] if partner >= 0 else None) if differs[at] else None,
+            *(theirs[each] for each in comparison.missing.get(at, ())),
+        )
+        for at in np.flatnonzero(is_wrong).tolist()
+        for partner in [comparison.partner[at]]
+    }
+    counts, recurrence = Counter(ways.values()), np.zeros(len(ours))
+    recurrence[list(ways)] = np.log([counts[each] for each in ways.values()]) / 3
+    return [2 * differing / (compared + 2), recurrence]
+
+
+def evidence(comparison: Comparison, proofreader: NetworkDetector) -> NDArray[np.float32]:
     """Column 0 is the token-only detector's logit, and column 1 whether the token was compared with the page."""
     tokens, page, count = comparison.layout.tokens, comparison.page, len(comparison.tokens)
     page_misfits = np.zeros(len(page) + 1)
@@ -80,6 +131,8 @@ def evidence(comparison: Comparison, token_logits: NDArray[np.float64]) -> NDArr
         *(2 * mean_nearby(is_wrong, compared, radius) for radius in (8, 60, 1500)),
         *(4 * mean_nearby(differs, compared * classes[:, 0], radius) for radius in (60, 1500)),
         *(mean_nearby(sureness, has_partner, radius) for radius in (8, 60, 1500)),
+        *_proofread_page(comparison, differs, proofreader),
+        *_habits(comparison, differs, is_wrong),
     ]
     from_page = np.column_stack([compared, *columns, differences, missing]) * compared[:, None]
-    return np.column_stack([np.clip(token_logits, -8, 8) / 4, from_page, classes]).astype(np.float32)
+    return np.column_stack([_suspicion(proofreader, comparison.tokens), from_page, classes]).astype(np.float32)

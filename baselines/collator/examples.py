@@ -27,9 +27,9 @@ from ...support.errors import InputError
 from ...support.progress import track
 from ..neural import NetworkDetector
 from .evidence import evidence
-from .model import token_logits
 
 _MEASURES_ON_PAGE = 24
+_WEAR = 1.7  # at which the recogniser goes wrong about as often as on an edition that it has not seen
 _RATES = (0.05, 0.15, 0.3, 0.6, 1.0)
 _MOVED_SHARES = (0.0, 0.0, 0.01, 0.05)
 
@@ -43,7 +43,7 @@ class Example:
 
 
 def example_of(row: Row, scan: Scan, proofreader: NetworkDetector) -> Example:
-    columns = evidence(compare(row["tokens"], scan), token_logits(proofreader, row["tokens"]))
+    columns = evidence(compare(row["tokens"], scan), proofreader)
     return Example(columns, np.where(row["scored"], row["labels"], -1).astype(np.int8))
 
 
@@ -81,7 +81,7 @@ def engraved_songs(split: str, count: int, seed: int) -> Iterator[tuple[list[str
         start = int(random.integers(max(1, len(root.findall("part[1]/measure")) - _MEASURES_ON_PAGE)))
         xml = cut_excerpt(root, start, start + _MEASURES_ON_PAGE, random, quicken=random.random() < 0.15)
         if page := draw_page(xml, random):
-            picture = cv2.imencode(".png", 255 - wear(page[1], random, 1.25))[1].tobytes()
+            picture = cv2.imencode(".png", 255 - wear(page[1], random, _WEAR))[1].tobytes()
             try:
                 yield score_of(load_document(xml, Path(path))).tokens, read_pages([picture], path.stem)
             except InputError:  # worn past finding its staves

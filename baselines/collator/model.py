@@ -61,11 +61,6 @@ class CollatorNetwork(nn.Module):
         return torch.as_tensor(4 * columns[..., 0] + columns[..., 1] * change)
 
 
-def token_logits(detector: NetworkDetector, tokens: Sequence[str]) -> NDArray[np.float64]:
-    scores = np.clip(detector.predict(tokens), 1e-6, 1 - 1e-6)
-    return np.asarray(np.log(scores / (1 - scores)))
-
-
 def joined(network: CollatorNetwork, columns: NDArray[np.float32]) -> NDArray[np.float64]:
     with torch.inference_mode():
         return probabilities(network(torch.from_numpy(columns)[None])[0].double().numpy(), (1, 0))
@@ -94,7 +89,7 @@ class Collator:
     def predict(self, tokens: Sequence[str], scan: Scan) -> NDArray[np.float64]:
         if not len(tokens):
             return np.zeros(0)
-        return joined(self.network, evidence(compare(tokens, scan), token_logits(self.proofreader, tokens)))
+        return joined(self.network, evidence(compare(tokens, scan), self.proofreader))
 
 
 def load_proofreader() -> NetworkDetector:

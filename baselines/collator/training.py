@@ -25,7 +25,7 @@ from .model import NAME, RECORD, WEIGHTS, CollatorNetwork, Record, foundations, 
 
 CONFIG = "msqd-scans"
 STEPS, _EPOCHS, _WIDTH, _WINDOW, _BATCH_SIZE, _PEAK_RATE = 1500, 10, 32, 128, 32, 5e-3
-_SONGS, _VERSIONS_OF_A_SONG = 70, 5
+_SONGS, _VERSIONS_OF_A_SONG = 90, 5
 # How much of each batch is real errors, made-up ones on real pages, and made-up ones on engraved pages.
 _SHARES = (0.4, 0.2, 0.4)
 
