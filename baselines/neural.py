@@ -39,8 +39,13 @@ def piece_logits(
     weights = np.minimum(np.arange(1, window + 1), np.arange(window, 0, -1)) ** 2.0
     total, weight = np.zeros(count), np.zeros(count)
     device = next(networks[0].parameters()).device
-    size = max(1, min(TOKENS_PER_BATCH // window, -(-len(starts) // lanes)))
-    groups = [starts[first : first + size] for first in range(0, len(starts), size)]
+    size = max(1, TOKENS_PER_BATCH // lanes // window)
+    if lanes > 1:  # an equal share for each, so that none waits for another
+        groups = [
+            each.tolist() for each in np.array_split(starts, -(-len(starts) // (size * lanes)) * lanes) if each.size
+        ]
+    else:
+        groups = [starts[first : first + size] for first in range(0, len(starts), size)]
 
     def logits_of(group: list[int]) -> NDArray[np.float32]:
         batch = as_batch([cut(arrays, start, window) for start in group], device)

@@ -29,12 +29,14 @@ def combined(*keys: Array) -> Array:
     """One hash for several whole-number keys."""
     key = np.zeros(len(keys[0]), np.uint64)
     for each in keys:
-        key = (
-            (key ^ (key >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15)
-            + each.astype(np.int64).view(np.uint64)
-            + np.uint64(1)
-        )
+        _mix_in(key, np.ascontiguousarray(each, np.int64).view(np.uint64))
     return key
+
+
+@kernel
+def _mix_in(key: Array, values: Array) -> None:
+    for at in range(len(key)):
+        key[at] = (key[at] ^ (key[at] >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15) + values[at] + np.uint64(1)
 
 
 @kernel
@@ -71,7 +73,8 @@ class Groups:
 
 def moving_mean(values: Array, radius: int, axis: int = 0) -> Array:
     count = values.shape[axis]
-    sums = np.insert(np.cumsum(values, axis, dtype=np.float64), 0, 0, axis)
+    sums = np.cumsum(values, axis, dtype=np.float64)
+    sums = np.concatenate((np.zeros((*sums.shape[:axis], 1, *sums.shape[axis + 1 :])), sums), axis)
     low, high = np.maximum(np.arange(count) - radius, 0), np.minimum(np.arange(count) + radius + 1, count)
     shape = [count if each == axis else 1 for each in range(values.ndim)]
     return np.asarray((sums.take(high, axis) - sums.take(low, axis)) / (high - low).reshape(shape))
@@ -190,7 +193,7 @@ class PieceView:
         return np.asarray(numbered(map(value_of, self._distinct))[self.text])
 
     def is_kind(self, *kinds: str) -> Array:
-        return np.isin(self.kind, [KINDS.index(kind) for kind in kinds])
+        return np.asarray(np.array([kind in kinds for kind in KINDS])[self.kind])
 
     def per_moment(self, token_values: Array) -> Array:
         return np.bincount(self.moment, token_values)
@@ -201,9 +204,13 @@ class PieceView:
     def along_staff(self, bar_values: Array, radius: int) -> Array:
         """The mean over the bars around each, on its own staff."""
         result = np.zeros(len(bar_values))
-        for staff in np.unique(self.bar_staff):
-            result[self.bar_staff == staff] = moving_mean(bar_values[self.bar_staff == staff], radius)
+        for bars in self._bars_of_each_staff:
+            result[bars] = moving_mean(bar_values[bars], radius)
         return result
+
+    @cached_property
+    def _bars_of_each_staff(self) -> list[Array]:
+        return [np.flatnonzero(self.bar_staff == staff) for staff in np.unique(self.bar_staff)]
 
     def over_rounds(self, bar_values: Array, radius: int) -> Array:
         """The mean over the rounds around each bar, on all staves."""
