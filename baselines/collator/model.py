@@ -55,8 +55,8 @@ class CollatorNetwork(nn.Module):
         self.along = nn.LSTM(width, width // 2, batch_first=True, bidirectional=True)
         self.output = nn.Sequential(nn.ReLU(), nn.Linear(2 * width, width), nn.ReLU(), nn.Linear(width, 1))
 
-    def forward(self, columns: Tensor) -> Tensor:
-        states = self.each(columns)
+    def forward(self, columns: Tensor, shift: Tensor | float = 0.0) -> Tensor:
+        states = self.each(columns + shift)
         change = self.output(torch.cat([states, self.along(states)[0]], 2))[..., 0]
         return torch.as_tensor(4 * columns[..., 0] + columns[..., 1] * change)
 

@@ -25,7 +25,8 @@ from .model import NAME, RECORD, WEIGHTS, CollatorNetwork, Record, foundations, 
 
 CONFIG = "msqd-scans"
 STEPS, _EPOCHS, _WIDTH, _WINDOW, _BATCH_SIZE, _PEAK_RATE = 1500, 10, 32, 128, 32, 5e-3
-_SONGS, _VERSIONS_OF_A_SONG = 90, 5
+_SONGS, _VERSIONS_OF_A_SONG = 180, 5
+_SHIFT = 0.25  # of each column in each window, so that it does not learn the few pieces by their usual values
 # How much of each batch is real errors, made-up ones on real pages, and made-up ones on engraved pages.
 _SHARES = (0.4, 0.2, 0.4)
 
@@ -117,8 +118,9 @@ def _learn(
             ]
             columns = torch.from_numpy(np.stack([each.columns[span] for each, span in zip(chosen, spans, strict=True)]))
             targets = torch.from_numpy(np.stack([each.targets[span] for each, span in zip(chosen, spans, strict=True)]))
+            shift = _SHIFT * torch.randn_like(columns[:, :1])
             loss = nn.functional.binary_cross_entropy_with_logits(
-                network(columns)[targets >= 0], targets[targets >= 0].float()
+                network(columns, shift)[targets >= 0], targets[targets >= 0].float()
             )
             optimizer.zero_grad()
             loss.backward()

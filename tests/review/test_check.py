@@ -332,4 +332,4 @@ def test_far_fewer_measures_of_correct_songs_are_marked_than_by_the_first_proofr
         sum(len(report["findings"]) for report in omrbench.check(songs, detector=name))
         for name in ("proofreader-2", "proofreader")
     )
-    assert second < first / 5
+    assert second < first / 10
