@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
-from queue import Empty
+from queue import Queue
 from typing import Any, TypeVar
 
 from . import settings
@@ -37,28 +37,36 @@ def made_ahead(make: Callable[[], Iterator[T]], depth: int) -> Generator[T, None
 
     # Not a pool, which would replace its worker as that grows, and so lose the iterator.
     context = get_context("loky")
-    ready = context.Queue(depth)
-    worker = context.Process(target=_fill, args=(ready, make, os.getpid()), daemon=True)
+    receiver, sender = context.Pipe(duplex=False)
+    worker = context.Process(target=_send_items, args=(sender, make, depth, os.getpid()), daemon=True)
     worker.start()
+    sender.close()  # so that the worker's death ends the pipe, even in the middle of an item
     try:
-        while worker.is_alive():
-            with suppress(Empty):
-                if not (wrapped := ready.get(timeout=1)):
-                    return
-                yield wrapped[0]
-        raise OmrbenchError(f"A worker process failed (code {worker.exitcode}). Set OMRBENCH_WORKERS=1 to do without.")
+        while wrapped := receiver.recv():
+            yield wrapped[0]
+    except (EOFError, OSError) as error:
+        raise OmrbenchError("A worker process failed. Set OMRBENCH_WORKERS=1 to do without it.") from error
     finally:
         worker.terminate()
         worker.join()
+        receiver.close()
 
 
-def _fill(ready: Any, make: Callable[[], Iterator[Any]], parent: int) -> None:
+def _send_items(sender: Any, make: Callable[[], Iterator[Any]], depth: int, parent: int) -> None:
     _exit_with_parent(parent)
-    ready.cancel_join_thread()  # or a failure would wait for a reader
+    ready: Queue[tuple[Any, ...]] = Queue(depth)
+
+    def send() -> None:
+        while wrapped := ready.get():
+            sender.send(wrapped)
+        sender.send(())
+
+    sending = threading.Thread(target=send, daemon=True)
+    sending.start()
     for item in make():
         ready.put((item,))
     ready.put(())
-    threading.Event().wait()
+    sending.join()
 
 
 def _exit_with_parent(parent: int) -> None:

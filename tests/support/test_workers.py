@@ -22,6 +22,13 @@ def test_the_worker_ends_with_its_reader():
     assert not psutil.pid_exists(worker)
 
 
-def test_a_worker_that_dies_is_reported():
+def test_a_worker_that_fails_is_reported():
     with pytest.raises(OmrbenchError, match="OMRBENCH_WORKERS=1"):
-        list(made_ahead(partial(os._exit, 9), 2))
+        list(made_ahead(partial(int, "no number"), 2))
+
+
+def test_a_worker_killed_in_the_middle_of_an_item_is_reported():
+    made = made_ahead(lambda: ((os.getpid(), bytes(1 << 22)) for _ in count()), 2)
+    psutil.Process(next(made)[0]).kill()
+    with pytest.raises(OmrbenchError, match="OMRBENCH_WORKERS=1"):
+        list(made)
