@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...notation.grammar import Token, parse_token
 from ...scans.collation.comparison import Comparison, Seen
-from ..features.view import moving_mean
+from ..features.view import Groups, moving_mean, numbered
 from ..neural import NetworkDetector
 
 _CLASSES = ("note", "grace", "rest", "accidental", "dot", "tie", "slur", "staccato", "stack", "barline", "tuplet")
@@ -72,9 +72,7 @@ def _habits(
         [(each.kind, each.value, each.grace) for each in layout.tokens]
         for layout in (comparison.layout, comparison.page_layout)
     )
-    numbers: dict[object, int] = {}
-    kinds = np.array([numbers.setdefault(each, len(numbers)) for each in ours])
-    differing, compared = (np.bincount(kinds, each)[kinds] - each for each in (differs, 1.0 * comparison.compared))
+    alike = Groups(numbered(ours))
     ways = {
         at: (
             (ours[at], theirs[partner] if partner >= 0 else None) if differs[at] else None,
@@ -85,7 +83,7 @@ def _habits(
     }
     counts, recurrence = Counter(ways.values()), np.zeros(len(ours))
     recurrence[list(ways)] = np.log([counts[each] for each in ways.values()]) / 3
-    return [2 * differing / (compared + 2), recurrence]
+    return [2 * alike.total(differs) / (alike.total(comparison.compared) + 2), recurrence]
 
 
 def evidence(comparison: Comparison, proofreader: NetworkDetector) -> NDArray[np.float32]:
