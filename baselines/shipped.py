@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-WEIGHTS = Path(__file__).parent / "weights"
+from .networks.bundled import WEIGHTS as WEIGHTS
+from .networks.bundled import is_bundled, load_bundled
 
 
 def __getattr__(name: str) -> Any:
@@ -11,17 +12,19 @@ def __getattr__(name: str) -> Any:
         from .collator.model import load_collator
 
         return load_collator()
-    name = name.replace("_", "-")
-    if not _is_shipped(name):
-        raise AttributeError(f"No weights named {name!r} come with omrbench")
-    from .checkpoint import load_detector
+    if name == "collator_2":
+        from .collator2 import model
 
-    return load_detector(WEIGHTS / name)
+        return model.load_collator()
+    if name == "chant_collator":
+        from .chant_collator.model import load_collator as load_chant_collator
+
+        return load_chant_collator()
+    name = name.replace("_", "-")
+    if not is_bundled(name):
+        raise AttributeError(f"No weights named {name!r} come with omrbench")
+    return load_bundled(name)
 
 
 def checkpoint_folder(name_or_folder: str) -> Path:
-    return WEIGHTS / name_or_folder if _is_shipped(name_or_folder) else Path(name_or_folder)
-
-
-def _is_shipped(name: str) -> bool:
-    return name.replace("-", "").isalnum() and (WEIGHTS / name).is_dir()
+    return WEIGHTS / name_or_folder if is_bundled(name_or_folder) else Path(name_or_folder)

@@ -13,11 +13,12 @@ import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from ..builders.generators.stream import Stream
+from ..support.workers import in_threads
 from .metrics import Curve, Floats, error_thresholds, measure_metrics, token_metrics
 from .scored import Ranking, ScoredPiece, pooled
 
 FEW_PIECES = 10
-_RESAMPLES_AT_ONCE = 10
+_SUMMED_AT_ONCE, _MEASURED_AT_ONCE = 80, 4
 
 
 def caution(count: int) -> str | None:
@@ -28,11 +29,15 @@ def caution(count: int) -> str | None:
     return None
 
 
-def resampled_metrics(pieces: Sequence[ScoredPiece], resamples: int, seed: int) -> dict[str, Floats]:
-    """Entry 0 of each array is the split as it is. The same seed draws the same pieces for any detector."""
-    count = len(pieces)
+def resample_weights(count: int, resamples: int, seed: int) -> Floats:
+    """How often each piece is drawn. Row 0 is the split as it is. The same seed draws the same pieces in any run."""
     draws = (np.array(Stream(seed, "bootstrap").uniforms(resamples * count)) * count).astype(int).reshape(-1, count)
-    weights = np.array([np.ones(count), *(np.bincount(row, minlength=count) for row in draws)])
+    return np.array([np.ones(count), *(np.bincount(row, minlength=count) for row in draws)])
+
+
+def resampled_metrics(pieces: Sequence[ScoredPiece], resamples: int, seed: int) -> dict[str, Floats]:
+    """Entry 0 of each array is the split as it is."""
+    weights = resample_weights(len(pieces), resamples, seed)
     return _weighted([piece.tokens for piece in pieces], weights, token_metrics) | _weighted(
         [piece.measures for piece in pieces], weights, measure_metrics
     )
@@ -43,11 +48,18 @@ def _weighted(
 ) -> dict[str, Floats]:
     """Counts add over pieces, so a resample's curve is a weighted sum of theirs and nothing is sorted again."""
     thresholds = error_thresholds(*pooled(rankings))
-    counts = np.empty((3, len(rankings), len(thresholds)))
-    for index, ranking in enumerate(rankings):
-        counts[:, index] = list(vars(Curve.of(*ranking, thresholds)).values())
-    starts = range(0, len(weights), _RESAMPLES_AT_ONCE)
-    chunks = [measure(Curve(*(weights[start : start + _RESAMPLES_AT_ONCE] @ counts))) for start in starts]
+    # The time goes into reading these again and again, and float32 holds whole numbers exactly up to 2 ** 24.
+    is_small = (weights @ [len(labels) for labels, _ in rankings]).max() < 2**24
+    counts = np.empty((3, len(rankings), len(thresholds)), np.float32 if is_small else np.float64)
+
+    def count(index: int) -> None:
+        counts[:, index] = list(vars(Curve.of(*rankings[index], thresholds)).values())
+
+    in_threads(count, range(len(rankings)))
+    chunks = []
+    for block in np.split(weights.astype(counts.dtype), range(_SUMMED_AT_ONCE, len(weights), _SUMMED_AT_ONCE)):
+        parts = np.split(block @ counts, range(_MEASURED_AT_ONCE, len(block), _MEASURED_AT_ONCE), 1)
+        chunks += in_threads(lambda part: measure(Curve(*part.astype(np.float64))), parts)
     return {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
 
 
@@ -59,18 +71,22 @@ class Estimate:
 
     @classmethod
     def of(cls, values: Floats, pieces: Sequence[ScoredPiece]) -> "Estimate | None":
+        return cls.of_sizes(values, [len(piece.tokens[0]) for piece in pieces])
+
+    @classmethod
+    def of_sizes(cls, values: Floats, lengths: Sequence[int]) -> "Estimate | None":
         """None if the metric is undefined or there is nothing to resample."""
         resampled = values[1:][np.isfinite(values[1:])]
-        if len(pieces) < 2 or len(resampled) < 2 or np.isnan(values[0]):
+        if len(lengths) < 2 or len(resampled) < 2 or np.isnan(values[0]):
             return None
-        sizes = np.array([len(piece.tokens[0]) for piece in pieces], float)
+        sizes = np.array(lengths, float)
         effective = max(float(sizes.sum() ** 2 / (sizes**2).sum()), 2.0)
         return cls(float(values[0]), float(resampled.std(ddof=1) * (effective / (effective - 1)) ** 0.5), effective - 1)
 
-    def interval(self, lowest: float) -> list[float]:
-        """95%, kept between `lowest` and 1."""
+    def interval(self, lowest: float, highest: float = 1.0) -> list[float]:
+        """95%, kept between `lowest` and `highest`."""
         reach = float(stdtrit(self.degrees_of_freedom, 0.975)) * self.standard_error
-        return [max(self.value - reach, lowest), min(self.value + reach, 1.0)]
+        return [max(self.value - reach, lowest), min(self.value + reach, highest)]
 
     def p_value(self) -> float:
         """Two-sided, against a true value of 0."""

@@ -1,13 +1,14 @@
 """Where a detector does well and badly. `recall` is at the threshold that gives the whole split 90% recall."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..notation.classes import LADDER, kept_indices
-from ..notation.grammar import parse_token
-from ..notation.operations import OPERATIONS
+from ..notation.comparing.operations import OPERATIONS
+from ..notation.tokens.classes import LADDER, kept_indices
+from ..notation.tokens.grammar import parse_token
 from . import metrics
 from .metrics import WORKING_RECALL, Curve
 from .scored import ScoredPiece, plain, pooled
@@ -29,18 +30,15 @@ def break_down(pieces: Sequence[ScoredPiece]) -> dict[str, Any]:
         return np.concatenate([np.asarray(values_of(piece.row))[piece.scored] for piece in pieces])
 
     classes = {text: parse_token(text).symbol_class for piece in pieces for text in set(piece.row["tokens"])}
-    of_class = per_scored_token(lambda row: [classes[text] for text in row["tokens"]])
-    operations = per_scored_token(lambda row: row["operations"])
-    rungs = {
-        rung: per_scored_token(
-            lambda row, dropped=dropped: np.isin(np.arange(len(row["tokens"])), kept_indices(row["tokens"], dropped))
-        )
-        for rung, dropped in LADDER.items()
-    }
+    names = sorted(set(classes.values()))
+    numbers = {text: names.index(name) for text, name in classes.items()}
+    of_class = per_scored_token(lambda row: list(map(numbers.__getitem__, row["tokens"])))
+    operations = per_scored_token(lambda row: np.array(row["operations"], object))
+    rungs = {rung: per_scored_token(partial(_is_kept, dropped)) for rung, dropped in LADDER.items()}
     whole = Curve.of(labels, scores)
     return {
         "by_piece": {piece.row["id"]: _piece_summary(piece) for piece in pieces},
-        "by_class": {str(name): summary(of_class == name) for name in np.unique(of_class)},
+        "by_class": {names[number]: summary(of_class == number) for number in np.unique(of_class)},
         "by_operation": {name: summary((operations == name) | ~labels) for name in OPERATIONS[1:]},
         "ladder": {rung: summary(kept) for rung, kept in rungs.items()},
         "curve": {
@@ -48,6 +46,12 @@ def break_down(pieces: Sequence[ScoredPiece]) -> dict[str, Any]:
             "precision": [plain(whole.precision_at(percent)) for percent in _CURVE_RECALLS],
         },
     }
+
+
+def _is_kept(dropped: frozenset[str], row: dict[str, Any]) -> Any:
+    is_kept = np.zeros(len(row["tokens"]), bool)
+    is_kept[kept_indices(row["tokens"], dropped)] = True
+    return is_kept
 
 
 def _counts(curve: Curve) -> dict[str, Any]:

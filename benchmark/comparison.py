@@ -5,13 +5,19 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..builders.loading import DataSource
 from ..support.errors import InputError
 from ..support.progress import track
 from .bootstrap import Estimate, caution, resampled_metrics
+from .correction import scoring as correction
+from .correction.handed_in import TokensFile
+from .correction.running import handed_in_pieces
 from .harness import DEFAULT_RESAMPLES, stored_scores
+from .metrics import Floats
 from .predictions import Predictions, read_predictions
-from .results import PREDICTIONS, Result, read_result, result_path
+from .results import CORRECTION, PREDICTIONS, Result, read_result, result_path
 from .scored import ScoredPiece, plain
 
 
@@ -29,7 +35,7 @@ def compare(
     results = [read_result(run) for run in runs]
     names = _shared_configs(runs, results, configs)
     stored_predictions = [_predictions_of(run) for run in runs]
-    source, split = DataSource(data or results[0].data or results[1].data), results[0].split
+    source, split = DataSource(data or results[0].data or results[1].data, needs_train=False), results[0].split
     compared = {}
     for name in track(names, "Comparing"):
         stored = source.get(name)
@@ -37,28 +43,35 @@ def compare(
             raise InputError(
                 f"These runs used other {name} data than is here now. Give that dataset folder with --data."
             )
-        sides = [stored_scores(each, name, stored, split) for each in stored_predictions]
-        note = caution(len(sides[0]))
-        compared[name] = {
-            "pieces": len(sides[0]),
-            "notes": [note] if note else [],
-            "metrics": paired_differences(sides[0], sides[1], resamples, seed),
-        }
-    return {"first": results[0].detector.name, "second": results[1].detector.name, "split": split, "configs": compared}
+        if results[0].track == CORRECTION:
+            ours, theirs = (handed_in_pieces(TokensFile(each), name, stored, split)[0] for each in stored_predictions)
+            resampled = [correction.resampled_metrics(side, resamples, seed) for side in (ours, theirs)]
+            metrics = _differences(resampled[0], resampled[1], correction.sizes_of(ours), np.inf)
+        else:
+            sides = [stored_scores(each, name, stored, split) for each in stored_predictions]
+            metrics = paired_differences(sides[0], sides[1], resamples, seed)
+        count = results[0].configs[name].pieces
+        compared[name] = {"pieces": count, "notes": list(filter(None, [caution(count)])), "metrics": metrics}
+    first_name, second_name = (each.detector.name for each in results)
+    return {"first": first_name, "second": second_name, "track": results[0].track, "split": split, "configs": compared}
 
 
 def paired_differences(
     first: list[ScoredPiece], second: list[ScoredPiece], resamples: int, seed: int
 ) -> dict[str, Any]:
     ours, theirs = (resampled_metrics(side, resamples, seed) for side in (first, second))
+    return _differences(ours, theirs, [len(piece.tokens[0]) for piece in first], 1.0)
+
+
+def _differences(ours: dict[str, Floats], theirs: dict[str, Floats], sizes: list[int], widest: float) -> dict[str, Any]:
     differences = {}
     for name in ours:
-        estimate = Estimate.of(ours[name] - theirs[name], first)
+        estimate = Estimate.of_sizes(ours[name] - theirs[name], sizes)
         differences[name] = {
             "first": plain(ours[name][0]),
             "second": plain(theirs[name][0]),
             "difference": plain(ours[name][0] - theirs[name][0]),
-            "interval": estimate and estimate.interval(-1.0),
+            "interval": estimate and estimate.interval(-widest, widest),
             "p_value": estimate and estimate.p_value(),
         }
     return differences
@@ -68,6 +81,10 @@ def _shared_configs(runs: list[Path], results: list[Result], named: Sequence[str
     first, second = results
     shared = [name for name in first.configs if name in second.configs]
     names = list(named or shared)
+    if first.track != second.track:
+        raise InputError(
+            f"{runs[0]} is a run of {first.track}, and {runs[1]} of {second.track}. Compare two of one kind."
+        )
     if first.split != second.split:
         cause = f"one is on the {first.split} split and one on {second.split}"
     elif not names or set(names) - set(shared):

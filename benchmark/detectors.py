@@ -2,7 +2,7 @@
 
 A detector is a function, or an object with `predict`, from one piece's tokens to one float per token. If it names a
 `scan` parameter, it is given the pages too. If it has `fit`, that is first given the train split. It may declare
-`name`, `training_data`, `parameter_count`, `weights_hash` and `seed`.
+`name`, `training_data`, `parameter_count`, `weights_hash` and `seed`, and the `reader` that it wants its pages read by.
 """
 
 import importlib
@@ -18,15 +18,19 @@ from dataclasses import dataclass
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from ..notation.tokens.grammar import parse_token
 from ..support.errors import DetectorError
+from ..support.plugins import is_bundled as is_bundled
+from ..support.plugins import registered_in
 from ..support.progress import say
 from .metrics import Floats
 
-GROUP = "omrbench.detectors"
+GROUP, CORRECTOR_GROUP = "omrbench.detectors", "omrbench.correctors"
+CORRECTS = "correct"
 CHECKPOINT_GROUP = "omrbench.checkpoints"
 _PROTOCOL = "A detector is a function, or an object with `predict`, from a list of tokens to one float per token."
 
@@ -49,6 +53,17 @@ def _blaming(what: str) -> Iterator[None]:
         raise DetectorError(f"{what}: {type(error).__name__}: {error}{place}. Fix that and run it again.") from error
 
 
+class GaveTokens(DetectorError):
+    """From a plain function, whose name does not say that it is a corrector."""
+
+
+def looks_like_tokens(output: Any, given: Sequence[str]) -> bool:
+    if not (isinstance(output, list | tuple) and all(isinstance(each, str) for each in output)):
+        return False
+    known = set(given)
+    return 2 * sum(each in known or parse_token(each).kind != "unknown" for each in output) > len(output)
+
+
 @dataclass(frozen=True)
 class Detector:
     """`spec` is what the command line would call it, if anything."""
@@ -56,6 +71,19 @@ class Detector:
     name: str
     target: Any
     spec: str | None = None
+    method: ClassVar[str] = "predict"
+
+    @property
+    def function(self) -> Any:
+        return getattr(self.target, self.method, self.target)
+
+    def checked(self) -> Self:
+        if not callable(self.function):
+            hint = " It is a corrector, which `evaluate` scores." * hasattr(self.target, CORRECTS)
+            raise DetectorError(
+                f"{self.spec or self.name}: has no `predict` or `detector` that can be called. {_PROTOCOL}{hint}"
+            )
+        return self
 
     @property
     def can_fit(self) -> bool:
@@ -66,30 +94,39 @@ class Detector:
             with _blaming(f"{self.name} failed to fit the train split of {config}"):
                 self.target.fit(train)
 
-    @property
-    def _scan_parameter(self) -> inspect.Parameter | None:
+    def _parameter(self, name: str) -> inspect.Parameter | None:
         try:
-            parameters = list(inspect.signature(getattr(self.target, "predict", self.target)).parameters.values())
+            parameters = list(inspect.signature(self.function).parameters.values())
         except (TypeError, ValueError):
             return None
-        return next((each for each in parameters[1:] if each.name == "scan"), None)
+        return next((each for each in parameters[1:] if each.name == name), None)
 
     @property
     def takes_pages(self) -> bool:
-        return self._scan_parameter is not None
+        return self._parameter("scan") is not None
 
     @property
     def needs_pages(self) -> bool:
-        return self._scan_parameter is not None and self._scan_parameter.default is inspect.Parameter.empty
+        return (scan := self._parameter("scan")) is not None and scan.default is inspect.Parameter.empty
 
-    def predict(self, tokens: Sequence[str], piece: str = "this piece", scan: Any = None) -> Floats:
-        """`piece` only names it in errors: the detector gets a copy of the tokens, the scan if it asks, and no more."""
+    @property
+    def reader(self) -> str | None:
+        named = getattr(self.target, "reader", None)
+        return os.fspath(named) if isinstance(named, str | os.PathLike) else None
+
+    def call(self, tokens: Sequence[str], piece: str, scan: Any, **options: Any) -> Any:
         if scan is None and self.needs_pages:
             raise DetectorError(f"{self.name} needs the pages of {piece}. Give them with --scan.")
         with _blaming(f"{self.name} failed on {piece}"):
-            pages = {"scan": scan} if scan is not None and self.takes_pages else {}
-            output = getattr(self.target, "predict", self.target)(list(tokens), **pages)
-            output = list(output) if isinstance(output, Iterator) else output
+            options |= {"scan": scan} if scan is not None and self.takes_pages else {}
+            output = self.function(list(tokens), **options)
+            return list(output) if isinstance(output, Iterator) else output
+
+    def predict(self, tokens: Sequence[str], piece: str = "this piece", scan: Any = None) -> Floats:
+        """`piece` only names it in errors: the detector gets a copy of the tokens, the scan if it asks, and no more."""
+        output = self.call(tokens, piece, scan)
+        if getattr(self.function, "__name__", None) != self.method and looks_like_tokens(output, tokens):
+            raise GaveTokens(f"{self.name} on {piece}: gave tokens, as a corrector does. Give one float per token.")
         return checked_scores(output, len(tokens), f"{self.name} on {piece}")
 
     def predict_for_review(self, tokens: Sequence[str], piece: str, scan: Any = None) -> Floats:
@@ -153,42 +190,46 @@ def seed_everything(seed: int) -> None:
 
 
 def registered() -> dict[str, EntryPoint]:
-    """A bundled name always means the bundled detector."""
-    points = sorted(entry_points(group=GROUP), key=lambda point: (is_bundled(point), point.name))
-    return {point.name: point for point in points}
+    return registered_in(GROUP)
 
 
-def is_bundled(point: EntryPoint) -> bool:
-    return point.module.startswith("omrbench.")
+def registered_correctors() -> dict[str, EntryPoint]:
+    return registered_in(CORRECTOR_GROUP)
+
+
+def registered_models() -> dict[str, EntryPoint]:
+    """Detectors and correctors. A bundled name always means the bundled one."""
+    points = [*registered_correctors().values(), *registered().values()]
+    return {point.name: point for point in sorted(points, key=is_bundled)}
 
 
 def load_detector(detector: Any) -> Detector:
     """From an object, a registered name, `my_model[.py][:name]`, `package.module:name` or a checkpoint folder."""
-    if isinstance(detector, Detector):
-        return detector
-    spec = os.fspath(detector) if isinstance(detector, str | os.PathLike) else None
-    if spec is None:
-        target, name = detector, getattr(detector, "__name__", type(detector).__name__)
-    else:
-        target, name = _find(spec)
+    return detector if isinstance(detector, Detector) else Detector(*find_model(detector)).checked()
+
+
+def find_model(model: Any, wanted: str = Detector.method) -> tuple[str, Any, str | None]:
+    """Its name, its object and its spec. Of a module that has both kinds, the one with the `wanted` method."""
+    spec = os.fspath(model) if isinstance(model, str | os.PathLike) else None
+    target, name = (model, getattr(model, "__name__", type(model).__name__)) if spec is None else _find(spec)
     if isinstance(target, ModuleType):
-        target = getattr(target, "detector", target)
+        corrects = wanted == CORRECTS or not (hasattr(target, "detector") or hasattr(target, Detector.method))
+        target = getattr(target, "corrector" if corrects else "detector", target)
     if inspect.isclass(target):
         with _blaming(f"{name} cannot be made without arguments"):
             target = target()
-    if not callable(getattr(target, "predict", target)):
-        raise DetectorError(f"{spec or name}: has no `predict` or `detector` that can be called. {_PROTOCOL}")
     declared = getattr(target, "name", None)
-    keeps_name = not isinstance(declared, str) or (spec is not None and (spec in registered() or Path(spec).is_dir()))
-    return Detector(name if keeps_name else str(declared), target, spec)
+    is_named = spec is not None and (spec in registered_models() or Path(spec).is_dir())
+    return declared if isinstance(declared, str) and not is_named else name, target, spec
 
 
 def _find(spec: str) -> tuple[Any, str]:
-    if spec in registered():
+    if point := registered_models().get(spec):
+        kind = "corrector" if point.group == CORRECTOR_GROUP else "detector"
         if Path(f"{spec}.py").is_file():
-            say(f"Using the registered detector {spec}. For the file here, write {spec}.py.")
-        with _blaming(f"The registered detector {spec} cannot be loaded"):
-            return registered()[spec].load(), spec
+            say(f"Using the registered {kind} {spec}. For the file here, write {spec}.py.")
+        with _blaming(f"The registered {kind} {spec} cannot be loaded"):
+            return point.load(), spec
     if Path(spec).is_dir() and not Path(spec, "__init__.py").exists() and not Path(f"{spec}.py").is_file():
         (point,) = entry_points(group=CHECKPOINT_GROUP, name="omrbench")
         return point.load()(Path(spec)), Path(spec).resolve().name
@@ -221,6 +262,7 @@ def _import(source: str) -> ModuleType:
             if not f"{source}.".startswith(f"{error.name}."):
                 raise
     raise DetectorError(
-        f"There is no detector {source!r}. Give one of {', '.join(registered())}; a Python file; "
-        "package.module:name; a checkpoint folder; or a predictions file (.parquet, .jsonl, .csv)."
+        f"There is no detector {source!r}. Give one of {', '.join(registered())}; a corrector "
+        f"({', '.join(registered_correctors())}); a Python file; package.module:name; a checkpoint folder; "
+        "a predictions file (.parquet, .jsonl, .csv); or a folder of corrected scores."
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..support import settings
 
-_LIBRARIES = ("numpy", "scipy", "pyarrow", "numba", "torch", "lxml", "music21", "scikit-learn")
+_LIBRARIES = ("numpy", "scipy", "pyarrow", "numba", "torch", "onnxruntime", "lxml", "music21", "scikit-learn")
 
 
 def hardware() -> str:

@@ -1,4 +1,4 @@
-"""Writes the inputs for a detector that runs outside Python."""
+"""Writes the inputs for a detector or a corrector that runs outside Python."""
 
 import json
 from collections.abc import Sequence
@@ -18,17 +18,17 @@ from ..support.tables import csv_table
 from .predictions import KEYS
 from .suite import RULE, choose_configs, reachable
 
-_TRAINING_COLUMNS = ("labels", "scored")
+_TRAINING_COLUMNS = ("labels", "scored", "reference")
 
 
 def export_inputs(out: Path, configs: Sequence[str], splits: Sequence[str], data: str | None) -> dict[str, Any]:
-    """Tokens alone for validation and test; train rows also have their labels."""
+    """Tokens alone for validation and test; train rows also have their labels and, except in CSV, references."""
     suffix = out.suffix.lower()
     if suffix not in (".jsonl", ".parquet", ".csv") or not set(splits) <= set(SPLITS):
         raise InputError(f"{out}: export writes .jsonl, .parquet or .csv files, of the splits {', '.join(SPLITS)}.")
-    source = DataSource(data)
+    source = DataSource(data, needs_train="train" in splits)
     unavailable: dict[str, str] = {}
-    extra = _TRAINING_COLUMNS if "train" in splits else ()
+    extra = _TRAINING_COLUMNS[: 2 if suffix == ".csv" else None] if "train" in splits else ()
     chosen = dict(reachable(source, choose_configs(source, configs), None if configs else unavailable))
     works = {
         name: {work for split in splits if split != "train" for work in stored.read(split, ["work"])["work"]}

@@ -1,31 +1,35 @@
-"""Runs a detector over configs and scores it."""
+"""Runs a detector or a corrector over configs and scores it."""
 
 import os
 import platform
 import shlex
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from ..builders.configs import DATASET_VERSION
+from ..builders.configs import CONFIGS, DATASET_VERSION
 from ..builders.loading import DataSource
-from ..builders.pages import scan_of
+from ..builders.pages import reader_for, scan_of
 from ..builders.store import StoredConfig
+from ..support.clock import working_time
 from ..support.errors import InputError
 from ..support.files import atomic_file, make_folder, write_json
 from ..support.progress import track
 from ..support.version import VERSION
+from ..support.workers import shared_workers
 from . import predictions
-from .detectors import Detector, load_detector, seed_everything
+from .correction.handed_in import HandedIn, ScoreFolder, TokensFile
+from .correction.running import CorrectionRun
+from .correctors import Corrector, load_model
+from .detectors import Detector, GaveTokens, registered_models, seed_everything
 from .environment import hardware, library_versions
 from .predictions import Predictions, ScoreTable
-from .results import PREDICTIONS, RESULT, Result
+from .results import CORRECTION, DETECTION, PREDICTIONS, RESULT, Result
 from .scored import COLUMNS, ScoredPiece
 from .scoring import score_config
-from .suite import NEEDS_PAGES, WITH_PAGES, choose_configs, reachable
+from .suite import ANY_PAGES, NEEDS_PAGES, choose_configs, reachable
 
 DEFAULT_RESAMPLES = 1000
 
@@ -45,33 +49,46 @@ def evaluate(
     """Returns the result as in a result file, and writes a run folder if `out` is given.
 
     With no `configs`, runs the suite, or the configs that a predictions file covers. `data` is a dataset folder or a
-    Hub id. `name` and `training_data` override what the detector declares.
+    Hub id. `name` and `training_data` override what the detector declares. `detector` may also be a corrector, or
+    corrections that were made elsewhere.
     """
     if split not in ("test", "validation") or resamples < 0:
         raise InputError(
             f"Cannot score the split {split!r} with {resamples} resamples. Choose test or validation, and 0 or more."
         )
     location = None if data is None else str(Path(data).resolve()) if Path(data).exists() else os.fspath(data)
-    source, scorer = DataSource(location), _open(detector)
-    if isinstance(scorer, Predictions) and not configs:
-        configs = scorer.configs(split)
+    scorer = _open(detector)
+    source = DataSource(location, needs_train=isinstance(scorer, Detector) and scorer.can_fit)
+    if not isinstance(scorer, Detector) and not configs:
+        configs = scorer.configs(split) if isinstance(scorer, Predictions) else scorer.configs(split, source.names())
         if not configs:
             raise InputError(f"{scorer.path}: has no row of the {split} split. Add them, or choose another --split.")
     names = choose_configs(source, configs, isinstance(scorer, Detector) and scorer.takes_pages)
     needs_pages = isinstance(scorer, Detector) and scorer.needs_pages
-    not_run = {each: NEEDS_PAGES for each in names if needs_pages and each not in WITH_PAGES}
+    not_run = {each: NEEDS_PAGES for each in names if needs_pages and not _has_pages(source, each)}
     if len(not_run) == len(names):
-        raise InputError(f"{', '.join(names)}: not run. {NEEDS_PAGES} Choose from: {', '.join(WITH_PAGES)}.")
+        raise InputError(f"{', '.join(names)}: not run. {NEEDS_PAGES} Choose from: {', '.join(ANY_PAGES)}.")
     if out is not None:
-        if isinstance(scorer, Predictions) and scorer.path.resolve() == Path(out, PREDICTIONS).resolve():
+        if not isinstance(scorer, Detector) and scorer.path.resolve() == Path(out, PREDICTIONS).resolve():
             raise InputError(f"{scorer.path}: is the input, and this run would replace it. Choose another --out.")
         make_folder(Path(out))
-    run = _Run(scorer, split, seed, resamples)
     unreachable: dict[str, str] = {}
     wanted = [each for each in names if each not in not_run]
-    scored = {
-        each: run.score(each, stored) for each, stored in reachable(source, wanted, None if configs else unreachable)
-    }
+    run, scored = _run_of(scorer, split, seed, resamples), {}
+    with shared_workers():
+        for each, stored in reachable(source, wanted, None if configs else unreachable):
+            if split not in stored.manifest.splits:
+                raise InputError(
+                    f"{each} has no {split} split, only {', '.join(stored.manifest.splits)}. Choose another --split."
+                )
+            try:
+                scored[each] = run.score(each, stored)
+            except GaveTokens:
+                if run.table or not isinstance(scorer, Detector):
+                    raise
+                run = _run_of(Corrector(scorer.name, scorer.target, scorer.spec), split, seed, resamples)
+                scored[each] = run.score(each, stored)
+    corrects = isinstance(run, CorrectionRun)
     not_run |= unreachable
 
     described = _describe(scorer) | ({"name": name} if name else {})
@@ -88,6 +105,7 @@ def evaluate(
     ]
     result = Result.model_validate(
         {
+            "track": CORRECTION if corrects else DETECTION,
             "created": datetime.now(UTC).isoformat(timespec="seconds"),
             "detector": described,
             "command": described["spec"]
@@ -115,21 +133,40 @@ def evaluate(
     if out is not None:
         # Both are complete before either replaces the files of an earlier run.
         with atomic_file(Path(out, RESULT)) as result_file, atomic_file(Path(out, PREDICTIONS)) as predictions_file:
-            predictions.write_predictions(predictions_file, run.table)
+            predictions.write_predictions(predictions_file, run.table, corrects)
             write_json(result_file, content)
     return content
 
 
-def _open(detector: Any) -> Detector | Predictions:
-    if isinstance(detector, str | os.PathLike):
+def _has_pages(source: DataSource, name: str) -> bool:
+    """A bundled config need not be built to tell."""
+    return name in ANY_PAGES if name in CONFIGS else source.get(name).has_pages
+
+
+def _open(detector: Any) -> Detector | Predictions | HandedIn:
+    if isinstance(detector, str | os.PathLike) and detector not in registered_models():
         path = Path(detector)
         if path.suffix.lower() in predictions.SUFFIXES and not path.is_dir():
-            return predictions.read_predictions(path)
-    return detector if isinstance(detector, Predictions) else load_detector(detector)
+            detector = predictions.read_predictions(path)
+        elif ScoreFolder.is_one(path):
+            return ScoreFolder(path)
+    if isinstance(detector, Predictions):
+        return TokensFile(detector) if detector.holds_tokens else detector
+    return load_model(detector)
 
 
-def _describe(scorer: Detector | Predictions) -> dict[str, Any]:
-    return scorer.describe() if isinstance(scorer, Detector) else {"name": scorer.path.stem, "spec": str(scorer.path)}
+def _run_of(scorer: Detector | Predictions | HandedIn, split: str, seed: int, resamples: int) -> "_Run | CorrectionRun":
+    if isinstance(scorer, Corrector | TokensFile | ScoreFolder):
+        return CorrectionRun(scorer, split, seed, resamples)
+    return _Run(scorer, split, seed, resamples)
+
+
+def _describe(scorer: Detector | Predictions | HandedIn) -> dict[str, Any]:
+    return (
+        scorer.describe()
+        if isinstance(scorer, Detector)
+        else {"name": scorer.path.resolve().stem, "spec": str(scorer.path)}
+    )
 
 
 def stored_scores(stored_predictions: Predictions, name: str, stored: StoredConfig, split: str) -> list[ScoredPiece]:
@@ -147,10 +184,6 @@ class _Run:
     table: ScoreTable = field(default_factory=dict)
 
     def score(self, name: str, stored: StoredConfig) -> dict[str, Any]:
-        if self.split not in stored.manifest.splits:
-            raise InputError(
-                f"{name} has no {self.split} split, only {', '.join(stored.manifest.splits)}. Choose another --split."
-            )
         splits = list(dict.fromkeys((self.split, "validation")))
         speed = None
         if isinstance(self.scorer, Predictions):
@@ -162,26 +195,33 @@ class _Run:
         scored = score_config(pieces[self.split], pieces.get("validation", []), self.resamples, self.seed)
         # Nothing shows whether a predictions file was made from the pages, so it is counted with those that were.
         used_pages = stored.has_pages and (isinstance(self.scorer, Predictions) or self.scorer.takes_pages)
-        return {"data_digest": stored.digest(), "speed": speed, "used_pages": used_pages} | scored
+        reader = (
+            reader_for(self.scorer.reader, config=name) if used_pages and isinstance(self.scorer, Detector) else None
+        )
+        return {"data_digest": stored.digest(), "speed": speed, "used_pages": used_pages, "reader": reader} | scored
 
     def _predict(
         self, detector: Detector, name: str, stored: StoredConfig, splits: list[str]
     ) -> tuple[dict[str, list[ScoredPiece]], dict[str, float]]:
         seed_everything(self.seed)
-        started, with_pages = time.perf_counter(), detector.takes_pages and stored.has_pages
+        started, with_pages = working_time(), detector.takes_pages and stored.has_pages
         if detector.can_fit:
             detector.fit(stored.read("train", stored.columns if with_pages else None), name)
-        fit_seconds, seconds, tokens = time.perf_counter() - started, 0.0, 0
+        fit_seconds, seconds, tokens = working_time() - started, 0.0, 0
         pieces: dict[str, list[ScoredPiece]] = {}
         for split in splits:
             seed_everything(self.seed + (split == "validation"))  # a split scores the same whichever was asked for
             for row in track(
                 stored.read(split, COLUMNS + ["pages"] * with_pages), f"{detector.name} on {name} {split}"
             ):
-                started = time.perf_counter()
-                scan = scan_of({"pages": row.pop("pages")}) if with_pages else None
+                started = working_time()
+                scan = (
+                    scan_of({"pages": row.pop("pages")}, reader_for(detector.reader, config=name))
+                    if with_pages
+                    else None
+                )
                 scores = detector.predict(row["tokens"], f"piece {row['id']} ({name}, {split})", scan)
-                seconds, tokens = seconds + time.perf_counter() - started, tokens + len(scores)
+                seconds, tokens = seconds + working_time() - started, tokens + len(scores)
                 self.table.setdefault((name, split), {})[row["id"]] = scores
                 pieces.setdefault(split, []).append(ScoredPiece.of(row, scores))
         speed = {

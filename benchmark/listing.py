@@ -4,8 +4,10 @@ from typing import Any
 
 from ..builders.cache import cached_config
 from ..builders.configs import CONFIGS, pins
+from ..scans.readers import GROUP as READER_GROUP
+from ..support.plugins import registered_in
 from ..support.tables import plain_table
-from .detectors import is_bundled, registered
+from .detectors import is_bundled, registered, registered_correctors
 from .suite import SUITE
 
 
@@ -16,10 +18,11 @@ def listing() -> dict[str, list[dict[str, Any]]]:
         | {"cached": cached_config(config) is not None, "in_suite": name in SUITE}
         for name, config in CONFIGS.items()
     ]
-    detectors = [
-        {"name": name, "bundled": is_bundled(point), "entry_point": point.value} for name, point in registered().items()
-    ]
-    return {"configs": configs, "detectors": detectors}
+    detectors, correctors, readers = (
+        [{"name": name, "bundled": is_bundled(point), "entry_point": point.value} for name, point in points.items()]
+        for points in (registered(), registered_correctors(), registered_in(READER_GROUP))
+    )
+    return {"configs": configs, "detectors": detectors, "correctors": correctors, "readers": readers}
 
 
 def describe_listing(listed: dict[str, list[dict[str, Any]]]) -> str:
@@ -34,10 +37,15 @@ def describe_listing(listed: dict[str, list[dict[str, Any]]]) -> str:
         ]
         for each in listed["configs"]
     ]
-    detectors = [[each["name"], "bundled" if each["bundled"] else each["entry_point"]] for each in listed["detectors"]]
+    detectors, correctors, readers = (
+        [[each["name"], "bundled" if each["bundled"] else each["entry_point"]] for each in listed.get(kind, ())]
+        for kind in ("detectors", "correctors", "readers")
+    )
     return "\n\n".join(
         (
             plain_table(["Config", "Rows", "Tokens", "Licence", "Cached", "Holds"], configs),
             plain_table(["Detector", "From"], detectors),
+            plain_table(["Corrector", "From"], correctors),
+            plain_table(["Reader of pages", "From"], readers),
         )
     )

@@ -29,7 +29,7 @@ def validate(labels: ArrayLike, scores: ArrayLike) -> tuple[NDArray[np.bool_], F
     truth, values = np.asarray(labels), np.asarray(scores, dtype=np.float64)
     if truth.ndim != 1 or truth.shape != values.shape:
         raise InputError(f"Labels and scores must be flat and equally long, not {truth.shape} and {values.shape}.")
-    if not np.isin(truth, (0, 1)).all() or not np.isfinite(values).all():
+    if not (truth.dtype == bool or np.isin(truth, (0, 1)).all()) or not np.isfinite(values).all():
         raise InputError("Labels must be 0 or 1, and scores finite numbers.")
     return truth.astype(bool), values
 

@@ -1,14 +1,14 @@
 """Predictions files, through which a detector in any language takes part.
 
 Parquet, JSON Lines or CSV, with `config`, `split` and `id`, and either a `scores` list or a row per token with
-`index` and `score`.
+`index` and `score`. A corrector's file has no scores, and a `tokens` list or a row per token with `index` and `token`.
 """
 
 import json
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -28,7 +28,7 @@ FORMAT_VERSION = 1
 KEYS = ("config", "split", "id")
 SUFFIXES = (".parquet", ".jsonl", ".ndjson", ".json", ".csv", ".tsv", ".txt", ".xlsx", ".xls")
 _VERSION_KEY = b"omrbench_format_version"
-_SHAPE = "Each row needs config, split and id, and either scores or index and score."
+_SHAPE = "Each row needs config, split and id, and either scores or index and score (for a corrector, tokens)."
 
 # By config and split, then by piece.
 ScoreTable = dict[tuple[str, str], dict[str, Any]]
@@ -38,19 +38,26 @@ ScoreTable = dict[tuple[str, str], dict[str, Any]]
 class Predictions:
     path: Path
     table: ScoreTable
+    holds_tokens: bool = False
 
     def configs(self, split: str) -> list[str]:
         return [config for config, each in self.table if each == split]
 
+    def pieces(self, config: str, split: str, ids: Iterable[str]) -> dict[str, Any]:
+        """By id. `ids` undo what `export` does to keep a spreadsheet from running one as a formula."""
+        as_exported = {spreadsheet_text(piece): piece for piece in ids}
+        return {as_exported.get(piece, piece): each for piece, each in self.table.get((config, split), {}).items()}
+
     def scores(self, config: str, split: str, lengths: Mapping[str, int]) -> list[Floats]:
         """In the order of `lengths`, which maps each piece of the split to its token count."""
-        as_exported = {spreadsheet_text(piece): piece for piece in lengths}
-        given = {as_exported.get(piece, piece): each for piece, each in self.table.get((config, split), {}).items()}
+        given = self.pieces(config, split, lengths)
         unknown = [piece for piece in given if piece not in lengths]
         missing = [piece for piece in lengths if piece not in given]
         if unknown or missing:
             faults = [
-                f"{what} {_some(ids)}" for what, ids in (("is missing", missing), ("has the unknown", unknown)) if ids
+                f"{what} {named_pieces(ids)}"
+                for what, ids in (("is missing", missing), ("has the unknown", unknown))
+                if ids
             ]
             raise InputError(
                 f"{self.path}: for the {split} split of {config}, it {' and '.join(faults)}. "
@@ -63,14 +70,18 @@ class Predictions:
         ]
 
 
-def _some(ids: Sequence[str]) -> str:
+def named_pieces(ids: Sequence[str]) -> str:
     return f"piece {ids[0]}" if len(ids) == 1 else f"{len(ids)} pieces {', '.join(ids[:5])}{', ...' * (len(ids) > 5)}"
 
 
 def read_predictions(path: Path) -> Predictions:
     table: ScoreTable = defaultdict(dict)
     by_token: defaultdict[tuple[str, str, str], dict[int, Any]] = defaultdict(dict)
-    for place, row in _rows(path):
+    rows = list(_rows(path))
+    columns = {key for _, row in rows for key in row}
+    holds_tokens = bool(columns & {"tokens", "token"}) and not columns & {"scores", "score"}
+    many, one = ("tokens", "token") if holds_tokens else ("scores", "score")
+    for place, row in rows:
         if any(row.get(key) in (None, "") for key in KEYS):
             raise InputError(f"{path}, {place}: has no {next(key for key in KEYS if not row.get(key))}. {_SHAPE}")
         config, split, piece = (unicodedata.normalize("NFC", str(row[key]).strip()) for key in KEYS)
@@ -78,26 +89,27 @@ def read_predictions(path: Path) -> Predictions:
         if split not in SPLITS:
             raise InputError(f"{path}, {place}: the split {row['split']!r} is unknown. Use {', '.join(SPLITS)}.")
         pieces, index = table[config, split], row.get("index")
-        if row.get("scores") is not None:
+        if row.get(many) is not None:
             repeated = piece in pieces or (config, split, piece) in by_token
-            pieces[piece] = row["scores"]
-        elif isinstance(index, int | float) and index % 1 == 0 and "score" in row:
+            pieces[piece] = row[many]
+        elif isinstance(index, int | float) and index % 1 == 0 and row.get(one, "") != "":
             repeated = piece in pieces or index in by_token[config, split, piece]
-            by_token[config, split, piece][int(index)] = row["score"]
+            by_token[config, split, piece][int(index)] = row[one]
         else:
-            raise InputError(f"{path}, {place}: has no scores for {piece}. {_SHAPE}")
+            raise InputError(f"{path}, {place}: has no {many} for {piece}. {_SHAPE}")
         if repeated:
             raise InputError(f"{path}, {place}: repeats {config} {split} {piece}. Give each piece and token once.")
     for (config, split, piece), scores in by_token.items():
         gap = next((index for index in range(len(scores)) if index not in scores), None)
         if gap is not None:
             raise InputError(
-                f"{path}: {config} {split} {piece} has no score at index {gap}. Score every token, from 0."
+                f"{path}: {config} {split} {piece} has no {one} at index {gap}. "
+                f"{'Number' if holds_tokens else 'Score'} every token, from 0."
             )
         table[config, split][piece] = [scores[index] for index in range(len(scores))]
     if not table:
         raise InputError(f"{path}: holds no predictions. {_SHAPE}")
-    return Predictions(path, dict(table))
+    return Predictions(path, dict(table), holds_tokens)
 
 
 def _rows(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -144,9 +156,19 @@ def _csv_rows(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
         parts = re.split(separator, inner)
         return [numbers.decimal(part) for part in (parts if len(parts) > 1 else inner.split(",")) if part]
 
-    readers = {"index": numbers.whole, "score": numbers.decimal, "scores": number_list}
+    def token_list(text: str) -> list[str]:
+        return re.findall(r"""[^\s,'"\[\]]+""", text)
+
+    readers: dict[str, Callable[[str], Any]] = {
+        "index": numbers.whole,
+        "score": numbers.decimal,
+        "scores": number_list,
+        "token": str,
+        "tokens": token_list,
+    }
     for line, cells in read_rows(path, KEYS):
         row: dict[str, Any] = {key: cells[key] for key in KEYS}
+        row |= {"score": ""} if cells.keys() & {"score", "scores"} else {}  # even if empty, it marks a detector's file
         for column, read in readers.items():
             try:
                 if cells.get(column):
@@ -158,11 +180,10 @@ def _csv_rows(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
         yield f"line {line}", row
 
 
-def write_predictions(path: Path, table: ScoreTable) -> None:
+def write_predictions(path: Path, table: ScoreTable, holds_tokens: bool = False) -> None:
     rows = [(*key, piece, scores) for key, pieces in table.items() for piece, scores in pieces.items()]
-    schema = pa.schema(
-        [*((key, pa.string()) for key in KEYS), ("scores", pa.list_(pa.float64()))], {_VERSION_KEY: str(FORMAT_VERSION)}
-    )
+    values = ("tokens", pa.list_(pa.string())) if holds_tokens else ("scores", pa.list_(pa.float64()))
+    schema = pa.schema([*((key, pa.string()) for key in KEYS), values], {_VERSION_KEY: str(FORMAT_VERSION)})
     with atomic_file(path) as scratch:
         pq.write_table(
             pa.table([list(column) for column in zip(*rows, strict=True)], schema=schema), scratch, compression="zstd"

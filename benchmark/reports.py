@@ -3,7 +3,8 @@
 from typing import Any
 
 from ..support.tables import decimal, plain_table, printable
-from .results import CHANT_METRICS, HEADLINE, METRICS, Result
+from .correction import metrics as correction
+from .results import CHANT_METRICS, CORRECTION, HEADLINE, METRICS, Result
 
 _BREAKDOWNS = {
     "by_piece": (
@@ -30,7 +31,25 @@ def with_interval(value: float | None, interval: Any, places: int = 3) -> str:
 
 def time_saved_range(metrics: dict[str, Any], prefix: str) -> str:
     low, high = metrics.get(f"{prefix}time_saved_low"), metrics.get(f"{prefix}time_saved_high")
-    return "n/a" if low is None or high is None else f"{100 * low:.0f}-{100 * high:.0f}%"
+    return "n/a" if low is None or high is None else _span(100 * min(low, high), 100 * max(low, high))
+
+
+def _span(low: float, high: float) -> str:
+    return f"{abs(low):.0f}-{abs(high):.0f}%" if low > -0.5 else f"{low:.0f} to {high:.0f}%"
+
+
+def result_notes(result: dict[str, Any]) -> list[str]:
+    configs = result["configs"]
+    notes = [f"{name}: {note}" for name, each in configs.items() for note in each["notes"]]
+    notes += [
+        f"{name}: scored with its pages{f', as read by {reader}' if (reader := each.get('reader')) else ''}."
+        for name, each in configs.items()
+        if each.get("used_pages")
+    ]
+    notes += [f"{name}: not run. {why}" for name, why in result["not_run"].items()]
+    if reason := Result.model_validate(result).why_not_ranked():
+        notes.append(f"This run is not ranked: {reason}.")
+    return list(map(printable, notes))
 
 
 def describe_result(result: dict[str, Any], breakdowns: bool = False) -> str:
@@ -47,17 +66,14 @@ def describe_result(result: dict[str, Any], breakdowns: bool = False) -> str:
     sizes = [
         [key.capitalize(), *(f"{each[key]:,}" for each in configs.values())] for key in ("pieces", "tokens", "errors")
     ]
-    notes = [f"{name}: {note}" for name, each in configs.items() for note in each["notes"]]
-    notes += [f"{name}: scored with its pages." for name, each in configs.items() if each.get("used_pages")]
-    notes += [f"{name}: not run. {why}" for name, why in result["not_run"].items()]
-    if reason := Result.model_validate(result).why_not_ranked():
-        notes.append(f"This run is not ranked: {reason}.")
     sections = [
         f"{printable(result['detector']['name'])} on the {result['split']} split",
         plain_table(["Config", *(METRICS[key] for key in HEADLINE[:3])], headline),
         plain_table(["", *configs], rest + sizes),
         *(_breakdown(name, each, key) for name, each in configs.items() for key in _BREAKDOWNS if breakdowns),
-        "\n".join(["Brackets are 95% intervals. Time saved is an estimate, by tokens and by measures.", *notes]),
+        "\n".join(
+            ["Brackets are 95% intervals. Time saved is an estimate, by tokens and by measures.", *result_notes(result)]
+        ),
     ]
     return "\n\n".join(sections)
 
@@ -76,17 +92,18 @@ def _breakdown(config: str, scored: dict[str, Any], key: str) -> str:
 
 
 def describe_comparison(compared: dict[str, Any]) -> str:
+    corrects = compared.get("track") == CORRECTION
     rows = [
         [
             name,
-            METRICS[key],
+            (correction.METRICS if corrects else METRICS)[key],
             decimal(each["first"]),
             decimal(each["second"]),
             with_interval(each["difference"], each["interval"]),
             _p_value(each["p_value"]),
         ]
         for name, config in compared["configs"].items()
-        for key in HEADLINE
+        for key in (correction.HEADLINE if corrects else HEADLINE)
         for each in [config["metrics"][key]]
     ]
     header = ["Config", "Metric", compared["first"], compared["second"], "Difference [95% interval]", "p"]

@@ -8,10 +8,12 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 from ..builders.configs import CONFIGS
 from ..support.errors import InputError
 from ..support.files import read_versioned_json
+from .correction import metrics as correction
 from .metrics import METRIC_VERSION
 from .suite import NEEDS_PAGES, NEVER_RANKED
 
 FORMAT_VERSION = 1
+DETECTION, CORRECTION = "detection", "correction"
 RESULT, PREDICTIONS = "result.json", "predictions.parquet"
 METRICS = {
     "ap": "AP",
@@ -70,6 +72,7 @@ class ConfigResult(_Model):
     curve: dict[Literal["recall", "precision"], list[float | None]]
     speed: dict[str, float] | None
     used_pages: bool = False
+    reader: str | None = None  # of the pages; None if none were read, or the result is from before version 0.3
 
     def check_figures(self, place: str) -> None:
         """Holds for our own version of the metrics. Another may have other names and ranges."""
@@ -82,10 +85,20 @@ class ConfigResult(_Model):
             if any(abs(value or 0) > 1 + 1e-9 for value in values):
                 raise ValueError(f"{place}.{name} is not between -1 and 1")
 
+    def check_correction_figures(self, place: str) -> None:
+        for name, (lowest, highest) in correction.RANGES.items():
+            if name not in self.metrics:
+                raise ValueError(f"{place}.metrics lacks {name}")
+            if not lowest - 1e-9 <= (self.metrics[name] or 0) <= highest + 1e-9:
+                raise ValueError(f"{place}.metrics.{name} is not between {lowest:g} and {highest:g}")
+
 
 class Result(_Model):
+    """In the correction track, `detector` describes the corrector."""
+
     format_version: int = FORMAT_VERSION
     metric_version: int = METRIC_VERSION
+    track: Literal["detection", "correction"] = "detection"
     created: str
     detector: DetectorRecord
     command: str | None
@@ -102,7 +115,7 @@ class Result(_Model):
     @model_validator(mode="after")
     def _has_our_metrics(self) -> "Result":
         for name, scored in self.configs.items() if self.metric_version == METRIC_VERSION else ():
-            scored.check_figures(f"configs.{name}")
+            (scored.check_figures if self.track == DETECTION else scored.check_correction_figures)(f"configs.{name}")
         return self
 
     def why_not_ranked(self) -> str | None:

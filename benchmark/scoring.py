@@ -1,10 +1,13 @@
 """From one config's scored pieces to its entry in a result."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import compress
+from operator import call
 from typing import Any
 
-from ..notation.grammar import LINE_BREAK
+from ..notation.tokens.grammar import LINE_BREAK
+from ..support.workers import in_threads
 from . import metrics
 from .bootstrap import Estimate, caution, resampled_metrics
 from .breakdowns import break_down
@@ -18,7 +21,8 @@ def score_config(
     """Thresholds come from `validation`."""
     labels, scores = pooled([piece.tokens for piece in pieces])
     tuning = pooled([piece.tokens for piece in validation])
-    resampled = resampled_metrics(pieces, resamples if len(pieces) > 1 else 0, seed)
+    jobs = partial(resampled_metrics, pieces, resamples if len(pieces) > 1 else 0, seed), partial(break_down, pieces)
+    resampled, breakdowns = in_threads(call, jobs)
     calibrated = metrics.at_threshold(labels, scores, metrics.threshold_for_recall(*tuning, metrics.WORKING_RECALL))
     measured = {name: values[0] for name, values in resampled.items()} | {
         "mcc": metrics.at_threshold(labels, scores, metrics.best_mcc_threshold(*tuning))["mcc"],
@@ -40,7 +44,7 @@ def score_config(
         "metrics": {name: plain(measured[name]) for name in METRICS} | _by_clicks(pieces),
         "intervals": {name: estimate and estimate.interval(0.0) for name, estimate in estimates.items()},
         "notes": [note for note in notes if note],
-    } | break_down(pieces)
+    } | breakdowns
 
 
 def _by_clicks(pieces: Sequence[ScoredPiece]) -> dict[str, float | None]:

@@ -37,7 +37,10 @@ def prepare_thresholds(detector: Detector) -> list[float]:
     labels, scores = pooled(
         [
             ScoredPiece.of(
-                row, detector.predict(row["tokens"], f"piece {row['id']}", scan_of(row) if stored.has_pages else None)
+                row,
+                detector.predict(
+                    row["tokens"], f"piece {row['id']}", scan_of(row, detector.reader) if stored.has_pages else None
+                ),
             ).tokens
             for row in rows
         ]

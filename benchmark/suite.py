@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ..builders.configs import CONFIGS
 from ..builders.loading import DataSource
+from ..builders.pages import OWN_READERS
 from ..builders.store import StoredConfig
 from ..support.errors import UnavailableError
 
@@ -16,7 +17,9 @@ ENGINES = {
     "starter": "K. 525",
     "salzinnes": "Square notation",
 }
-WITH_PAGES = tuple(name for name, config in CONFIGS.items() if config.has_pages)
+ANY_PAGES = tuple(name for name, config in CONFIGS.items() if config.has_pages)
+# Those that join the suite for a model that takes pages. The others need a reader that may not be installed.
+WITH_PAGES = tuple(name for name in ANY_PAGES if name not in OWN_READERS)
 NEEDS_PAGES = "It has no pages, and this detector needs them."
 NEVER_RANKED = ("starter",)
 RULE = (

@@ -2,18 +2,22 @@
 
 import shutil
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from ..notation.comparing.alignment import align
 from ..support import settings
 from ..support.errors import InputError, UnavailableError
 from ..support.files import make_folder
 from ..support.progress import say
 from ..support.workers import parallel_map
-from .configs import DATASET_VERSION, SEED, Config, find_config
+from .catalogue import HELD_OUT, SPLITS, Splits
+from .configs import DATASET_VERSION, SEED, Config, find_config, pins
 from .generators import corrupted_tokens
 from .generators.stream import Stream
 from .rows import make_row
@@ -27,7 +31,10 @@ def cache_path(config: Config) -> Path:
 
 
 def cached_config(config: Config) -> StoredConfig | None:
-    folder = cache_path(config)
+    return _intact(cache_path(config))
+
+
+def _intact(folder: Path) -> StoredConfig | None:
     try:
         stored = StoredConfig.open(folder) if (folder / MANIFEST).exists() else None
     except InputError:
@@ -51,6 +58,24 @@ def get_config(name: str) -> StoredConfig:
     return stored
 
 
+def get_held_out(name: str) -> StoredConfig:
+    """At least the validation and test splits, which are all that scoring needs.
+
+    If they are built alone, they bear the whole config's digest once their own is found to be the pinned one.
+    """
+    config = find_config(name)
+    if not config.reads_by_split or (cache_path(config) / MANIFEST).exists():
+        return get_config(name)
+    folder = cache_path(config).with_name(f"{cache_path(config).name}-held-out")
+    stored = _intact(folder)
+    if stored is None:
+        with locked(folder.parent, folder.name):
+            stored = _intact(folder) or build_config(config, folder, HELD_OUT)
+    if stored.manifest.digest != pins()[name]["held_out"]:
+        return get_config(name)  # which says what is wrong
+    return StoredConfig(folder, replace(stored.manifest, digest=pins()[name]["digest"]))
+
+
 @contextmanager
 def locked(parent: Path, name: str) -> Iterator[None]:
     """One writer at a time for `parent / name`. Clears away what a killed one left."""
@@ -69,14 +94,17 @@ def locked(parent: Path, name: str) -> Iterator[None]:
         lock.release()
 
 
-def build_config(config: Config, folder: Path) -> StoredConfig:
+def build_config(config: Config, folder: Path, splits: Splits = SPLITS) -> StoredConfig:
     try:
-        reading = config.read()
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(align, "a", "b")  # compiles the kernel meanwhile, or each worker would
+            reading = config.read(splits=splits) if config.reads_by_split else config.read()
     except UnavailableError as error:
         raise UnavailableError(f"The {config.name} config is not available. {error}") from error
     say(f"Building {config.name}")
     manifest = Manifest(config.name, config.description, config.source.license, DATASET_VERSION, notes=reading.notes)
-    return label_and_write(folder, manifest, reading.pieces, config.generator, config.unscored)
+    pieces = [each for each in reading.pieces if each.split in splits]
+    return label_and_write(folder, manifest, pieces, config.generator, config.unscored)
 
 
 def label_and_write(

@@ -25,7 +25,13 @@ def released_card() -> str:
     """For every config as pinned. It needs no data."""
     return render_card(
         [
-            Manifest(name, config.description, config.source.license, DATASET_VERSION, **pins()[name])
+            Manifest(
+                name,
+                config.description,
+                config.source.license,
+                DATASET_VERSION,
+                **{key: pins()[name][key] for key in ("digest", "splits", "notes")},
+            )
             for name, config in CONFIGS.items()
         ]
     )

@@ -11,6 +11,8 @@ from pathlib import Path
 
 DATA = Path(__file__).parent / "data"
 SPLITS = ("train", "validation", "test")
+HELD_OUT = SPLITS[1:]
+Splits = tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,10 @@ class Work:
     composer: str
     splits: tuple[str, ...]
     names: tuple[str, ...]
+
+    def is_in(self, splits: Splits) -> bool:
+        """Wholly or in part."""
+        return not set(splits).isdisjoint(self.splits)
 
     def split_of(self, movement: int | None) -> str:
         if len(self.splits) == 1:

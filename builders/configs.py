@@ -8,11 +8,11 @@ from typing import Any
 
 from ..support.errors import InputError
 from .catalogue import DATA
-from .sources import abc, collabscore, lieder, msqd, ossq, salzinnes, scans, starter, thesis
+from .sources import abc, collabscore, lieder, msqd, muscima, ossq, salzinnes, salzinnes_layers, scans, starter, thesis
 from .sources.source import Reading, Source
 
 DATASET_NAME = "omr-errors"
-DATASET_VERSION = "1.1.0"
+DATASET_VERSION = "1.2.0"
 DEFAULT_CONFIG = "msqd"
 SEED = 0
 PINS = DATA / "pins.json"
@@ -20,16 +20,20 @@ PINS = DATA / "pins.json"
 
 @dataclass(frozen=True)
 class Config:
-    """`generator` makes the errors of the pieces that have no real OMR output."""
+    """`generator` makes the errors of the pieces that have no real OMR output.
+
+    If it `reads_by_split`, `read` takes the `splits` that are wanted, and may pass over the others.
+    """
 
     name: str
     description: str
     source: Source
-    read: Callable[[], Reading]
+    read: Callable[..., Reading]
     generator: str | None = None
     unscored: frozenset[str] = frozenset()
     other_sources: tuple[Source, ...] = ()
     has_pages: bool = False
+    reads_by_split: bool = False
 
     @property
     def pinned_digest(self) -> str | None:
@@ -37,15 +41,18 @@ class Config:
 
 
 def _msqd(name: str, stage: str, description: str) -> Config:
-    return Config(name, description, msqd.SOURCE, partial(msqd.read, stage), unscored=msqd.UNSCORED)
+    return Config(
+        name, description, msqd.SOURCE, partial(msqd.read, stage), unscored=msqd.UNSCORED, reads_by_split=True
+    )
 
 
 def _thesis(name: str, group: str, description: str) -> Config:
-    return Config(name, description, thesis.SOURCE, partial(thesis.read, group))
+    return Config(name, description, thesis.SOURCE, partial(thesis.read, group), reads_by_split=True)
 
 
 def _ossq(name: str, generator: str) -> Config:
-    return Config(name, f"Synthetic `{generator}` errors in string quartets", ossq.SOURCE, ossq.read, generator)
+    description = f"Synthetic `{generator}` errors in string quartets"
+    return Config(name, description, ossq.SOURCE, ossq.read, generator, reads_by_split=True)
 
 
 CONFIGS = {
@@ -62,6 +69,7 @@ CONFIGS = {
             collabscore.SOURCE,
             collabscore.read,
             unscored=collabscore.UNSCORED,
+            reads_by_split=True,
         ),
         Config(
             "salzinnes",
@@ -98,6 +106,22 @@ CONFIGS = {
             "structured",
             has_pages=True,
         ),
+        Config(
+            "muscima-scans",
+            "Synthetic `copying` errors beside handwritten pages",
+            muscima.SOURCE,
+            muscima.read,
+            "copying",
+            has_pages=True,
+        ),
+        Config(
+            "salzinnes-scans",
+            "The few rows of `salzinnes` that have a page: separated layers of ink, and not photographs",
+            salzinnes.SOURCE,
+            salzinnes_layers.read,
+            other_sources=(salzinnes.REVIEWED, salzinnes_layers.SOURCE),
+            has_pages=True,
+        ),
         Config("abc", "Synthetic `clumped` errors in Beethoven's quartets", abc.SOURCE, abc.read, "clumped"),
         Config(
             "starter",
@@ -105,6 +129,7 @@ CONFIGS = {
             starter.SOURCE,
             starter.read,
             "clumped",
+            reads_by_split=True,
         ),
     )
 }
@@ -117,5 +142,5 @@ def find_config(name: str) -> Config:
 
 
 def pins() -> dict[str, dict[str, Any]]:
-    """The digest, sizes and build notes of each config as released."""
+    """The digest, sizes and build notes of each config as released. `held_out` is the digest without train."""
     return dict(json.loads(PINS.read_text(encoding="utf-8")))

@@ -123,7 +123,15 @@ def _wait_asked_for(response: Any) -> float | None:
         return float(asked)
     with suppress(ValueError, TypeError):
         return max(0.0, (parsedate_to_datetime(asked) - datetime.now(UTC)).total_seconds())
+    with suppress(ValueError, TypeError):
+        # When the allowance is renewed, in seconds since 1970. The server's clock counts, since ours may be off.
+        renewed, sent = int(response.headers.get("X-RateLimit-Reset", "") * is_spent), response.headers.get("Date")
+        return max(0.0, renewed - (parsedate_to_datetime(sent).timestamp() if sent else time.time())) + 1
     return USUAL_WAIT_SECONDS
+
+
+def _when(seconds: float) -> str:
+    return f"{seconds:.0f} s" + f" ({seconds / 60:.0f} minutes)" * (seconds >= 300)
 
 
 def _retrieve(origin: str, sha256: str, target: Path, downloader: Any, attempts: int, pace: _Pace) -> None:
@@ -157,7 +165,7 @@ def _retrieve(origin: str, sha256: str, target: Path, downloader: Any, attempts:
         if wait is not None:
             if wait > LONGEST_WAIT_SECONDS or attempt == attempts - 1:
                 raise UnavailableError(
-                    f"Cannot get {origin}: rate limited; run it again in {wait:.0f} s. What has arrived is kept."
+                    f"Cannot get {origin}: rate limited; run it again in {_when(wait)}. What has arrived is kept."
                     + " Setting GITHUB_TOKEN may raise the limit." * (not settings.mirror())
                 )
             if pace.not_before < time.monotonic():

@@ -20,3 +20,17 @@ def engraved_measures(split: str = "train", *, seed: int = 0, wear: float = 1.0)
     dataset.measures += EngravedMeasures(quartets, excerpts=EXCERPTS_PER_QUARTET, seed=seed).measures
     dataset.measures += EngravedMeasures(songs[::6] + quartets, seed=seed + 1, quicken=True).measures
     return dataset
+
+
+def varied_measures(split: str = "train", *, seed: int = 0, every: int = 1) -> EngravedMeasures:
+    """What is hard to read, by Verovio in reshaped glyphs and by MuseScore, from `every` nth file of a split."""
+    songs, quartets = (source.SOURCE.fetch(source.paths_in(split)[::every]) for source in (lieder, ossq))
+    dataset = EngravedMeasures(songs[2::3], excerpts=2, seed=seed, style="musescore")  # first, in case it is missing
+    for more in (
+        EngravedMeasures(quartets, excerpts=5, seed=seed + 1, style="musescore"),
+        EngravedMeasures(songs[::3] + songs[1::3], seed=seed, style="varied"),
+        EngravedMeasures(quartets, excerpts=5, seed=seed, style="varied"),
+        EngravedMeasures(songs[::8] + quartets, seed=seed + 2, style="varied", quicken=True),
+    ):
+        dataset.measures += more.measures
+    return dataset

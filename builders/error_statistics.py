@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import compress, groupby
 from typing import Any
 
-from ..notation.grammar import parse_token
+from ..notation.tokens.grammar import parse_token
 
 LONGEST_COUNTED_RUN = 30
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
-from ..notation.grammar import LINE_BREAK, parse_token
+from ..notation.tokens.grammar import LINE_BREAK, parse_token
 from .cache import get_config
 from .catalogue import SPLITS
 from .configs import CONFIGS

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ..notation.grammar import parse_token
-from ..notation.layout import locate
+from ..notation.tokens.grammar import parse_token
+from ..notation.tokens.layout import locate
 
 RUN_LENGTH = 12
 FEWEST_DISTINCT_STEPS = 5  # scales and repeated notes belong to every piece

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..support.errors import InputError, UnavailableError
-from .cache import get_config
+from .cache import get_config, get_held_out
 from .configs import CONFIGS, DATASET_NAME, DEFAULT_CONFIG, find_config
 from .folder import configs_in
 from .hub import HUB_ID, download_configs
@@ -15,9 +15,13 @@ from .store import MANIFEST, StoredConfig
 
 @dataclass(frozen=True)
 class DataSource:
-    """`location` is a dataset folder or a Hub id. With none, configs are built into the cache."""
+    """`location` is a dataset folder or a Hub id. With none, configs are built into the cache.
+
+    Their train splits may then be left out, unless it `needs_train`.
+    """
 
     location: str | None = None
+    needs_train: bool = True
 
     def names(self) -> list[str]:
         return list(CONFIGS if self.location is None else self._configs([]))
@@ -30,7 +34,7 @@ class DataSource:
 
     def get(self, name: str) -> StoredConfig:
         if self.location is None:
-            return get_config(name)
+            return get_config(name) if self.needs_train else get_held_out(name)
         present = self._configs([name])
         if name not in present:
             raise UnavailableError(

@@ -6,8 +6,22 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ..scans.scan import Scan
 
+# The reader that the configs with pages were released with. Figures that rest on it repeat in later releases.
+RELEASED_READER = "recogniser"
+# The correction track came later, with this one.
+CORRECTION_READER = "recogniser-2"
+# The configs whose pages are not print, with their reader.
+OWN_READERS = {"muscima-scans": "handwriting", "salzinnes-scans": "square"}
 
-def page_images(scan: Path) -> list[dict[str, Any]]:
+
+def reader_for(declared: str | None, corrects: bool = False, config: str | None = None) -> str:
+    """A bundled reader of print gives way where the pages are not print."""
+    if config in OWN_READERS and declared in (None, RELEASED_READER, CORRECTION_READER):
+        return OWN_READERS[config]
+    return declared or (CORRECTION_READER if corrects else RELEASED_READER)
+
+
+def page_images(scan: Path | tuple[Path, ...]) -> list[dict[str, Any]]:
     """Each page as a PNG, in the form that `datasets.Image` stores."""
     import cv2
 
@@ -19,8 +33,12 @@ def page_images(scan: Path) -> list[dict[str, Any]]:
     ]
 
 
-def scan_of(row: dict[str, Any]) -> "Scan":
+def scan_of(row: dict[str, Any], reader: str | None = None) -> "Scan":
     """From the pictures alone. It is not told the row's id. It is exact, so that figures repeat anywhere."""
     from ..scans.reading import read_pages
+    from ..scans.released_sheet import released_sheet
+    from ..scans.sheet import prepare_sheet
 
-    return read_pages([page["bytes"] for page in row["pages"]], "scan", exact=True)
+    reader = reader or RELEASED_READER
+    prepare = released_sheet if reader == RELEASED_READER else prepare_sheet
+    return read_pages([page["bytes"] for page in row["pages"]], "scan", exact=True, reader=reader, prepare=prepare)

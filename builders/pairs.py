@@ -2,6 +2,7 @@
 
 A folder name or a word in the file name says which side a file is: `omr/a.xml` with `corrected/a.xml`, or
 `a_omr.xml` with `a_corrected.mxl`. Folders named `train`, `validation` or `test` choose the split.
+With a `scans/` folder, the config has pages.
 """
 
 import hashlib
@@ -11,8 +12,8 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from ..notation.convert import find_scores
-from ..notation.likeness import SAME_PIECE_SHARE, shared_note_share
+from ..notation.comparing.likeness import SAME_PIECE_SHARE, shared_note_share
+from ..notation.formats.convert import find_scores
 from ..notation.score import tokenize
 from ..support.errors import InputError, OmrbenchError
 from ..support.workers import parallel_map
@@ -47,14 +48,14 @@ def config_name(folder: Path, chosen: str | None) -> str:
 
 
 def build_from_pairs(folder: Path, target: Path) -> StoredConfig:
-    reading = read_pairs(folder)
+    reading = read_pairs(folder, with_scans=True)
     manifest = Manifest(
         target.name, "Real errors in the user's own pairs", "unknown", DATASET_VERSION, notes=reading.notes
     )
     return label_and_write(target, manifest, reading.pieces, None, frozenset())
 
 
-def read_pairs(folder: Path) -> Reading:
+def read_pairs(folder: Path, with_scans: bool = False) -> Reading:
     if not folder.is_dir():
         raise InputError(f"{folder}: is not a folder. {_LAYOUT}")
     reading = Reading()
@@ -84,10 +85,29 @@ def read_pairs(folder: Path) -> Reading:
             reading.notes.append(outcome)
         else:
             reading.pieces.append(outcome)
+    if with_scans and reading.pieces:
+        _add_scans(folder, reading)
     if not reading.pieces:
         raise InputError("\n".join([f"{folder}: holds no usable pair. {_LAYOUT}", *reading.notes]))
     reading.pieces = _assign_splits(reading.pieces)
     return reading
+
+
+def _add_scans(folder: Path, reading: Reading) -> None:
+    """A config has pages for all its pieces or for none."""
+    from .paired_scans import fault_of, scans_by_piece
+
+    keys = [(each.id.casefold(), each.split) for each in reading.pieces]
+    scans, notes = scans_by_piece(folder, keys, _SPLIT_FOLDERS)
+    faults = dict(zip(scans, parallel_map(fault_of, list(scans.values()), "Opening scans"), strict=True))
+    reading.notes += notes
+    pieces = dict(zip(keys, reading.pieces, strict=True))
+    if None not in faults.values():
+        reading.notes += [f"{pieces[key].id}: {fault} The config has no pages." for key, fault in faults.items()]
+        return
+    lacking = {key: fault for key in keys if (fault := faults.get(key, "no scan matches it."))}
+    reading.notes += [f"Left out {pieces[key].id}: {fault}" for key, fault in lacking.items()]
+    reading.pieces = [replace(piece, scan=scans[key]) for key, piece in pieces.items() if key not in lacking]
 
 
 def _classify(path: Path) -> tuple[str, str | None, str]:

@@ -2,8 +2,8 @@
 
 from itertools import compress
 
-from ..notation.classes import without
-from ..notation.spellings import from_thesis_spelling
+from ..notation.tokens.classes import without
+from ..notation.tokens.spellings import from_thesis_spelling
 from .cache import get_config
 from .generators.fitting import TokenPair
 from .rows import Row

@@ -3,12 +3,13 @@
 import hashlib
 import json
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any, overload
 
 import pyarrow as pa
 
-from ..notation.classes import label_pair
-from ..notation.layout import locate
+from ..notation.tokens.classes import label_pair
+from ..notation.tokens.layout import locate
 from ..support.files import sha256_of
 from .pages import page_images
 from .sources.source import Piece
@@ -64,7 +65,17 @@ def make_row(piece: Piece, tokens: list[str], unscored: Collection[str] = ()) ->
         "reference": piece.reference,
         "staff": staff,
         "measure": measure,
-    } | ({"scan_sha256": sha256_of(piece.scan), "pages": page_images(piece.scan)} if piece.scan else {})
+    } | (
+        {"scan_sha256": _checksum(piece.scan_made_from or piece.scan), "pages": page_images(piece.scan)}
+        if piece.scan
+        else {}
+    )
+
+
+def _checksum(scan: Path | tuple[Path, ...]) -> str:
+    """Of a file, or of several files' checksums."""
+    first, *others = map(sha256_of, [scan] if isinstance(scan, Path) else scan)
+    return hashlib.sha256("".join([first, *others]).encode()).hexdigest() if others else first
 
 
 def row_digest(row: Mapping[str, Any]) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..notation.classes import without
+from ..notation.tokens.classes import without
 from ..scans.frame import Ink
 from ..scans.pages import list_pages
 from ..scans.printed import as_printed, holds_music

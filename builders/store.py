@@ -93,10 +93,11 @@ class StoredConfig:
         """Of the rows that are really there, should the files have been edited."""
         if self.is_intact():
             return self.manifest.digest
+        return self.digest_of(self.manifest.splits)
+
+    def digest_of(self, splits: Iterable[str]) -> str:
         columns = [name for name in self.columns if name != "pages"]
-        return content_digest(
-            {split: list(map(row_digest, self.read(split, columns))) for split in self.manifest.splits}
-        )
+        return content_digest({split: list(map(row_digest, self.read(split, columns))) for split in splits})
 
     def read(self, split: str, columns: list[str] | None = None) -> Split:
         """A split that the config does not have is empty."""

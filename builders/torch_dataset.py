@@ -7,9 +7,9 @@ from typing import Any
 import torch
 from torch.utils.data import Dataset
 
-from ..notation.alignment import align
-from ..notation.grammar import RETURN_TO_TOP
-from ..notation.transpose import transpose as transposed
+from ..notation.comparing.alignment import align
+from ..notation.tokens.grammar import RETURN_TO_TOP
+from ..notation.tokens.transpose import transpose as transposed
 from ..support.errors import InputError
 from .generators import corrupted_tokens
 from .generators.model import ErrorModel

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..benchmark.correction import metrics as correction
 from ..benchmark.published import PUBLISHED
-from ..benchmark.results import METRICS, ConfigResult, Result, read_result
-from ..benchmark.suite import NEVER_RANKED, SUITE, WITH_PAGES
+from ..benchmark.results import DETECTION, METRICS, ConfigResult, Result, read_result
+from ..benchmark.suite import ANY_PAGES, NEVER_RANKED, SUITE
 from ..support.errors import InputError
 from ..support.files import write_json
 from ..support.progress import say
@@ -39,8 +40,8 @@ def entry_files(board: Path | None) -> dict[str, tuple[Path, Result]]:
     return entries
 
 
-def read_board(board: Path | None) -> dict[str, Result]:
-    return {name: result for name, (_, result) in entry_files(board).items()}
+def read_board(board: Path | None, track: str = DETECTION) -> dict[str, Result]:
+    return {name: result for name, (_, result) in entry_files(board).items() if result.track == track}
 
 
 def add_entry(run: Path, board: Path | None, name: str | None, replace: bool) -> dict[str, Any]:
@@ -107,16 +108,36 @@ def standings(entries: dict[str, Result], configs: list[str] | None = None) -> d
             for each in PUBLISHED.values()
             if each.label and config in each.metrics
         ]
-        rows.sort(key=lambda row: (not row.used_pages, row.status == "not ranked", -(row.metrics["ap"] or 0), row.name))
-        ranked = [row for row in rows if row.status == "ranked"]
-        for row in ranked:
-            row.rank = 1 + sum(
-                (other.metrics["ap"] or 0) > (row.metrics["ap"] or 0)
-                for other in ranked
-                if other.used_pages == row.used_pages
-            )
-        tables[config] = rows
+        tables[config] = _ranked(rows, "ap")
     return tables
+
+
+def correction_standings(entries: dict[str, Result], configs: list[str] | None = None) -> dict[str, list[Standing]]:
+    """Each config's rows by the share of errors removed, those with pages first."""
+    present = {name for result in entries.values() for name in result.configs}
+    known = [
+        name
+        for name in dict.fromkeys([*ANY_PAGES, *SUITE[1:], *sorted(present - {SUITE[0]}), SUITE[0]])
+        if name in present
+    ]
+    if unknown := [name for name in configs or () if name not in known]:
+        raise InputError(f"The board has no correctors for {unknown[0]!r}. Choose from: {', '.join(known) or 'none'}.")
+    return {
+        config: _ranked(
+            [_measured(each, config, each.configs[config]) for each in entries.values() if config in each.configs],
+            "errors_removed",
+        )
+        for config in configs or known
+    }
+
+
+def _ranked(rows: list[Standing], metric: str) -> list[Standing]:
+    rows.sort(key=lambda row: (not row.used_pages, row.status == "not ranked", -(row.metrics[metric] or 0), row.name))
+    ranked = [row for row in rows if row.status == "ranked"]
+    for row in ranked:
+        rivals = (other for other in ranked if other.used_pages == row.used_pages)
+        row.rank = 1 + sum((other.metrics[metric] or 0) > (row.metrics[metric] or 0) for other in rivals)
+    return rows
 
 
 def sections(tables: dict[str, list[Standing]]) -> list[tuple[str, str, list[Standing]]]:
@@ -125,7 +146,7 @@ def sections(tables: dict[str, list[Standing]]) -> list[tuple[str, str, list[Sta
     for config, rows in tables.items():
         for used_pages, kind in ((True, "with pages"), (False, "tokens only")):
             if own := [row for row in rows if row.used_pages == used_pages]:
-                found.append((f"{config}, {kind}" if used_pages or config in WITH_PAGES else config, config, own))
+                found.append((f"{config}, {kind}" if used_pages or config in ANY_PAGES else config, config, own))
     return found
 
 
@@ -139,7 +160,7 @@ def _measured(result: Result, config: str, scored: ConfigResult) -> Standing:
     return Standing(
         detector.name,
         status,
-        dict.fromkeys(METRICS) | scored.metrics,
+        dict.fromkeys(METRICS if result.track == DETECTION else correction.METRICS) | scored.metrics,
         detector.parameter_count,
         None,
         scored.intervals,

@@ -3,14 +3,14 @@
 from functools import cache
 from pathlib import Path
 
-from ..benchmark.detectors import is_bundled, registered
+from ..benchmark.detectors import is_bundled, registered_models
 from ..benchmark.results import Result, read_result
 
 BUNDLED = Path(__file__).parent / "results"
 RERUN, SELF_REPORTED = "rerun", "self-reported"
 RERUN_TOLERANCE = 1e-3
 NOTE = (
-    "Rerun: a bundled detector, which the verify command runs again. Self-reported: it can only show that the "
+    "Rerun: a bundled model, which the verify command runs again. Self-reported: it can only show that the "
     "figures follow from the author's predictions, and cannot see whether those used test labels, test music or rows "
     "of another config."
 )
@@ -18,7 +18,7 @@ NOTE = (
 
 @cache
 def _bundled_result(spec: str | None) -> Result | None:
-    point = registered().get(spec or "")
+    point = registered_models().get(spec or "")
     path = BUNDLED / f"{spec}.json"
     return read_result(path) if point and is_bundled(point) and path.is_file() else None
 

@@ -4,14 +4,15 @@ from pathlib import Path
 from typing import Any
 
 from ..benchmark import published
+from ..benchmark.correction import metrics as correction
 from ..benchmark.reports import time_saved_range
-from ..benchmark.results import CHANT_METRICS, HEADLINE, METRICS, Result
+from ..benchmark.results import CHANT_METRICS, CORRECTION, HEADLINE, METRICS, Result
 from ..benchmark.suite import RULE
 from ..support.files import write_text
 from ..support.tables import decimal
 from ..support.templates import render
-from . import evidence
-from .board import Standing, sections, standings
+from . import correction_tables, evidence
+from .board import Standing, correction_standings, sections, standings
 from .overview import overview
 from .tables import places
 
@@ -21,6 +22,8 @@ _SHOWN_AT_FIRST = 3
 
 
 def write_site(entries: dict[str, Result], out: Path) -> Path:
+    correctors = {name: each for name, each in entries.items() if each.track == CORRECTION}
+    entries = {name: each for name, each in entries.items() if name not in correctors}
     colours = {name: index for index, name in enumerate(entries)}
     tables = standings(entries)
     tabs = [
@@ -39,6 +42,9 @@ def write_site(entries: dict[str, Result], out: Path) -> Path:
     page = render(
         Path(__file__).parent / "templates" / "site.html",
         tabs=tabs,
+        corrections=sections(correction_standings(correctors)),
+        correction_columns={key: correction.METRICS[key] for key in correction.HEADLINE},
+        correction_note=correction_tables.NOTE,
         overview=overview(tables),
         note=published.NOTE,
         evidence_note=f"{evidence.NOTE} {RULE}",

@@ -1,6 +1,6 @@
 """The board as text, Markdown, CSV and LaTeX."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from ..benchmark import published
 from ..benchmark.reports import time_saved_range, with_interval
@@ -21,6 +21,7 @@ HEADER = [
     "Time saved, measures",
     "Evidence",
 ]
+LATEX_OPENING = r"% Needs \usepackage{booktabs}"
 # New columns go last in CSV, so that the released ones keep their places.
 _ADDED_METRICS = (*LATER_METRICS, *CHANT_METRICS)
 _FIRST_METRICS = [key for key in METRICS if key not in LATER_METRICS]
@@ -34,26 +35,35 @@ def places(row: Standing) -> int:
     return 2 if row.status == "published" else 3
 
 
-def _cells(rows: list[Standing], text: Callable[[str], str], bold: str, intervals: tuple[str, ...]) -> list[list[str]]:
-    """`bold` is a format for the best value of each metric among the ranked rows."""
-    best = {key: max((row.metrics[key] or 0 for row in rows if row.rank), default=None) for key in HEADLINE}
+def figures(
+    rows: list[Standing], keys: Sequence[str], bold: str, lower_is_better: Sequence[str] = ()
+) -> list[list[str]]:
+    """`bold` is a format for the best value of each metric among the ranked rows. The first has its interval."""
+    best = {
+        key: (min if key in lower_is_better else max)((row.metrics[key] or 0 for row in rows if row.rank), default=None)
+        for key in keys
+    }
 
     def figure(row: Standing, key: str) -> str:
         value = row.metrics.get(key)
-        shown = with_interval(value, row.intervals.get(key) if key in intervals else None, places(row))
+        shown = with_interval(value, row.intervals.get(key) if key == keys[0] else None, places(row))
         number, _, interval = shown.partition(" ")
         return f"{bold.format(number) if row.rank and value == best[key] else number} {interval}".strip()
 
+    return [[figure(row, key) for key in keys] for row in rows]
+
+
+def _cells(rows: list[Standing], text: Callable[[str], str], bold: str) -> list[list[str]]:
     return [
         [
             str(row.rank or ""),
             text(label(row)),
-            *(figure(row, key) for key in HEADLINE),
+            *own,
             decimal(row.metrics.get("right_measures_flagged")),
             *(text(time_saved_range(row.metrics, prefix)) for prefix in ("", "measure_")),
             row.evidence or "",
         ]
-        for row in rows
+        for row, own in zip(rows, figures(rows, HEADLINE, bold), strict=True)
     ]
 
 
@@ -83,16 +93,14 @@ def markdown_overview(summary: Overview) -> str:
 
 
 def as_text(tables: Tables) -> str:
-    parts = [
-        f"{config}\n{plain_table(HEADER, _cells(rows, str, '{}', ('ap',)))}" for config, _, rows in sections(tables)
-    ]
+    parts = [f"{config}\n{plain_table(HEADER, _cells(rows, str, '{}'))}" for config, _, rows in sections(tables)]
     if summary := overview(tables):
         parts.insert(0, f"Overview\n{plain_table(*_overview_cells(summary, str))}\n{OVERVIEW_NOTE}")
     return "\n\n".join([*parts, "\n".join(map(printable, _notes(tables)))])
 
 
 def markdown_rows(rows: list[Standing]) -> str:
-    return markdown_table(HEADER, _cells(rows, markdown_text, "**{}**", ("ap",)))
+    return markdown_table(HEADER, _cells(rows, markdown_text, "**{}**"))
 
 
 def as_markdown(tables: Tables) -> str:
@@ -149,23 +157,23 @@ def as_latex(tables: Tables) -> str:
         "Saved (meas.)",
         "Evidence",
     ]
-    parts = [r"% Needs \usepackage{booktabs}"]
-    for config, _, rows in sections(tables):
-        header, *body = (
-            " & ".join(cells) + r" \\" for cells in (short, *_cells(rows, latex_text, r"\textbf{{{}}}", ("ap",)))
+    parts = (
+        latex_table(
+            "rllccccccl",
+            [short, *_cells(rows, latex_text, r"\textbf{{{}}}")],
+            " ".join([f"omrbench results on the test split of {config}.", *_notes({config: rows})]),
         )
-        caption = latex_text(" ".join([f"omrbench results on the test split of {config}.", *_notes({config: rows})]))
-        parts += [
-            r"\begin{table*}",
-            r"\centering\footnotesize",
-            r"\begin{tabular}{rllccccccl}",
-            r"\toprule",
-            header,
-            r"\midrule",
-            *body,
-        ]
-        parts += [r"\bottomrule", r"\end{tabular}", rf"\caption{{{caption}}}", r"\end{table*}"]
-    return "\n".join(parts)
+        for config, _, rows in sections(tables)
+    )
+    return "\n".join([LATEX_OPENING, *parts])
+
+
+def latex_table(alignment: str, rows: list[list[str]], caption: str) -> str:
+    """The first row is the header."""
+    header, *body = (" & ".join(cells) + r" \\" for cells in rows)
+    opening = [r"\begin{table*}", r"\centering\footnotesize", rf"\begin{{tabular}}{{{alignment}}}", r"\toprule"]
+    closing = [r"\bottomrule", r"\end{tabular}", rf"\caption{{{latex_text(caption)}}}", r"\end{table*}"]
+    return "\n".join([*opening, header, r"\midrule", *body, *closing])
 
 
 FORMATS = {"text": as_text, "markdown": as_markdown, "csv": as_csv, "latex": as_latex}

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..benchmark.detectors import is_bundled, registered
+from ..benchmark.detectors import is_bundled, registered_models
 from ..benchmark.harness import evaluate
 from ..benchmark.metrics import METRIC_VERSION
 from ..benchmark.predictions import SUFFIXES
@@ -56,20 +56,27 @@ def _verify(
         )
         if not scorer.lower().endswith(SUFFIXES):
             raise InputError(f"{predictions}: is not a predictions file or a run folder.")
-    elif spec in registered() and is_bundled(registered()[spec]):  # a result file never gets to run other code
+    elif spec in registered_models() and is_bundled(
+        registered_models()[spec]
+    ):  # a result file never gets to run other code
         scorer, tolerances = spec, (RERUN_TOLERANCE, RERUN_BREAKDOWN_TOLERANCE)
     else:
         return outcome | {"differences": ["it is not a bundled detector, so give its run folder with --predictions"]}
     data = data or (result.data if result.data and Path(result.data).is_dir() else None)
     again = evaluate(scorer, names, split=result.split, data=data, seed=result.seed, resamples=result.resamples)
+    if again["track"] != result.track:
+        return outcome | {
+            "differences": [f"it is a result of {result.track}, and its predictions are of {again['track']}"]
+        }
     recorded = result.model_dump(mode="json")["configs"]
     differences = [
         difference
         for name in names
         for key, value in again["configs"][name].items()
-        if key not in ("speed", "notes", *["used_pages"] * (predictions is not None))
+        if key not in ("speed", "notes", *["used_pages", "reader"] * (predictions is not None))
+        and (key != "reader" or recorded[name][key])
         for difference in _differences(
-            recorded[name][key], value, f"{name} {key}", tolerances[key not in ("metrics", "intervals")]
+            recorded[name].get(key), value, f"{name} {key}", tolerances[key not in ("metrics", "intervals")]
         )
     ]
     if predictions is None and again["detector"]["weights_hash"] != result.detector.weights_hash:

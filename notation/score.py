@@ -9,17 +9,18 @@ from pathlib import Path
 
 from ..support.collector import collector_paused
 from ..support.errors import InputError
-from . import engraving
-from .convert import open_document, open_documents
-from .events import Bar, Note, Staff
-from .grammar import REGULAR_BARLINE, RETURN_TO_TOP
+from .formats.convert import open_document, open_documents
+from .formats.xmlfile import Document, Element
 from .mei import neumes
 from .mei import reader as mei
-from .naming import name_staves
-from .reader import read_staves
-from .spelling import Symbol, spell_bar
-from .staff_state import StaffState
-from .xmlfile import Document, Element
+from .mei.reading import LimitError
+from .music import engraving
+from .music.events import Bar, Note, Staff
+from .music.naming import name_staves
+from .musicxml.reader import read_staves
+from .tokens.grammar import REGULAR_BARLINE, RETURN_TO_TOP
+from .tokens.spelling import Symbol, spell_bar
+from .tokens.staff_state import StaffState
 
 _DERIVABLE = {"accidentals": "accidental", "beams": "beam", "stems": "stem"}
 
@@ -48,6 +49,11 @@ class Score:
     movement: int | None = None
     division: Element | None = None
     is_chant: bool = False
+
+    @property
+    def unit(self) -> str:
+        """What its `measure` counts."""
+        return "line" if self.is_chant else "measure"
 
     @property
     def title(self) -> str:
@@ -91,33 +97,46 @@ def read_score(path: str | os.PathLike[str], movement: int | None = None) -> Sco
     if movement is None:
         return score_of(open_document(Path(path)))
     scores = read_scores(path)
-    if not 1 <= movement <= len(scores):
-        raise InputError(f"{path}: has no movement {movement}. Choose from 1 to {len(scores)}.")
-    return scores[movement - 1]
+    unread = dict(scores[0].document.unread)
+    if movement in unread:
+        raise InputError(f"{path}: {unread[movement]}. Correct it, or choose another.")
+    if not 1 <= movement <= len(scores) + len(unread):
+        raise InputError(f"{path}: has no movement {movement}. Choose from 1 to {len(scores) + len(unread)}.")
+    return next(each for each in scores if each.movement in (movement, None))
 
 
 def read_scores(path: str | os.PathLike[str]) -> list[Score]:
-    """A score for each movement of an opus, each `mdiv` of an MEI file, or each tune of an ABC file."""
-    scores = [
-        score_of(document, division)
-        for document in open_documents(Path(path))
-        for division in (mei.divisions(document.root) if document.is_mei else []) or [None]
-    ]
-    for number, score in enumerate(scores if len(scores) > 1 else (), 1):
+    """A score for each movement of an opus, each `mdiv` of an MEI file, or each readable tune of an ABC file."""
+    scores = [score for document in open_documents(Path(path)) for score in _scores_of(document)]
+    unread = dict(scores[0].document.unread)
+    numbers = [each for each in range(1, len(scores) + len(unread) + 1) if each not in unread]
+    for number, score in zip(numbers, scores, strict=True) if len(scores) + len(unread) > 1 else ():
         score.movement = number
     return scores
 
 
+def _scores_of(document: Document) -> list[Score]:
+    divisions = mei.divisions(document.root) if document.is_mei else []
+    if len(divisions) < 2:
+        return [score_of(document, *divisions)]
+    lacking = _lacking(document)  # once, since a tune book has hundreds
+    return [_cut(document, each, lambda staves: [], lacking)[0] for each in divisions]
+
+
 def read_movements(path: str | os.PathLike[str], find_starts: Callable[[list[Staff]], list[int]]) -> list[Score]:
     """Cuts a file before each measure index that `find_starts` gives."""
-    return _cut(open_document(Path(path)), None, find_starts)
+    return movements_of(open_document(Path(path)), find_starts)
+
+
+def movements_of(document: Document, find_starts: Callable[[list[Staff]], list[int]]) -> list[Score]:
+    return _cut(document, None, find_starts, _lacking(document))
 
 
 def score_of(document: Document, division: Element | None = None, *, derive: bool = True) -> Score:
     """Without `derive`, a file that has no accidentals or beams is taken to print none."""
     if document.is_mei and neumes.is_square_notation(document.root):
         return _chant(document)
-    return _cut(document, division, lambda staves: [], derive)[0]
+    return _cut(document, division, lambda staves: [], _lacking(document) if derive else set())[0]
 
 
 def _chant(document: Document) -> Score:
@@ -137,21 +156,30 @@ def _chant(document: Document) -> Score:
     return score
 
 
+def _lacking(document: Document) -> set[str]:
+    """The kinds of symbol that the file leaves to the reader. ABC notation says which notes are beamed."""
+    if document.is_mei:
+        return {"stems"} if document.converted_from == "abc" else mei.lacking(document.root)
+    return {kind for kind, tag in _DERIVABLE.items() if not _has(document.root, tag)}
+
+
 @collector_paused()
 def _cut(
-    document: Document, division: Element | None, find_starts: Callable[[list[Staff]], list[int]], derive: bool = True
+    document: Document, division: Element | None, find_starts: Callable[[list[Staff]], list[int]], lacking: set[str]
 ) -> list[Score]:
     root = document.root
     if document.is_mei:
-        staves = mei.read_staves(mei.divisions(root) if division is None else [division])
-        lacking, ties_are_drawn = mei.lacking(root), True
+        try:
+            staves = mei.read_staves(mei.divisions(root) if division is None else [division])
+        except LimitError as error:
+            raise InputError(f"{document.path}: {error}") from error
     else:
         staves = read_staves(root)
-        lacking, ties_are_drawn = {kind for kind, tag in _DERIVABLE.items() if not _has(root, tag)}, _has(root, "tied")
+    ties_are_drawn = document.is_mei or _has(root, "tied")
     if not staves:
         raise InputError(f"{document.path}: has no part with a measure in it. Check that the OMR program found music.")
     starts = [0, *find_starts(staves)]
-    derived = _engrave(staves, lacking if derive else set(), set(starts))
+    derived = _engrave(staves, lacking, set(starts))
     name_staves(staves)
     stop = max(len(staff.bars) for staff in staves)
     scores = [_spell(document, staves, range(*span), derived, ties_are_drawn) for span in pairwise([*starts, stop])]

@@ -2,24 +2,37 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..notation.reasons import Reason
 from ..notation.score import Score
 from ..scans.collation.advice import Advice, advise, refocused
 from ..scans.collation.comparison import Comparison, compare, is_same_piece, unplaced_ranges
 from ..scans.collation.placement import Place
+from ..scans.readers.handwriting import NAME as HANDWRITING
 from ..scans.scan import Scan
 from .page_words import PageWords
 
 _RANGES_NAMED = 12
+_BY_HAND = "The scan is handwritten. That is misread more often than print, so compare each place with the page."
+
+
+class StructuralFinding(NamedTuple):
+    """A fault that starts in the measure of the token `at`, and reaches to the measure `last`."""
+
+    kind: str
+    at: int
+    last: int
+    suggestion: str
+    place: Place | None
 
 
 @dataclass
 class BesidePage:
-    """`judged` are the indices of the score's tokens that were compared."""
+    """For a detector that only scores tokens. `judged` are the indices of the score's tokens that were compared."""
 
     score: Score
     scan: Scan
@@ -53,15 +66,29 @@ class BesidePage:
         ]
 
     def notice(self) -> list[str]:
+        blank = [str(page.number) for page in self.scan.pages_without_music if not page.warnings]
+        passed_over = f"No staves were found on page{'s' * (len(blank) > 1)} {', '.join(blank)} of the scan."
+        by_hand = [_BY_HAND] * (HANDWRITING in self.scan.reader.split(", "))
+        return [*self.scan.warnings, *by_hand, *[passed_over] * bool(blank), *self._differences_noticed()]
+
+    def _differences_noticed(self) -> list[str]:
         runs = [first if first == last else f"{first}-{last}" for first, last in self.unplaced()]
         named = ", ".join(runs[:_RANGES_NAMED]) + f" and {len(runs) - _RANGES_NAMED} more" * (len(runs) > _RANGES_NAMED)
-        unplaced = f"The page could not be matched or read at measures {named}, so those are judged without it."
-        blank = [str(page.number) for page in self.scan.pages_without_music]
-        passed_over = f"No staves were found on page{'s' * (len(blank) > 1)} {', '.join(blank)} of the scan."
-        return [*[passed_over] * bool(blank), *[unplaced] * bool(runs)]
+        said = f"The page could not be matched or read at {self.score.unit}s {named}, so those are judged without it."
+        return [said] * bool(runs)
+
+    @cached_property
+    def structural_findings(self) -> list[StructuralFinding]:
+        return []
+
+    def explains(self, reason: Reason) -> bool:
+        """Whether a structural finding is the cause."""
+        return False
 
     def where(self, staff: int, measure: int) -> dict[str, Any]:
-        place = self.places.get((staff, measure))
+        return self.on_page(self.places.get((staff, measure)))
+
+    def on_page(self, place: Place | None) -> dict[str, Any]:
         system = place and self.scan.systems[place.system]
         return {
             "page": system and system.page,

@@ -4,15 +4,15 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from ..benchmark.detectors import Detector, load_detector
 from ..benchmark.sensitivity import prepare_thresholds
-from ..notation.convert import SCORE_SUFFIXES, find_scores
+from ..notation.formats.convert import SCORE_SUFFIXES, find_scores
 from ..notation.score import Score, read_scores
-from ..support.errors import InputError, OmrbenchError
+from ..support.errors import InputError, NothingRead, OmrbenchError
 from ..support.progress import track
 from .judging import judged_indices, unpitched_staves
 from .marking import Marking
@@ -21,10 +21,11 @@ from .wording import listed
 
 if TYPE_CHECKING:
     from .beside_page import BesidePage
+    from .collated import Collated
 
 FORMAT_VERSION = 1
 DEFAULT_DETECTOR = "proofreader-2"
-CHANT_DETECTOR, SCAN_DETECTOR = "chant", "collator"
+CHANT_DETECTOR, SCAN_DETECTOR, CHANT_SCAN_DETECTOR = "chant", "collator-2", "chant-collator"
 _TRAINED_ON_ONE_NOTATION = (CHANT_DETECTOR, "proofreader-2", "proofreader", "proofreader-synthetic", "lstm", "lstut")
 DEFAULT_SENSITIVITY = 0.7
 
@@ -32,10 +33,21 @@ DEFAULT_SENSITIVITY = 0.7
 class Checker:
     """Loads its detector only once a file has been read, so that bad input fails at once."""
 
-    def __init__(self, detector: Any, sensitivity: float) -> None:
-        if not 0.005 < sensitivity <= 1:
+    def __init__(self, detector: Any, sensitivity: float | None) -> None:
+        if sensitivity is not None and not 0.005 < sensitivity <= 1:
             raise InputError(f"The sensitivity is the share of errors to catch, from 0.01 to 1, not {sensitivity:g}.")
-        self._given, self.percent = detector, round(100 * sensitivity)
+        self._given, self._sensitivity = detector, sensitivity
+
+    @property
+    def percent(self) -> int:
+        return round(100 * (self._sensitivity or getattr(self.ready[0].target, "sensitivity", DEFAULT_SENSITIVITY)))
+
+    @property
+    def collates(self) -> bool:
+        """Whether its detector settles structure first."""
+        if self._given in (SCAN_DETECTOR, CHANT_SCAN_DETECTOR):
+            return bool(self._given == SCAN_DETECTOR)
+        return hasattr(self.ready[0].target, "collate")
 
     @cached_property
     def ready(self) -> tuple[Detector, list[float]]:
@@ -45,16 +57,21 @@ class Checker:
     def mark(self, score: Score, beside: "BesidePage | None" = None) -> Marking:
         detector, thresholds = self.ready
         judged, scores = judged_indices(score), np.zeros(len(score.tokens))
-        if judged:
+        raw, piece = None, str(score.document.path)
+        if beside and self.collates:
+            raw, collated = scores.copy(), cast("Collated", beside)
+            collated.collation = detector.target.collate(score.tokens, beside.scan)
+            raw[judged], scores[judged] = collated.collation.scores[judged], collated.shown()[judged]
+        elif judged:
             scores[judged] = detector.predict_for_review(
-                [score.tokens[at] for at in judged], str(score.document.path), beside and beside.scan
+                [score.tokens[at] for at in judged], piece, beside and beside.scan
             )
             if beside and detector.takes_pages:
                 scores[judged] = beside.refocused(scores[judged])
         values: list[float] = scores.tolist()
         marking = Marking(score, values, thresholds, self.percent, unjudged=frozenset(range(len(values))) - set(judged))
         if beside:
-            marking.beside = beside
+            marking.beside, marking.raw_scores = beside, None if raw is None else raw.tolist()
             marking.notices += beside.notice()
         if unpitched := [score.staff_names[staff] for staff in unpitched_staves(score)]:
             marking.notices.append(f"Percussion and tablature get only the checks of rhythm: {listed(unpitched)}.")
@@ -80,37 +97,39 @@ def _report(marking: Marking, detector_name: str | None, written: list[str]) -> 
         "sensitivity": marking.percent / 100 if detector_name else None,
         "threshold": marking.threshold,
         "derived": score.derived,
-        "unit": "line" if score.is_chant else "measure",
+        "unit": score.unit,
         "warnings": [*score.document.warnings, *marking.notices],
         "tokens": score.tokens,
-        "scores": marking.scores,
+        "scores": marking.raw_scores or marking.scores,
         "findings": marking.findings(),
         "written": written,
-    } | ({"not_on_page": marking.beside.unplaced()} if marking.beside else {})
+    } | ({"not_on_page": marking.beside.unplaced(), "reader": marking.beside.scan.reader} if marking.beside else {})
 
 
 def check(
     paths: PathLike | Iterable[PathLike],
     detector: Any = None,
     *,
-    sensitivity: float = DEFAULT_SENSITIVITY,
+    sensitivity: float | None = None,
     out: PathLike | None = None,
     html: PathLike | None = None,
     scan: PathLike | Iterable[PathLike] | None = None,
+    reader: PathLike | None = None,
 ) -> list[dict[str, Any]]:
     """A report for each movement of each file, and of each score in a folder.
 
     A file that fails has its `error` set and stops nothing.
-    With no `detector`, it is DEFAULT_DETECTOR, or CHANT_DETECTOR for square notation, or SCAN_DETECTOR with a `scan`:
-    the pages of the one score given, as `read_scan` takes them. `sensitivity` is the share
-    of the validation data's errors to catch, to the nearest percent.
+    With no `detector`, it is DEFAULT_DETECTOR, or CHANT_DETECTOR for square notation. With a `scan`, it is
+    SCAN_DETECTOR or CHANT_SCAN_DETECTOR. That is the pages of the one score given, as `read_scan` takes them and its
+    `reader`. `sensitivity` is the share of the validation data's errors to catch, to the nearest percent. The
+    default is the detector's own `sensitivity`, or DEFAULT_SENSITIVITY.
     """
     checkers = (
         {
             is_chant: Checker(default, sensitivity)
             for is_chant, default in (
                 (False, DEFAULT_DETECTOR if scan is None else SCAN_DETECTOR),
-                (True, CHANT_DETECTOR),
+                (True, CHANT_DETECTOR if scan is None else CHANT_SCAN_DETECTOR),
             )
         }
         if detector is None
@@ -118,27 +137,38 @@ def check(
     )
     given = [Path(each) for each in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
     several = len(given) > 1 or any(path.is_dir() for path in given)
-    files = {path: Outputs.of(out, html, name, several) for path, name in _expand(given, out)}
+    files = {path: Outputs.of(out, html, name, several) for path, name in expand(given, out)}
     refuse_overwriting(files, files.values())
     if scan is not None and several:
         raise InputError(
             "--scan gives the pages of one score, and there are several. Check them one at a time. "
             "For several pages, put --scan before each, or give their folder."
         )
+    if reader is not None and scan is None:
+        raise InputError("--reader says what reads the pages, and there are none. Give them with --scan.")
+    wanted = checkers[False].ready[0].reader if scan is not None and detector is not None else None
     reports = []
     for path, outputs in track(files.items(), "Checking"):
         try:
             if path.is_dir():
                 raise InputError(f"{path}: holds no score files ({', '.join(SCORE_SUFFIXES)}). Give another folder.")
-            scores = read_scores(path)
-            besides = [None] * len(scores) if scan is None else _beside_pages(scores, scan)
+            scores, unread = read_scores(path), []
+            checker = checkers[scores[0].is_chant]
+            besides: Sequence[BesidePage | None] = [None] * len(scores)
+            try:
+                besides = besides if scan is None else beside_pages(scores, scan, reader, checker.collates, wanted)
+            except NothingRead as error:
+                if not scores[0].is_chant or detector is not None:
+                    raise
+                checker = Checker(CHANT_DETECTOR, sensitivity)
+                unread = [f"{error} So the file was checked without the scan."]
         except OmrbenchError as error:
             reports.append(_failure(path, error))
             continue
-        checker = checkers[scores[0].is_chant]
         name = checker.ready[0].name  # a detector that cannot be loaded ends the whole run
         try:
             markings = list(map(checker.mark, scores, besides))
+            markings[0].notices += unread
             written = outputs.write(markings[0], name, markings[1:])
             reports += [_report(marking, name, written) for marking in markings]
         except OmrbenchError as error:
@@ -146,19 +176,36 @@ def check(
     return reports
 
 
-def _beside_pages(scores: list[Score], paths: PathLike | Iterable[PathLike]) -> "Sequence[BesidePage]":
+def beside_pages(
+    scores: list[Score],
+    paths: PathLike | Iterable[PathLike],
+    reader: PathLike | None,
+    collates: bool,
+    wanted: str | None = None,
+) -> "Sequence[BesidePage]":
     from ..scans.reading import read_scan
+    from .beside_chant import BesideChant
     from .beside_page import BesidePage
+    from .collated import Collated
 
     path = scores[0].document.path
-    if scores[0].is_chant:
-        raise InputError(f"{path}: is square notation, whose pages omrbench cannot read. Leave out --scan.")
-    scan = read_scan(paths)
-    besides = [BesidePage(score, scan, judged_indices(score)) for score in scores]
-    if not any(each.is_same_piece for each in besides):
+    if scores[0].is_chant and collates:
+        raise InputError(f"{path}: is square notation, which this detector cannot compare. Leave out --detector.")
+    scan = read_scan(paths, reader=reader, preferred=wanted)
+    kind = BesideChant if scores[0].is_chant else Collated if collates else BesidePage
+    besides = [kind(score, scan, judged_indices(score)) for score in scores]
+    if scan.is_chant != scores[0].is_chant and not scan.warnings:
+        notations = ("square notation", "modern notation")[:: 1 if scan.is_chant else -1]
+        raise InputError(
+            f"{scan.pages[0].source.path}: shows {notations[0]}, and {path.name} is in {notations[1]}. Give that "
+            "score's own pages, or leave out --scan."
+        )
+    if scan.is_chant != scores[0].is_chant or not any(each.is_same_piece for each in besides):
+        if scan.warnings:
+            raise NothingRead(f"{scan.warnings[0]} Too few of the notes that were read agree with {path.name}.")
         raise InputError(
             f"{scan.pages[0].source.path}: seems to be a scan of another piece, since too few of its notes agree with "
-            f"{path.name}. Give that score's own pages, the right way up, or leave out --scan."
+            f"{path.name}. Give that score's own pages, or leave out --scan."
         )
     return besides
 
@@ -175,7 +222,7 @@ def _failure(path: Path, error: OmrbenchError) -> dict[str, Any]:
     }
 
 
-def _expand(given: list[Path], out: PathLike | None) -> Iterator[tuple[Path, Path]]:
+def expand(given: list[Path], out: PathLike | None) -> Iterator[tuple[Path, Path]]:
     """Each score and its name within an output folder. Coloured copies from an earlier run are not scores to check."""
     earlier = None if out is None else Path(out).resolve()
     for path in given:

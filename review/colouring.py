@@ -7,8 +7,8 @@ from pathlib import Path
 
 from lxml import etree
 
+from ..notation.formats.xmlfile import Element
 from ..notation.score import Score, score_of
-from ..notation.xmlfile import Element
 from ..support.errors import InputError
 from ..support.files import write_bytes
 from .converted import converted
@@ -55,7 +55,7 @@ def its_note(score: Score, at: int) -> Element | None:
 def write_coloured(marking: Marking, path: Path, later: Sequence[Marking] = ()) -> None:
     """`later` are the file's other movements. The name says whether MEI, Humdrum or ABC is to become MusicXML."""
     markings, document, suffix = [marking, *later], marking.score.document, path.suffix.lower()
-    marked = [(each.score, each.verdicts) for each in markings]
+    marked = [(each.score, each.coloured) for each in markings]
     stays_mei = suffix == ".mei" or (suffix == ".xml" and not document.converted_from)
     if suffix == ".mei" and not document.is_mei:
         raise InputError(f"{path}: {document.path.name} is not MEI, so it cannot be written as that. Use .musicxml.")
@@ -66,24 +66,24 @@ def write_coloured(marking: Marking, path: Path, later: Sequence[Marking] = ()) 
     by_document: dict[int, list[Marked]] = {}
     for score, verdicts in marked:
         by_document.setdefault(id(score.document), []).append((score, verdicts))
-    texts = list(map(_coloured, by_document.values()))
+    texts = list(map(coloured_xml, by_document.values()))
     if len(texts) > 1 and suffix != ".mxl":
         raise InputError(f"{path}: cannot hold the {len(texts)} movements of {document.path.name}. Use .mxl.")
-    write_bytes(path, _zipped(texts) if suffix == ".mxl" else texts[0])
+    write_bytes(path, zipped(texts) if suffix == ".mxl" else texts[0])
 
 
 def _in_musicxml(markings: list[Marking]) -> Marked:
     tokens: list[str] = []
     verdicts: dict[int, str] = {}
     for each in markings:
-        verdicts |= {len(tokens) + at: verdict for at, verdict in each.verdicts.items()}
+        verdicts |= {len(tokens) + at: verdict for at, verdict in each.coloured.items()}
         tokens += each.score.tokens
     first = markings[0].score
     copy, places = converted(score_of(first.document) if len(markings) > 1 else first, tokens)
     return copy, {places[at]: verdict for at, verdict in verdicts.items() if at in places}
 
 
-def _coloured(marked: list[Marked]) -> bytes:
+def coloured_xml(marked: list[Marked]) -> bytes:
     """Of scores that share one document."""
     colours = {}
     for score, verdicts in marked:
@@ -102,7 +102,7 @@ def _text(tree: Element) -> bytes:
     return _DECLARATION + bytes(etree.tostring(tree, encoding="utf-8", xml_declaration=False)) + b"\n"
 
 
-def _zipped(scores: list[bytes]) -> bytes:
+def zipped(scores: list[bytes]) -> bytes:
     """Several make an opus."""
     members = {"score.musicxml": scores[0]}
     if len(scores) > 1:

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ..notation.alignment import align
-from ..notation.musicxml_writer import as_musicxml
+from ..notation.comparing.alignment import align
+from ..notation.formats.xmlfile import load_document
+from ..notation.musicxml.writer import as_musicxml
 from ..notation.score import Score, score_of
-from ..notation.xmlfile import load_document
 
 
 def converted(score: Score, tokens: Sequence[str]) -> tuple[Score, dict[int, int]]:

@@ -4,14 +4,14 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
-from ..notation.alignment import Alignment, align
-from ..notation.classes import LADDER, without
-from ..notation.grammar import parse_token
-from ..notation.likeness import SAME_PIECE_SHARE, shared_note_share
-from ..notation.operations import OPERATIONS
-from ..notation.pitch import pitch_name
+from ..notation.comparing.alignment import Alignment, align
+from ..notation.comparing.likeness import SAME_PIECE_SHARE, shared_note_share
+from ..notation.comparing.operations import OPERATIONS
+from ..notation.comparing.uncompared import without_tokens
+from ..notation.music.pitch import pitch_name
 from ..notation.score import Score, read_score, read_scores
-from ..notation.uncompared import without_tokens
+from ..notation.tokens.classes import LADDER, without
+from ..notation.tokens.grammar import parse_token
 from .checking import DEFAULT_SENSITIVITY, Checker, report_of
 from .marking import Marking
 from .outputs import Outputs, PathLike, refuse_overwriting

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from lxml import etree
 
-from ..notation.grammar import parse_token
+from ..notation.formats.xmlfile import Element
 from ..notation.score import Score
-from ..notation.xmlfile import Element
+from ..notation.tokens.grammar import parse_token
 from .colouring import its_note, own_element
 from .converted import converted
 from .verovio_input import copy_for_verovio

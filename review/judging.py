@@ -1,9 +1,9 @@
 """What of a score a detector is shown."""
 
-from ..notation.events import Bar
-from ..notation.grammar import RETURN_TO_TOP
+from ..notation.music.events import Bar
 from ..notation.score import Score
-from ..notation.staff_state import UNPITCHED_CLEFS
+from ..notation.tokens.grammar import RETURN_TO_TOP
+from ..notation.tokens.staff_state import UNPITCHED_CLEFS
 
 
 def unpitched_staves(score: Score) -> list[int]:

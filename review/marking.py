@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ..notation.grammar import parse_token
 from ..notation.reasons import Reason, find_reasons
 from ..notation.score import Score
-from .wording import symbol_name
+from ..notation.tokens.grammar import parse_token
+from .wording import suggestions_of, symbol_name
 
 if TYPE_CHECKING:
     from .beside_page import BesidePage
@@ -24,7 +24,8 @@ class Marking:
     """`scores` and `thresholds` come from a detector, and `corrections` (by token index) from a reference.
 
     The detector's scores say nothing of the tokens in `unjudged`. `notices` are warnings, and `remarks` go on
-    the page alone. `beside` sets the score beside its scan.
+    the page alone. `beside` sets the score beside its scan. If that moves marks, or takes them from what a structural
+    finding explains, the detector's own scores are in `raw_scores`.
     """
 
     score: Score
@@ -37,6 +38,7 @@ class Marking:
     remarks: list[str] = field(default_factory=list)
     scores_are_probabilities: bool = False
     beside: "BesidePage | None" = None
+    raw_scores: list[float] | None = None
 
     @property
     def threshold(self) -> float | None:
@@ -52,7 +54,7 @@ class Marking:
 
     @cached_property
     def reasons(self) -> list[Reason]:
-        return find_reasons(self.score)
+        return [each for each in find_reasons(self.score) if not (self.beside and self.beside.explains(each))]
 
     @cached_property
     def certain(self) -> set[int]:
@@ -62,7 +64,7 @@ class Marking:
     def _token_for(self, reason: Reason) -> int:
         """Its own symbol, or else the most suspect of those in its measure that take time."""
         score, indices = self.score, self.members[reason.staff, reason.measure]
-        kinds = ("note", "rest", "dot") if reason.rule not in ("tie", "slur") else (reason.rule,)
+        kinds = ("note", "rest", "dot") if reason.rule not in ("tie", "slur", "barline") else (reason.rule,)
         fitting = [at for at in indices if parse_token(score.tokens[at]).kind in kinds]
         own = [at for at in fitting if score.elements[at] is reason.element]
         return own[0] if own else max(fitting or indices, key=lambda at: self.scores[at] if self.scores else 0)
@@ -83,9 +85,18 @@ class Marking:
             for at in sorted(flagged | set(self.corrections))
         }
 
+    @property
+    def coloured(self) -> dict[int, str]:
+        """With a sign for each fault of structure."""
+        return self.verdicts | {each.at: "suspect" for each in (self.beside.structural_findings if self.beside else ())}
+
     @cached_property
     def measures(self) -> list[dict[str, Any]]:
         """Every single-staff measure with all its symbols, the most suspect or the most wrong first."""
+        return self._measures(self.members)
+
+    def _measures(self, shown: dict[tuple[int, int], list[int]]) -> list[dict[str, Any]]:
+        """Those `shown`, with those symbols."""
         score = self.score
         reasons = defaultdict(list)
         for reason in self.reasons:
@@ -96,12 +107,12 @@ class Marking:
                 "measure": score.measure_numbers[staff][measure],
                 "staff": staff,
                 "measure_index": measure,
-                "score": self._measure_score(indices),
+                "score": self._measure_score(self.members[staff, measure]),
                 "reasons": list(dict.fromkeys(reasons[staff, measure])),
                 "symbols": [self._symbol(at) for at in indices],
             }
             | (self.beside.where(staff, measure) if self.beside else {})
-            for (staff, measure), indices in self.members.items()
+            for (staff, measure), indices in shown.items()
         ]
         return sorted(
             measures,
@@ -128,16 +139,35 @@ class Marking:
             symbol["suggestion"] = self.beside.suggestions[at]
         return symbol
 
+    def structural_findings(self) -> list[dict[str, Any]]:
+        score, beside = self.score, self.beside
+        return [
+            {
+                "part": score.staff_names[staff],
+                "measure": score.measure_numbers[staff][measure],
+                "staff": staff,
+                "measure_index": measure,
+                "score": 1.0,
+                "reasons": [],
+                "symbols": [
+                    self._symbol(each.at) | {"score": 1.0, "suggestion": each.suggestion, "verdict": "suspect"}
+                ],
+                "suggestion": each.suggestion,
+                "fault": each.kind,
+                "last_measure": score.measure_numbers[staff][each.last],
+            }
+            | beside.on_page(each.place)
+            for each in (beside.structural_findings if beside else ())
+            for staff, measure in [(score.staff[each.at], score.measure[each.at])]
+            if beside
+        ]
+
     def findings(self) -> list[dict[str, Any]]:
-        """The measures that have a marked symbol, with those symbols only."""
-        found = []
-        for measure in self.measures:
-            marked = [
-                each | {"verdict": self.verdicts[each["index"]]}
-                for each in measure["symbols"]
-                if each["index"] in self.verdicts
-            ]
-            if marked:
-                said = "; ".join(dict.fromkeys(each["suggestion"] for each in marked if "suggestion" in each))
-                found.append(measure | {"symbols": marked} | ({"suggestion": said or None} if self.beside else {}))
+        """Faults of structure, and then the measures that have a marked symbol, with those symbols only."""
+        found = self.structural_findings()
+        shown = {place: [at for at in indices if at in self.verdicts] for place, indices in self.members.items()}
+        for measure in self._measures({place: indices for place, indices in shown.items() if indices}):
+            marked = [each | {"verdict": self.verdicts[each["index"]]} for each in measure["symbols"]]
+            said = "; ".join(suggestions_of(marked))
+            found.append(measure | {"symbols": marked} | ({"suggestion": said or None} if self.beside else {}))
         return found

@@ -12,13 +12,27 @@ from .marking import Marking
 PathLike = str | os.PathLike[str]
 
 
-def _identity(path: Path) -> tuple[int, int] | Path:
+def identity(path: Path) -> tuple[int, int] | Path:
     """The same for every name of one file, links included."""
     try:
         status = path.stat()
     except OSError:
         return Path(os.path.realpath(path))
     return status.st_dev, status.st_ino
+
+
+def place_of(given: PathLike | None, option: str, suffixes: tuple[str, ...], name: Path, several: bool) -> Path | None:
+    """For several inputs, or if it exists as a folder, `given` is a folder to put `name` in."""
+    if given is None:
+        return None
+    path, is_file_name = Path(given), Path(given).suffix.lower() in suffixes
+    if path.is_dir() or (not path.suffix and not path.exists()) or (several and not is_file_name):
+        return path / (name if name.suffix.lower() in suffixes else name.with_name(name.name + suffixes[0]))
+    if several:
+        raise InputError(f"{path}: is one file, but there are several scores. Give {option} a folder.")
+    if not is_file_name:
+        raise InputError(f"{path}: {option} writes {' or '.join(suffixes)} files. Give such a name, or a folder.")
+    return path
 
 
 @dataclass(frozen=True)
@@ -28,23 +42,9 @@ class Outputs:
 
     @classmethod
     def of(cls, out: PathLike | None, html: PathLike | None, name: Path, several: bool) -> "Outputs":
-        """For several inputs, or if they exist as folders, `out` and `html` are folders to put `name` in."""
-
-        def place(given: PathLike | None, option: str, suffixes: tuple[str, ...]) -> Path | None:
-            if given is None:
-                return None
-            path, is_file_name = Path(given), Path(given).suffix.lower() in suffixes
-            if path.is_dir() or (not path.suffix and not path.exists()) or (several and not is_file_name):
-                return path / (name if name.suffix.lower() in suffixes else name.with_name(name.name + suffixes[0]))
-            if several:
-                raise InputError(f"{path}: is one file, but there are several scores. Give {option} a folder.")
-            if not is_file_name:
-                raise InputError(
-                    f"{path}: {option} writes {' or '.join(suffixes)} files. Give such a name, or a folder."
-                )
-            return path
-
-        return cls(place(out, "--out", SUFFIXES), place(html, "--html", (".html", ".htm")))
+        return cls(
+            place_of(out, "--out", SUFFIXES, name, several), place_of(html, "--html", (".html", ".htm"), name, several)
+        )
 
     @property
     def paths(self) -> list[Path]:
@@ -62,8 +62,8 @@ class Outputs:
 
 
 def refuse_overwriting(inputs: Iterable[Path], outputs: Iterable[Outputs]) -> None:
-    taken = dict.fromkeys(map(_identity, inputs), "is an input, and omrbench never writes over one. Give another name.")
+    taken = dict.fromkeys(map(identity, inputs), "is an input, and omrbench never writes over one. Give another name.")
     for path in (path for each in outputs for path in each.paths):
-        if _identity(path) in taken:
-            raise InputError(f"{path}: {taken[_identity(path)]}")
-        taken[_identity(path)] = "would be written for two scores of the same name. Check their common folder instead."
+        if identity(path) in taken:
+            raise InputError(f"{path}: {taken[identity(path)]}")
+        taken[identity(path)] = "would be written for two scores of the same name. Check their common folder instead."

@@ -12,7 +12,8 @@ from .marking import COLOURS, PRECEDENCE, Marking
 from .wording import derived_note
 
 if TYPE_CHECKING:
-    from .beside_page import BesidePage
+    from ..scans.collation.placement import Place
+    from ..scans.scan import Scan
 
 
 def write_page(marking: Marking, detector_name: str | None, path: Path, later: Sequence[Marking] = ()) -> None:
@@ -34,13 +35,13 @@ def write_page(marking: Marking, detector_name: str | None, path: Path, later: S
             engraving = engrave(score, first_handle)
         except EngravingError as error:
             engraving = Engraving([], [None] * len(score.tokens))
-            notices.append(f"Verovio cannot engrave {name}: {error}. The list of measures is complete.")
+            notices.append(f"Verovio cannot engrave {name}: {error}. The list of {score.unit}s is complete.")
             say(notices[-1])
         first_handle += len(score.tokens)
         movements.append({"number": later and score.movement, "pages": engraving.pages})
         measures += _listed(each, engraving, f"Movement {score.movement}: " * bool(later))
     if later:
-        measures.sort(key=lambda measure: -(measure["score"] or 0))
+        measures.sort(key=lambda measure: ("fault" not in measure, -(measure["score"] or 0)))
     verdicts = (
         ["suspect"]
         if marking.corrections is None
@@ -62,7 +63,7 @@ def write_page(marking: Marking, detector_name: str | None, path: Path, later: S
         data={
             "measures": measures,
             "thresholds": marking.thresholds,
-            "unit": "line" if marking.score.is_chant else "measure",
+            "unit": marking.score.unit,
             "hasReference": marking.corrections is not None,
         },
     )
@@ -71,13 +72,25 @@ def write_page(marking: Marking, detector_name: str | None, path: Path, later: S
 
 def _listed(marking: Marking, engraving: Engraving, prefix: str) -> list[dict[str, Any]]:
     """A symbol is its name, score, correction and handle, whether a rule is sure of it, and what the page shows."""
-    crops = _crops(marking.beside) if marking.beside else {}
+    beside = marking.beside
+    places, faults = (beside.places, beside.structural_findings) if beside else ({}, [])
+    crops = crops_of(beside.scan, {*places.values(), *(each.place for each in faults if each.place)}) if beside else {}
     return [
+        {key: finding[key] for key in ("measure", "score", "reasons", "page", "fault")}
+        | {
+            "part": prefix + finding["part"],
+            "crop": each.place and crops[each.place],
+            "staffHandle": next(filter(None, (engraving.handles[at] for at in marking.members[home])), None),
+            "symbols": [("", None, None, engraving.handles[each.at], 1, each.suggestion)],
+        }
+        for each, finding in zip(faults, marking.structural_findings(), strict=True)
+        for home in [(finding["staff"], finding["measure_index"])]
+    ] + [
         {key: measure[key] for key in ("measure", "score", "reasons")}
         | {
             "part": prefix + measure["part"],
             "page": measure.get("page"),
-            "crop": crops.get((measure["staff"], measure["measure_index"])),
+            "crop": (place := places.get((measure["staff"], measure["measure_index"]))) and crops[place],
             "symbols": [
                 (
                     each["name"],
@@ -95,14 +108,13 @@ def _listed(marking: Marking, engraving: Engraving, prefix: str) -> list[dict[st
     ]
 
 
-def _crops(beside: "BesidePage") -> dict[tuple[int, int], str]:
+def crops_of(scan: "Scan", places: "set[Place]") -> "dict[Place, str]":
     """In the order of the pages, so that each is opened once."""
     from PIL import Image
 
     from .scan_page import picture_address
 
-    ordered = sorted(beside.places.items(), key=lambda entry: entry[1])
     return {
-        key: picture_address(Image.fromarray(255 - beside.scan.crop(*place)))
-        for key, place in track(ordered, "Cutting out measures")
+        place: picture_address(Image.fromarray(255 - scan.crop(*place)))
+        for place in track(sorted(places), "Cutting out measures")
     }

@@ -3,27 +3,27 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..notation.grammar import parse_token
-from ..notation.layout import StaffMeasure
-from ..notation.pitch import bottom_line_of, pitch_name
-from ..notation.rhythm import Moment
+from ..notation.music.pitch import bottom_line_of, pitch_name
+from ..notation.music.rhythm import Moment
 from ..notation.score import Score
-from ..notation.staff_state import ACCIDENTALS
+from ..notation.tokens.grammar import parse_token
+from ..notation.tokens.layout import StaffMeasure
+from ..notation.tokens.staff_state import ACCIDENTALS
 from ..scans.collation.advice import Advice
 from ..scans.collation.comparison import Comparison
 from ..scans.collation.passages import Passage
 from ..scans.collation.suggestions import Suggestion
 from .wording import listed, symbol_name
 
-_ALTERATIONS = {name: alter for alter, name in ACCIDENTALS.items()}
-_DOTS = ("", "dotted ", "double-dotted ")
-_BEAMS = {
+ALTERATIONS = {name: alter for alter, name in ACCIDENTALS.items()}
+DOTS = ("", "dotted ", "double-dotted ")
+BEAMS = {
     "noBeam": "the page has no beam on this {}",
     "start": "on the page a beam starts at this {}",
     "continue": "on the page a beam runs through this {}",
     "stop": "on the page the beam ends at this {}",
 }
-_WHERE_MISSING = {"accidental": "before", "dot": "after", "note": "above or below", "rest": "above or below"}
+WHERE_MISSING = {"accidental": "before", "dot": "after", "note": "above or below", "rest": "above or below"}
 _NOTES_NAMED = 6
 
 
@@ -46,7 +46,7 @@ class PageWords:
 
     def _of_passage(self, passage: Passage) -> str:
         at = self.judged[passage.measure.start]
-        names = [_with_article(self._page_name(each.notes[0], at)) for each in passage.theirs]
+        names = [with_article(self._page_name(each.notes[0], at)) for each in passage.theirs]
         if len(names) > _NOTES_NAMED:
             names[_NOTES_NAMED - 1 :] = [f"{len(names) - _NOTES_NAMED + 1} more"]
         if not passage.ours:
@@ -61,7 +61,7 @@ class PageWords:
 
     def _own_name(self, moment: Moment) -> str:
         names = [self._name(self.judged[at]) for at in moment.notes]
-        return " with the ".join(names) if len(names) > 1 else _DOTS[min(moment.dots, 2)] + names[0]
+        return " with the ".join(names) if len(names) > 1 else DOTS[min(moment.dots, 2)] + names[0]
 
     def _name(self, at: int) -> str:
         return symbol_name(parse_token(self.score.tokens[at]), self.score.note_at(at))
@@ -71,13 +71,13 @@ class PageWords:
         ours, name, partner = parse_token(self.score.tokens[at]), self._name(at), suggestion.partner
         if partner is None:
             return f"the page does not have this {name}"
-        theirs, seen = self.comparison.page_layout.tokens[partner], _with_article(self._page_name(partner, at))
+        theirs, seen = self.comparison.page_layout.tokens[partner], with_article(self._page_name(partner, at))
         if suggestion.operation == "missing":
-            return f"{seen} is missing {_WHERE_MISSING.get(theirs.kind, 'at')} the {name}"
+            return f"{seen} is missing {WHERE_MISSING.get(theirs.kind, 'at')} the {name}"
         if theirs.kind == "note" and all(
             getattr(theirs, each) == getattr(ours, each) for each in ("value", "position", "grace")
         ):
-            return _BEAMS[theirs.beam or "noBeam"].format(name)
+            return BEAMS[theirs.beam or "noBeam"].format(name)
         if symbol_name(theirs) == name:
             return f"the page has this {name} at another height"
         return f"the page has {seen} here, in place of the {name}"
@@ -103,7 +103,7 @@ class PageWords:
         name = symbol_name(token)
         if token.position is not None and (pitch := self._pitch(index, token.position, at)):
             name = name.removesuffix("note") + pitch
-        return _DOTS[min(dots, 2)] + name
+        return DOTS[min(dots, 2)] + name
 
     def _pitch(self, index: int, position: int, at: int) -> str | None:
         """None where it would be a guess: the clefs or keys differ, an octave line holds, or a tie brings the pitch."""
@@ -122,8 +122,8 @@ class PageWords:
             if each.kind == "accidental" and each.position == position
         ]
         pitch = position + bottom_line
-        return pitch_name(pitch, _ALTERATIONS.get(signs[-1] or "", 0.0) if signs else bar.key.get(pitch % 7, 0.0))
+        return pitch_name(pitch, ALTERATIONS.get(signs[-1] or "", 0.0) if signs else bar.key.get(pitch % 7, 0.0))
 
 
-def _with_article(name: str) -> str:
+def with_article(name: str) -> str:
     return f"{'an' if name[0] in 'aeiou8' else 'a'} {name}"

@@ -5,10 +5,10 @@ from copy import deepcopy
 
 from lxml import etree
 
-from ..notation.events import Note
-from ..notation.musicxml_writer import BEAMS, STEMS
+from ..notation.formats.xmlfile import Element
+from ..notation.music.events import Note
+from ..notation.musicxml.writer import BEAMS, STEMS
 from ..notation.score import Score
-from ..notation.xmlfile import Element
 
 
 def copy_for_verovio(score: Score, codes: dict[Element, str]) -> bytes:

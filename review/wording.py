@@ -3,11 +3,11 @@
 from collections import Counter
 from typing import Any
 
-from ..notation.events import Note
-from ..notation.grammar import Token
-from ..notation.pitch import pitch_name
-from ..notation.reader import read_pitch
-from ..notation.xmlfile import Element
+from ..notation.formats.xmlfile import Element
+from ..notation.music.events import Note
+from ..notation.music.pitch import pitch_name
+from ..notation.musicxml.reader import read_pitch
+from ..notation.tokens.grammar import Token
 from ..support.tables import decimal, plain_table, printable
 
 _PHRASES = {
@@ -70,13 +70,20 @@ def findings_table(findings: list[dict[str, Any]], top: int, unit: str = "measur
 def _details(finding: dict[str, Any]) -> str:
     symbols = [each for each in finding["symbols"] if each["token"] != "^"] or finding["symbols"]
     symbols = sorted(symbols, key=lambda each: ("correction" not in each, -each.get("score", 0)))
-    named = Counter(each["name"] + (f" ({each['correction']})" if "correction" in each else "") for each in symbols)
+    said = suggestions_of(symbols)
+    unexplained = [each for each in symbols if "suggestion" not in each]
+    named = Counter(each["name"] + (f" ({each['correction']})" if "correction" in each else "") for each in unexplained)
     shown = [name if count == 1 else f"{name} x{count}" for name, count in named.items()]
     listed = ", ".join(shown[:_SYMBOLS_SHOWN]) + ", ..." * (len(shown) > _SYMBOLS_SHOWN)
-    said = list(dict.fromkeys(each["suggestion"] for each in symbols if "suggestion" in each))
-    if said and all("suggestion" in each for each in symbols):
-        listed = ""
-    return "; ".join(filter(None, [*finding["reasons"], *said[:_SUGGESTIONS_SHOWN], listed]))
+    rest = "..." if len(said) > _SUGGESTIONS_SHOWN else f"also see {listed}" if said and listed else listed
+    return "; ".join(filter(None, [*finding["reasons"], *said[:_SUGGESTIONS_SHOWN], rest]))
+
+
+def suggestions_of(symbols: list[dict[str, Any]]) -> list[str]:
+    """Each once. A symbol may have several, and a run of symbols shares one."""
+    return list(
+        dict.fromkeys(said for each in symbols if "suggestion" in each for said in each["suggestion"].split("; "))
+    )
 
 
 def derived_note(derived: list[str]) -> str:
@@ -88,7 +95,7 @@ def _closing_lines(report: dict[str, Any]) -> list[str]:
     return [*map(printable, report["warnings"]), *[derived_note(report["derived"])] * bool(report["derived"]), *written]
 
 
-def _heading(report: dict[str, Any]) -> str:
+def heading(report: dict[str, Any]) -> str:
     return printable(report["path"]) + (f", movement {report['movement']}" if report["movement"] else "")
 
 
@@ -120,7 +127,7 @@ def describe_check(report: dict[str, Any], top: int) -> str:
     marked = sum(len(finding["symbols"]) for finding in findings)
     places = f"{len(findings):,} {report['unit']}{'s' * (len(findings) != 1)}"
     summary = (
-        f"{_heading(report)}: {marked:,} of {len(report['tokens']):,} symbols are suspect, in {places} "
+        f"{heading(report)}: {marked:,} of {len(report['tokens']):,} symbols are suspect, in {places} "
         f"({report['detector']}, sensitivity {report['sensitivity']:.0%})."
     )
     return "\n".join(
@@ -142,7 +149,7 @@ def describe_diff(report: dict[str, Any], top: int) -> str:
         ],
     )
     lines = [
-        f"{_heading(report)}: {sum(report['labels']):,} of {len(report['tokens']):,} symbols are errors.",
+        f"{heading(report)}: {sum(report['labels']):,} of {len(report['tokens']):,} symbols are errors.",
         ladder,
         *([sound_note(report["sound_differences"], top)] if report["sound_differences"] else []),
         *([not_compared_note(report["not_compared"])] if report["not_compared"] else []),

@@ -1,7 +1,9 @@
 """Finds the barlines of a system. A stem can be as long as a barline, but it has a notehead or a beam on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from itertools import pairwise
+from statistics import fmean
 
 import cv2
 import numpy as np
@@ -13,6 +15,7 @@ from .staves import StaffLines
 INKED = 70
 # In staff spaces: the room that a clef takes, and the widest gap within a double barline.
 _CLEF_WIDTH, _SAME_BARLINE = 4.2, 1.3
+_NARROWEST_MEASURE = 3.5
 _MOST_DOUBT = 1.8
 _BEYOND = 2 * PAGE_SPACE
 _TOP, _BOTTOM = _BEYOND, _BEYOND + 4 * PAGE_SPACE
@@ -23,7 +26,8 @@ class _Stroke:
     """An upright line through one staff. `cover` is the share of the staff's height that it inks.
 
     `clutter` is how many staff spaces of its length have something attached, and `overshoot` how far it runs on,
-    above and below. `head` is how much ink lies where a stem of this length would have its notehead.
+    above and below. `head` is how much ink lies where a stem of this length would have its notehead. `hanging` is
+    the clutter that lies on one side only, which leaves out a tie that crosses.
     """
 
     x: float
@@ -32,11 +36,13 @@ class _Stroke:
     clutter: float
     overshoot: tuple[float, float]
     head: float
+    hanging: float
 
 
 def _cover(inked: NDArray[np.bool_]) -> NDArray[np.float64]:
     """The share of each column that is inked, give or take a pixel."""
-    return np.asarray(cv2.dilate(inked.astype(np.uint8), np.ones((1, 3), np.uint8)).mean(0))
+    widened = cv2.dilate(inked.astype(np.uint8), np.ones((1, 3), np.uint8))
+    return np.asarray(cv2.reduce(widened, 0, cv2.REDUCE_SUM, dtype=cv2.CV_32S)[0] / len(inked))
 
 
 def _strokes(ink: Ink, staff: StaffLines) -> list[_Stroke]:
@@ -52,31 +58,39 @@ def _strokes(ink: Ink, staff: StaffLines) -> list[_Stroke]:
     near = (rows >= _TOP - 7) & (rows < _BOTTOM + 7)
     off_lines |= (rows < _TOP - 2) | (rows > _BOTTOM + 1)
     thick = cv2.morphologyEx(band.astype(np.uint8), cv2.MORPH_OPEN, np.ones((PAGE_SPACE // 2, 3), np.uint8)) > 0
-    strokes = []
-    for start, stop in edges.tolist():
-        if not (staff.left < start * step < staff.right + staff.space and start > 8 and stop < len(cover) - 8):
-            continue
-        solid = start + np.flatnonzero(exact[start:stop] >= 0.75 * exact[start:stop].max())
-        first, last = int(solid[0]), int(solid[-1])
-        left, right = band[:, first - 5 : first].min(1), band[:, last + 1 : last + 6].min(1)
-        solid_beside = (left & thick[:, first - 4]) | (right & thick[:, last + 4])
-        # A slur crosses thinly, on both sides. A notehead or a beam is thick or, if it is hollow, on one side.
-        one_sided = abs(int(left[near & off_lines].sum()) - int(right[near & off_lines].sum()))
-        clutter = max(one_sided, solid_beside[near].sum()) / PAGE_SPACE
-        column = np.append(band[:, first - 1 : last + 2].any(1), False)
-        overshoot = (np.append(column[_TOP::-1], False).argmin(), column[_BOTTOM:].argmin())
-        corners = spaces[:per_space, last + 1 : last + 9], spaces[-per_space:, first - 8 : first]
-        strokes.append(
-            _Stroke(
-                (first + last + 1) / 2 * step,
-                (last + 1 - first) / PAGE_SPACE,
-                float(cover[start:stop].max()),
-                float(clutter),
-                (overshoot[0] / PAGE_SPACE, overshoot[1] / PAGE_SPACE),
-                max(float(each.mean()) for each in corners),
-            )
-        )
-    return strokes
+    starts, stops = edges.T
+    is_kept = (staff.left < starts * step) & (starts * step < staff.right + staff.space)
+    edges = edges[is_kept & (starts > 8) & (stops < len(cover) - 8)]
+    if not len(edges):
+        return []
+    # A row for each stroke. A short one repeats its last column.
+    columns = np.minimum(edges[:, :1] + np.arange(np.ptp(edges, axis=1).max()), edges[:, 1:] - 1)
+    is_solid = exact[columns] >= 0.75 * exact[columns].max(1, keepdims=True)
+    first, last = np.where(is_solid, columns, len(cover)).min(1), np.where(is_solid, columns, 0).max(1)
+
+    def beside(nearest: int, furthest: int) -> NDArray[np.int64]:
+        """These columns to the left of each stroke, and to its right."""
+        steps = np.arange(nearest, furthest + 1)
+        return np.array([first[:, None] - steps, last[:, None] + steps])
+
+    # The other line of a double barline is no notehead, although a soft picture runs the two together.
+    twins = exact[beside(2, 8)].max(2) > 0.9
+    left, right = (band[:, beside(1, 5)].all(3) & ~twins).swapaxes(0, 1)
+    solid_beside = (left & thick[:, first - 4]) | (right & thick[:, last + 4])
+    # A slur crosses thinly, on both sides. A notehead or a beam is thick or, if it is hollow, on one side.
+    one_sided = np.abs(left[near & off_lines].sum(0) - right[near & off_lines].sum(0))
+    clutter, hanging = (np.maximum(one_sided, e[near].sum(0)) for e in (solid_beside, solid_beside & (left ^ right)))
+    inked = band[:, np.minimum(first[:, None] - 1 + np.arange((last - first).max() + 3), last[:, None] + 1)].max(2)
+    above, below = (np.logical_and.accumulate(each).sum(0) for each in (inked[_TOP::-1], inked[_BOTTOM:]))
+    corners = spaces[-per_space:, beside(1, 8)[0]], spaces[:per_space, beside(1, 8)[1]]
+    head = (np.array([each.mean((0, 2)) for each in corners]) * ~twins).max(0)
+    in_spaces = np.array([last + 1 - first, clutter, above, below, hanging]) / PAGE_SPACE
+    return [
+        _Stroke(x, width, most, clutter, (above, below), head, hanging)
+        for x, most, head, width, clutter, above, below, hanging in np.vstack(
+            [(first + last + 1) / 2 * step, cover[columns].max(1), head, in_spaces]
+        ).T.tolist()
+    ]
 
 
 def gap_cover(ink: Ink, upper: StaffLines, lower: StaffLines, top_x: float, bottom_x: float, reach: float) -> float:
@@ -84,9 +98,24 @@ def gap_cover(ink: Ink, upper: StaffLines, lower: StaffLines, top_x: float, bott
     top = float(upper.middle_at(top_x)) + 2.3 * upper.space
     bottom = float(lower.middle_at(bottom_x)) - 2.3 * lower.space
     count = max(2, round(bottom - top))
-    xs = np.linspace(top_x, bottom_x, count)[:, None] + np.arange(-reach, reach + 0.5) - 0.5
-    ys = np.broadcast_to(np.linspace(top, bottom, count)[:, None], xs.shape)
-    return float(_cover(cv2.remap(ink, xs.astype(np.float32), ys.astype(np.float32), cv2.INTER_LINEAR) > INKED).max())
+    along, aside = np.arange(count)[:, None] / (count - 1), np.arange(-reach, reach + 0.5) - 0.5
+    xs, ys = np.empty((2, count, len(aside)), np.float32)
+    np.add(top_x + along * (bottom_x - top_x), aside, out=xs)
+    ys[:] = top + along * (bottom - top)
+    return float(_cover(cv2.remap(ink, xs, ys, cv2.INTER_LINEAR) > INKED).max())
+
+
+def barline_agreement(ink: Ink, upper: StaffLines, lower: StaffLines) -> float:
+    """The share of either staff's plain barlines that have a stroke in line with them in the other; 0.5 of none."""
+    strokes = [_strokes(ink, staff) for staff in (upper, lower)]
+    matched = [
+        any(abs(each.x - other.x) < 0.45 * staff.space for other in others)
+        for staff, own, others in zip((upper, lower), strokes, strokes[::-1], strict=True)
+        for each in own
+        if each.cover > 0.9 and each.clutter < 0.15 and each.head < 0.3
+        if staff.left + _CLEF_WIDTH * staff.space < each.x < staff.right - 2 * staff.space
+    ]
+    return (sum(matched) + 0.25) / (len(matched) + 0.5)
 
 
 def _columns(strokes: list[list[_Stroke]], space: float) -> list[list[_Stroke | None]]:
@@ -108,28 +137,35 @@ def _columns(strokes: list[list[_Stroke]], space: float) -> list[list[_Stroke | 
 
 def _place(column: list[_Stroke | None]) -> list[float]:
     found = {staff: each.x for staff, each in enumerate(column) if each}
+    if len(found) == len(column):
+        return list(found.values())
     return list(map(float, np.interp(range(len(column)), list(found), list(found.values()))))
 
 
 def _doubt(column: list[_Stroke | None], gaps: NDArray[np.float64], ruled: NDArray[np.bool_]) -> float:
     """0 for a clean barline; from 1 on it is something else. `ruled` says which gaps this system's barlines cross."""
-    open_ends = np.pad(~ruled, 1, constant_values=True)
+    open_ends, is_ruled = [True, *(~ruled).tolist(), True], bool(ruled.any())
     doubts = []
     for staff, stroke in enumerate(column):
         if stroke is None:
             doubts.append(_MOST_DOUBT)
             continue
         beyond = max(each * is_open for each, is_open in zip(stroke.overshoot, open_ends[staff:], strict=False))
-        if ruled.any():  # a line through the gaps may be broken, or touched by a neighbour, but not both
+        if is_ruled:  # a line through the gaps may be broken, or touched by a neighbour, but not both
             doubt = (1 - stroke.cover) * (0.8 + 8 * stroke.clutter) + min(stroke.clutter, 0.9)
         else:
             doubt = 8 * (1 - stroke.cover) + 3 * stroke.clutter + 2 * max(0.0, stroke.head - 0.3)
         doubts.append(min(_MOST_DOUBT, doubt + 2 * max(0.0, beyond - 0.4)))
-    return float(np.mean(doubts) + (0.9 * (1 - gaps[ruled].mean()) if ruled.any() else 0))
+    return fmean(doubts) + (0.9 * (1 - fmean(gaps[ruled])) if is_ruled else 0)
 
 
 def find_barlines(ink: Ink, staves: list[StaffLines]) -> list[list[float]]:
     """The edges of the measures from left to right, the system's ends included. Each has an x for every staff."""
+    return barline_candidates(ink, staves)[0]
+
+
+def barline_candidates(ink: Ink, staves: list[StaffLines]) -> tuple[list[list[float]], list[list[float]]]:
+    """The edges, and the other places that are barlines unless a note turns out to have its stem there."""
     space = float(np.mean([staff.space for staff in staves]))
     columns = [
         column
@@ -137,21 +173,22 @@ def find_barlines(ink: Ink, staves: list[StaffLines]) -> list[list[float]]:
         if _place(column)[0] > staves[0].left + _CLEF_WIDTH * space
     ]
     places = list(map(_place, columns))
-    gaps = np.array(
-        [
-            [gap_cover(ink, *pair, *xs, 1) for pair, xs in zip(pairwise(staves), pairwise(place), strict=True)]
-            for place in places
-        ]
-    ).reshape(len(columns), len(staves) - 1)
+
+    @cache
+    def gaps(at: int) -> NDArray[np.float64]:
+        spans = zip(pairwise(staves), pairwise(places[at]), strict=True)
+        return np.array([gap_cover(ink, *pair, *xs, 1) for pair, xs in spans])
+
+    def passes(at: int, column: list[_Stroke | None]) -> bool:
+        """Most strokes fail whatever the gaps hold, which spares measuring those."""
+        return _doubt(column, np.ones(len(ruled)), ruled) < 1 and _doubt(column, gaps(at), ruled) < 1
+
     # The cleanest strokes are surely barlines, and show which gaps the others should cross.
-    clutter = np.array(
-        [np.mean([each.clutter + 1 - each.cover if each else 1 for each in column]) for column in columns]
-    )
-    surest = gaps[clutter <= clutter.min() + 0.15] if columns else gaps
+    clutter = np.array([fmean([each.clutter + 1 - each.cover if each else 1 for each in column]) for column in columns])
+    cleanest = np.flatnonzero(clutter <= clutter.min(initial=np.inf) + 0.15).tolist()
+    surest = np.array(list(map(gaps, cleanest))).reshape(len(cleanest), len(staves) - 1)
     ruled = (surest > 0.55).sum(0) > 0.4 * len(surest)
-    found = sorted(
-        place for place, column, own in zip(places, columns, gaps, strict=True) if _doubt(column, own, ruled) < 1
-    )
+    found = sorted(places[at] for at, column in enumerate(columns) if passes(at, column))
     groups: list[list[list[float]]] = []
     for place in found:
         if groups and place[0] - groups[-1][-1][0] < _SAME_BARLINE * space:
@@ -160,4 +197,10 @@ def find_barlines(ink: Ink, staves: list[StaffLines]) -> list[list[float]]:
             groups.append([place])
     edges = [[staff.left for staff in staves], *(np.mean(group, 0).tolist() for group in groups)]
     ends = [staff.right for staff in staves]
-    return edges + [ends] * (len(edges) == 1 or bool(np.median(np.subtract(ends, edges[-1])) > 3 * space))
+    edges += [ends] * (len(edges) == 1 or bool(np.median(np.subtract(ends, edges[-1])) > 3 * space))
+    doubtful: list[list[float]] = []
+    for at, (place, column) in enumerate(zip(places, columns, strict=True)):
+        is_apart = all(abs(place[0] - other[0]) > _NARROWEST_MEASURE * space for other in edges + doubtful)
+        if is_apart and passes(at, [each and replace(each, clutter=each.hanging / 2) for each in column]):
+            doubtful.append(place)
+    return edges, doubtful

@@ -1,34 +1,31 @@
 """From a user's PDF and image files to grey pages, one at a time."""
 
-import io
 import math
 import os
 import re
 import threading
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageOps, UnidentifiedImageError
 
 from ..support.errors import InputError
+from .images import AGAIN, is_image, open_image, pages_of, upright_grey
 
 Grey = NDArray[np.uint8]
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 MAX_PAGES, MAX_PIXELS = 2000, 200_000_000
-SCAN_SUFFIXES = (".pdf", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp")
-_IMAGE_FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "WEBP")
+SCAN_SUFFIXES = (".pdf", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".gif", ".heic", ".heif")
 # What 300 dpi gives on A4. A PDF's stated size says little, since scanning programs often make a pixel a point.
 PDF_PIXELS = 8_700_000
-_AGAIN = "Scan or export it again."
-# PDFium is not thread-safe, and Pillow's size limit is global.
-_ONE_READER = threading.RLock()
+_PAGE_ENDING = re.compile(r"([-_. ]+scan)?([-_. ]*\(?(p|page)?[-_. ]*\d+\)?)?")
+PDFIUM_LOCK = threading.RLock()  # PDFium is not thread-safe
 
 
 @dataclass(frozen=True)
@@ -48,16 +45,22 @@ class PageSource:
         if self.is_pdf:
             with _open_pdf(self.path, str(self)) as document:
                 return _render(document[self.index], pdf_pixels, str(self))
-        with _open_image(io.BytesIO(self.content) if self.content else self.path, str(self)) as image:
-            image.seek(0 if self.content else self.index)
+        with open_image(self.content or self.path, str(self)) as image:
+            next(islice(pages_of(image), 0 if self.content else self.index, None))
             _check_size(*image.size, str(self))
-            ImageOps.exif_transpose(image, in_place=True)
-            return _as_grey(image)
+            return upright_grey(image)
 
 
 def natural_key(path: Path) -> list[tuple[str, int]]:
     """Sorts page2 before page10."""
     return [(text, int(digits or -1)) for text, digits in re.findall(r"(\D*)(\d*)", str(path).casefold())]
+
+
+def is_scan_of(scan: str, piece: str) -> bool:
+    """By their names, without suffixes and in lower case. `a-1`, `a_scan` and `a/1` are of `a`, and `a1` is not."""
+    ending = scan.removeprefix(piece)
+    is_page = ending.startswith("/") or (_PAGE_ENDING.fullmatch(ending) is not None and not ending[:1].isalnum())
+    return scan.startswith(piece) and is_page
 
 
 def list_pages(paths: Paths) -> list[PageSource]:
@@ -70,8 +73,8 @@ def list_pages(paths: Paths) -> list[PageSource]:
         except OSError as error:
             raise InputError(f"{path}: cannot be read ({error.strerror}). Give a scan's file or folder.") from error
         if not start:
-            raise InputError(f"{path}: the file is empty. {_AGAIN}")
-        is_pdf = b"%PDF-" in start
+            raise InputError(f"{path}: the file is empty. {AGAIN}")
+        is_pdf = b"%PDF-" in start and not is_image(start)
         count = _count_pages(path, is_pdf, MAX_PAGES - len(pages))
         if len(pages) + count > MAX_PAGES:
             raise InputError(f"{path}: takes the scan past the limit of {MAX_PAGES:,} pages. Read it in parts.")
@@ -104,14 +107,11 @@ def _count_pages(path: Path, is_pdf: bool, room: int) -> int:
     if is_pdf:
         with _open_pdf(path, str(path)) as document:
             return len(document)
-    with _open_image(path, str(path)) as image:
-        for index in range(room + 1 if image.format == "TIFF" else 1):  # other formats' frames are previews
-            try:
-                image.seek(index)
-            except EOFError:
-                return index
-            _check_size(*image.size, f"{path}, page {index + 1}")
-        return index + 1
+    with open_image(path, str(path)) as image:
+        count = 0
+        for count, _ in enumerate(islice(pages_of(image), room + 1), 1):
+            _check_size(*image.size, f"{path}, page {count}")
+        return count
 
 
 def _check_size(width: int, height: int, place: str) -> None:
@@ -127,14 +127,14 @@ def _open_pdf(path: Path, place: str) -> Iterator[Any]:
     import pypdfium2
 
     try:
-        with _ONE_READER, pypdfium2.PdfDocument(path) as document:
+        with PDFIUM_LOCK, pypdfium2.PdfDocument(path) as document:
             yield document
     except pypdfium2.PdfiumError as error:
         if error.err_code in (pypdfium2.raw.FPDF_ERR_PASSWORD, pypdfium2.raw.FPDF_ERR_SECURITY):
             raise InputError(f"{place}: the PDF is encrypted. Save a copy without its password.") from error
-        raise InputError(f"{place}: the PDF is damaged or cut off ({str(error).rstrip('.')}). {_AGAIN}") from error
+        raise InputError(f"{place}: the PDF is damaged or cut off ({str(error).rstrip('.')}). {AGAIN}") from error
     except OSError as error:
-        raise InputError(f"{place}: cannot be read ({error.strerror or 'it is gone'}). {_AGAIN}") from error
+        raise InputError(f"{place}: cannot be read ({error.strerror or 'it is gone'}). {AGAIN}") from error
 
 
 def _render(page: Any, pixels: int, place: str) -> Grey:
@@ -143,37 +143,18 @@ def _render(page: Any, pixels: int, place: str) -> Grey:
     for image in page.get_objects([FPDF_PAGEOBJ_IMAGE]):
         across, down = image.get_px_size()
         _check_size(across, down, place)
+    _hide_notes(page)
     width, height = page.get_size()
-    bitmap = page.render(math.sqrt(pixels / max(width * height, 1)), grayscale=True, draw_annots=False)
+    bitmap = page.render(math.sqrt(pixels / max(width * height, 1)), grayscale=True, draw_annots=True)
     return np.array(bitmap.to_numpy(), np.uint8).reshape(bitmap.height, bitmap.width)
 
 
-@contextmanager
-def _open_image(path: Path | io.BytesIO, place: str) -> Iterator[Image.Image]:
-    with _ONE_READER, warnings.catch_warnings(action="ignore"):
-        limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None  # ours applies, and names the page
-        try:
-            with Image.open(path, formats=_IMAGE_FORMATS) as image:
-                yield image
-        except InputError:
-            raise
-        except UnidentifiedImageError as error:
-            raise InputError(
-                f"{place}: is not a PDF, PNG, JPEG or TIFF file, or its start is damaged. Give a scan in one of these."
-            ) from error
-        except (OSError, ValueError, SyntaxError, TypeError, EOFError, KeyError) as error:  # Pillow raises them all
-            raise InputError(f"{place}: the image is damaged or cut off ({error}). {_AGAIN}") from error
-        finally:
-            Image.MAX_IMAGE_PIXELS = limit
+def _hide_notes(page: Any) -> None:
+    """A reader's pencil marks are not the music. A stamp may be, since some programs put a picture in that way."""
+    from pypdfium2 import raw
 
-
-def _as_grey(image: Image.Image) -> Grey:
-    if image.mode.startswith(("I", "F")):  # converting would clip 16 bits to 8
-        deep = np.asarray(image, np.float32)
-        return (deep * (255 / max(float(deep.max()), 1e-6))).clip(0, 255).astype(np.uint8)
-    if not image.has_transparency_data:
-        return np.asarray(image.convert("L"))
-    coloured = image if image.mode in ("RGBA", "LA") else image.convert("RGBA")
-    paper = Image.new("L", image.size, 255)
-    paper.paste(coloured.convert("L"), mask=coloured.getchannel("A"))
-    return np.asarray(paper)
+    for index in range(raw.FPDFPage_GetAnnotCount(page)):
+        annotation = raw.FPDFPage_GetAnnot(page, index)
+        if raw.FPDFAnnot_GetSubtype(annotation) != raw.FPDF_ANNOT_STAMP:
+            raw.FPDFAnnot_SetFlags(annotation, raw.FPDF_ANNOT_FLAG_HIDDEN)
+        raw.FPDFPage_CloseAnnot(annotation)

@@ -1,19 +1,23 @@
 """Between a score's tokens and what each measure shows in print.
 
 In print, every system opens with the clef and the key, a change of clef stands before the barline, and a repeat that
-opens a system stands after the key. A key signature's accidentals are spelled `key.sharp.pos8` here.
+opens a system stands after the key. A key signature's accidentals are spelled `key.sharp.pos8` here, and a rest
+of 12 measures is one measure that holds `multirest.12`.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
-from ..notation.grammar import REGULAR_BARLINE, RETURN_TO_TOP, STACK, parse_token
-from ..notation.pitch import bottom_line_of, key_position
+from ..notation.music.pitch import bottom_line_of, key_position
 from ..notation.score import Score
+from ..notation.tokens.grammar import REGULAR_BARLINE, RETURN_TO_TOP, STACK, parse_token
 
 KEY, _ACCIDENTAL = "key.", "accid."
 OPENING_REPEAT = "repeat.start"
+LONG_REST, MEASURE_REST = "multirest.", "rest.whole"
+_RESTS = ("rest.", LONG_REST)
 # The barline that ends a system, by the one that the tokens have there.
 _BEFORE_BREAK = {"barline.repeat-start": REGULAR_BARLINE, "barline.repeat-both": "barline.repeat-end"}
 _AFTER_BREAK = {before: whole for whole, before in _BEFORE_BREAK.items()}
@@ -89,6 +93,49 @@ def _print_staff(measures: list[list[str]], system_starts: Collection[int]) -> l
     return printed
 
 
+def printed_measures(score: Score) -> list[range]:
+    """The score's measures that each printed one stands for: several, if it is a multi-measure rest."""
+    bars = score.staves[0].bars
+    starts = [index for index, bar in enumerate(bars) if bar.stands_in != "multirest"]
+    return [range(*span) for span in pairwise([*starts, len(bars)])]
+
+
+def with_long_rests(staff: list[list[str]], shown: Iterable[range]) -> list[list[str]]:
+    """One staff of `as_printed`, with an entry for each of `printed_measures`."""
+    return [
+        [*_split_at_rest(staff[span[0]])[0], f"{LONG_REST}{len(span)}", *_split_at_rest(staff[span[-1]])[1]]
+        if len(span) > 1
+        else staff[span[0]]
+        for span in shown
+    ]
+
+
+def _split_at_rest(tokens: Sequence[str]) -> tuple[list[str], list[str]]:
+    at = next((at for at, each in enumerate(tokens) if each.startswith((*_RESTS, "barline."))), len(tokens))
+    return list(tokens[:at]), [each for each in tokens[at:] if not each.startswith(_RESTS)]
+
+
+def measures_rested(staves: Sequence[Sequence[str]]) -> int:
+    """How many measures a printed one stands for if it is a multi-measure rest, and otherwise 0."""
+    counts = [int(each.removeprefix(LONG_REST)) for tokens in staves for each in tokens if each.startswith(LONG_REST)]
+    is_silent = not any(parse_token(each).kind == "note" for tokens in staves for each in tokens)
+    return Counter(counts).most_common(1)[0][0] if is_silent and 2 * len(counts) >= len(staves) > 0 else 0
+
+
+def without_long_rests(system: Iterable[Sequence[Sequence[str]]]) -> list[list[list[str]]]:
+    """A system's measures, with each multi-measure rest written out."""
+    measures = []
+    for staves in system:
+        if (count := measures_rested(staves)) < 2:
+            measures.append([[MEASURE_REST if each.startswith(LONG_REST) else each for each in own] for own in staves])
+            continue
+        halves = list(map(_split_at_rest, staves))
+        measures.append([[*before, MEASURE_REST, REGULAR_BARLINE] for before, _ in halves])
+        measures += [[[MEASURE_REST, REGULAR_BARLINE] for _ in staves] for _ in range(count - 2)]
+        measures.append([[MEASURE_REST, *after] for _, after in halves])
+    return measures
+
+
 def as_tokens(systems: Iterable[Sequence[Sequence[Sequence[str]]]]) -> list[str]:
     """The inverse of `as_printed`, from printed tokens by system, measure and staff.
 
@@ -97,13 +144,13 @@ def as_tokens(systems: Iterable[Sequence[Sequence[Sequence[str]]]]) -> list[str]
     rounds: list[list[list[str]]] = []
     states: defaultdict[int, _InForce] = defaultdict(_InForce)
     carried: dict[int, list[str]] = {}
-    for system in systems:
+    for system in map(without_long_rests, systems):
         keys = [_split_signs(tokens)[1] for tokens in system[0]] if system else []
         for index, staves in enumerate(system):
             if rounds and len(staves) != len(rounds[-1]):  # which staff has come or gone is not known
                 states.clear()
                 carried.clear()
-            barline = _agreed_barline(staves)
+            barline = agreed_barline(staves)
             rounds.append([])
             for staff, tokens in enumerate(staves):
                 clef, key, rest = _split_signs([each for each in tokens if parse_token(each).kind != "barline"])
@@ -115,14 +162,19 @@ def as_tokens(systems: Iterable[Sequence[Sequence[Sequence[str]]]]) -> list[str]
                     key = key if _is_new_key(keys, state) else []
                     if OPENING_REPEAT in rest and staff < len(rounds[-2]):
                         rest.remove(OPENING_REPEAT)
-                        rounds[-2][staff][-1] = _AFTER_BREAK.get(rounds[-2][staff][-1], "barline.repeat-start")
+                        rounds[-2][staff][-1] = after_break(rounds[-2][staff][-1])
                 carried[staff] = [rest.pop()] if rest and rest[-1].startswith("clef.") else []
                 state.follow(key + rest)
                 rounds[-1].append([*_tidied(clef + key + rest), barline])
     return [token for staves in rounds for token in (*(each for tokens in staves for each in tokens), RETURN_TO_TOP)]
 
 
-def _agreed_barline(staves: Sequence[Sequence[str]]) -> str:
+def after_break(barline: str) -> str:
+    """The one that ends a system, together with a repeat that opens the next."""
+    return _AFTER_BREAK.get(barline, "barline.repeat-start")
+
+
+def agreed_barline(staves: Sequence[Sequence[str]]) -> str:
     last = ([each for each in tokens if parse_token(each).kind == "barline"][-1:] for tokens in staves)
     votes = Counter(each for found in last for each in found)
     return votes.most_common(1)[0][0] if votes else REGULAR_BARLINE

@@ -1,108 +1,116 @@
-"""Reads a scan: finds each page's systems, and has the recogniser read every measure of every staff."""
+"""Reads a scan: straightens each page, and gives it to the reader that suits it."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import groupby, product
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
 import numpy as np
 
-from ..support.errors import InputError
+from ..notation.tokens.grammar import LINE_BREAK
+from ..support.errors import InputError, NothingRead
 from ..support.progress import track
-from .frame import LEFT_MARGIN, Ink
+from .page_cache import PageCache, ReadPage
 from .pages import PageSource, Paths, list_pages
-from .printed import as_tokens, holds_music
-from .recogniser.alphabet import Symbol
-from .recogniser.decoding import tokens_of
-from .scan import Measure, Page, Scan, System, boxes_of, cut_system, survey
-from .sheet import Sheet
-from .systems import SystemLines
+from .printed import as_tokens
+from .readers.choice import Choice
+from .readers.protocol import PageReading, ReadSystem
+from .scan import Measure, Page, Scan, System, box_on, boxes_of
+from .sheet import Sheet, prepare_sheet
 
-if TYPE_CHECKING:
-    from .recogniser.model import Recogniser
-
-_SPACES_PER_COLUMN = 0.5
-_WIDEST_GAP = 6  # staff spaces between the signs that open or close a system
+T = TypeVar("T")
+Name = str | os.PathLike[str] | None
+Prepare = Callable[[PageSource], Sheet]
 
 
-def read_scan(paths: Paths, recogniser: str | os.PathLike[str] | None = None) -> Scan:
-    """From a PDF, images or a folder of them. `recogniser` is a folder from `omrbench train recogniser`."""
-    return _read_sources(list_pages(paths), recogniser)
+def read_scan(paths: Paths, recogniser: Name = None, *, reader: Name = None, preferred: str | None = None) -> Scan:
+    """From a PDF, images or a folder of them.
+
+    `reader` is a registered name, or a folder from `omrbench train recogniser-2`, as `recogniser` is. With neither,
+    each page gets the reader that suits what it holds, and a printed one the `preferred` reader, if there is one.
+    """
+    if recogniser is not None and reader is not None:
+        raise InputError("--recogniser and --reader both say what to read with. Give one of them.")
+    named = reader if recogniser is None else Path(recogniser)
+    choice = Choice.for_print(preferred) if named is None and preferred else Choice.of(named)
+    return _read_sources(list_pages(paths), choice, False, prepare_sheet, PageCache.of(choice))
 
 
-def read_pages(pictures: Sequence[bytes], name: str, exact: bool = False) -> Scan:
-    """From the contents of image files. `name` stands for their path, and `exact` is the recogniser's."""
-    return _read_sources([PageSource(Path(name), at, False, each) for at, each in enumerate(pictures)], None, exact)
+def read_pages(
+    pictures: Sequence[bytes], name: str, exact: bool = False, *, reader: Name = None, prepare: Prepare = prepare_sheet
+) -> Scan:
+    """From the contents of image files. `name` stands for their path. An `exact` reading is alike on any processor."""
+    sources = [PageSource(Path(name), at, False, each) for at, each in enumerate(pictures)]
+    return _read_sources(sources, Choice.of(reader), exact, prepare)
 
 
-def _read_sources(sources: list[PageSource], recogniser: str | os.PathLike[str] | None, exact: bool = False) -> Scan:
-    pages: list[Page] = []
-    systems: list[System] = []
-    reader = None
-    for source, (sheet, found) in track(zip(sources, _surveys(sources), strict=True), "Reading pages", len(sources)):
-        pages.append(Page(len(pages) + 1, source, sheet.page_size, sheet.to_page))
-        for lines in found:
-            reader = reader or replace(_load(recogniser), exact=exact)
-            system = _read_system(reader, pages[-1], sheet.ink, lines)
-            # Ruled paper with nothing on it is no system.
-            systems += [system] * any(holds_music(tokens) for each in system.measures for tokens in each.printed)
+def _read_sources(
+    sources: list[PageSource], choice: Choice, exact: bool, prepare: Prepare, cache: PageCache | None = None
+) -> Scan:
+    def looked_at(number: int) -> Callable[[], ReadPage]:
+        """Gives what is left to do."""
+        source = sources[number - 1]
+        key = cache.key_of(source) if cache else None
+        if cache and key and (kept := cache.get(key, source, number)):
+            return lambda: kept
+        prepared = prepare(source)
+        name = choice.name_for(prepared)
+
+        def read() -> ReadPage:
+            reading = choice.readers[name].read(prepared, exact) if name else PageReading(prepared, [])
+            sheet, warnings = reading.sheet, tuple(reading.warnings)
+            placing = sheet.page_size, sheet.to_page, sheet.mesh, sheet.is_turned_over
+            page = Page(number, source, *placing, name, warnings, prepare)
+            found = [_placed(page, ReadSystem(*each)) for each in reading.systems]
+            if cache and key:
+                cache.put(key, page, found)
+            return page, found
+
+        return read
+
+    numbers = range(1, len(sources) + 1)
+    done = [finish() for finish in track(_one_ahead(looked_at, numbers), "Reading pages", len(sources))]
+    pages, systems = [page for page, _ in done], [each for _, found in done for each in found]
+    scan = Scan(pages, systems, list(_tokens(systems)))
     if not systems:
-        names = dict.fromkeys((str(sources[0].path), str(sources[-1].path)))
-        place = f"{' to '.join(names)}, page{f's 1 to {len(sources)}' if len(sources) > 1 else ' 1'}"
-        raise InputError(
-            f"{place}: no staves were found. Give upright pages of printed music on five-line staves, scanned at "
-            "150 dpi or more."
-        )
-    return Scan(pages, systems, as_tokens([measure.printed for measure in each.measures] for each in systems))
+        raise NothingRead(next(iter(scan.warnings), None) or _nothing_found(sources))
+    return scan
 
 
-def _load(folder: str | os.PathLike[str] | None) -> "Recogniser":
-    """PyTorch takes seconds to import, which a file that is refused should not wait for."""
-    from .recogniser.model import bundled_recogniser, load_recogniser
+def _placed(page: Page, read: ReadSystem) -> System:
+    measures = [Measure(boxes_of(page, read.lines, at), each) for at, each in enumerate(read.symbols)]
+    glyphs = (
+        replace(each, box=box_on(page, np.array(list(product(each.box[::2], each.box[1::2]))))) for each in read.glyphs
+    )
+    return System(page.number, read.lines, measures, tuple(glyphs))
 
-    return bundled_recogniser() if folder is None else load_recogniser(Path(folder))
+
+def _tokens(systems: list[System]) -> Iterator[str]:
+    for is_chant, run in groupby(systems, key=lambda each: each.is_chant):
+        if is_chant:
+            yield from (token for each in run for token in (*each.measures[0].printed[0], LINE_BREAK))
+        else:
+            yield from as_tokens([measure.printed for measure in each.measures] for each in run)
 
 
-def _surveys(sources: Sequence[PageSource]) -> Iterator[tuple[Sheet, list[SystemLines]]]:
-    """The next page is analysed while this one is read."""
+def _nothing_found(sources: list[PageSource]) -> str:
+    names = dict.fromkeys((str(sources[0].path), str(sources[-1].path)))
+    place = f"{' to '.join(names)}, page{f's 1 to {len(sources)}' if len(sources) > 1 else ' 1'}"
+    return (
+        f"{place}: no staves were found. Give music on staves of five lines or four, scanned at 150 dpi or more, or "
+        "in a sharp photograph that the page fills."
+    )
+
+
+def _one_ahead(work: Callable[[int], T], numbers: Sequence[int]) -> Iterator[T]:
+    """The next page is prepared while this one is read."""
     with ThreadPoolExecutor(1) as pool:
-        coming = pool.submit(survey, sources[0]) if sources else None
-        for following in (*sources[1:], None):
+        coming = pool.submit(work, numbers[0]) if numbers else None
+        for following in (*numbers[1:], None):
             assert coming is not None
-            surveyed = coming.result()
-            coming = pool.submit(survey, following) if following else None
-            yield surveyed
-
-
-def _read(recogniser: "Recogniser", ink: Ink, lines: SystemLines) -> list[list[list[Symbol]]]:
-    readings = iter(recogniser.symbols([crop for crops in cut_system(ink, lines) for crop in crops]))
-    return [[next(readings) for _ in lines.staves] for _ in lines.edges[1:]]
-
-
-def _read_system(recogniser: "Recogniser", page: Page, ink: Ink, lines: SystemLines) -> System:
-    printed = _read(recogniser, ink, lines)
-    edges = _without_false_measures(lines, printed)
-    if len(edges) < len(lines.edges):
-        lines = replace(lines, edges=edges)
-        printed = _read(recogniser, ink, lines)
-    measures = [Measure(boxes_of(page, lines, index), tokens) for index, tokens in enumerate(printed)]
-    return System(page.number, lines, measures)
-
-
-def _without_false_measures(lines: SystemLines, printed: list[list[list[Symbol]]]) -> list[list[float]]:
-    """A repeat sign after the key, or a new key after the last barline, fences off a stretch with no music in it."""
-    edges = list(lines.edges)
-    for index in reversed(range(len(printed))):
-        width = (lines.edges[index + 1][0] - lines.edges[index][0]) / lines.staves[0].space
-        only_signs = sum(_holds_only_signs(symbols, width) for symbols in printed[index])
-        if only_signs > len(lines.staves) / 2 and len(edges) > 2:
-            del edges[index + 1]
-    return edges
-
-
-def _holds_only_signs(symbols: list[Symbol], width: float) -> bool:
-    """A multi-measure rest is not read either, but it leaves a wide gap."""
-    places = [each.column * _SPACES_PER_COLUMN - LEFT_MARGIN for each in symbols if each.is_present]
-    return not holds_music(tokens_of(symbols)) and max(np.diff([0, *places, width])) < _WIDEST_GAP
+            done = coming.result()
+            coming = pool.submit(work, following) if following else None
+            yield done

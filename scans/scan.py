@@ -1,6 +1,6 @@
 """A scan's pages, systems and measures."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,7 +11,10 @@ from .pages import PageSource
 from .recogniser.alphabet import Symbol
 from .recogniser.decoding import tokens_of
 from .sheet import Sheet, prepare_sheet
+from .square.glyphs import Glyph
+from .square.strips import Strip
 from .staves import find_staves
+from .straightening.flattening import Mesh
 from .systems import SystemLines, find_systems
 
 Box = tuple[int, int, int, int]
@@ -19,12 +22,20 @@ Box = tuple[int, int, int, int]
 
 @dataclass(frozen=True)
 class Page:
-    """`number` counts from 1 through all the files. `size` is the width and height in the pixels that boxes use."""
+    """`number` counts from 1 through all the files. `size` is the width and height in the pixels that boxes use.
+
+    `reader` names what read it, and each of `warnings` says why it may be misread, and what to do about that.
+    """
 
     number: int
     source: PageSource
     size: tuple[int, int]
     to_page: NDArray[np.float64] = field(repr=False, compare=False)
+    mesh: Mesh | None = field(default=None, repr=False, compare=False)
+    is_turned_over: bool = False
+    reader: str | None = None
+    warnings: tuple[str, ...] = ()
+    prepare: Callable[[PageSource], Sheet] = field(default=prepare_sheet, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -45,9 +56,19 @@ class Measure:
 
 @dataclass(frozen=True)
 class System:
+    """A staff of square notation is a system of one measure, and has `glyphs`, with their boxes on the page.
+
+    Among them are those that are only suspected, and so are not `is_present`.
+    """
+
     page: int
     lines: SystemLines = field(repr=False, compare=False)
     measures: list[Measure]
+    glyphs: tuple[Glyph, ...] = field(default=(), repr=False)
+
+    @property
+    def is_chant(self) -> bool:
+        return bool(self.glyphs)
 
     @property
     def staves(self) -> int:
@@ -72,13 +93,20 @@ def cut_system(ink: Ink, system: SystemLines) -> Iterator[list[Ink]]:
         yield [cut_measure(ink, system, measure, staff) for staff in range(len(system.staves))]
 
 
+def box_on(page: Page, corners: NDArray[np.float64]) -> Box:
+    """Around these points of its sheet."""
+    corners = page.mesh.source_of(corners) if page.mesh else corners
+    on_page = corners @ page.to_page[:, :2].T + page.to_page[:, 2]
+    xs, ys = np.clip(on_page, 0, page.size).round().astype(int).T.tolist()
+    return min(xs), min(ys), max(xs), max(ys)
+
+
 def boxes_of(page: Page, system: SystemLines, measure: int) -> list[Box]:
-    boxes = []
-    for lines, *sides in zip(system.staves, system.edges[measure], system.edges[measure + 1], strict=True):
-        corners = [(x, float(lines.middle_at(x)) + side * 2 * lines.space, 1) for x in sides for side in (-1, 1)]
-        xs, ys = np.clip(np.array(corners) @ page.to_page.T, 0, page.size).round().astype(int).T.tolist()
-        boxes.append((min(xs), min(ys), max(xs), max(ys)))
-    return boxes
+    return [
+        box_on(page, np.array([(x, staff.middle_at(x) + side * half) for x in sides for side in (-1, 1)]))
+        for staff, *sides in zip(system.staves, system.edges[measure], system.edges[measure + 1], strict=True)
+        for half in [(staff.lines - 1) / 2 * staff.space]
+    ]
 
 
 @dataclass
@@ -96,9 +124,32 @@ class Scan:
         with_music = {system.page for system in self.systems}
         return [page for page in self.pages if page.number not in with_music]
 
+    @property
+    def is_chant(self) -> bool:
+        """Whether most of it is square notation."""
+        return 2 * sum(each.is_chant for each in self.systems) > len(self.systems)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Of all pages, each with the page's name."""
+        return [f"{page.source}: {warning}" for page in self.pages for warning in page.warnings]
+
+    @property
+    def reader(self) -> str:
+        """The name of what read it, or their names."""
+        read = {system.page for system in self.systems}
+        return ", ".join(dict.fromkeys(page.reader for page in self.pages if page.reader and page.number in read))
+
     def crop(self, system: int, measure: int, staff: int) -> Ink:
-        """One staff's measure, straightened: 128 rows at 8 pixels to a staff space, with 255 for ink."""
+        """One staff's measure, straightened: 128 rows at 8 pixels to a staff space, with 255 for ink.
+
+        A line of square notation has 96 rows at 12.
+        """
         found = self.systems[system]
         if self._open is None or self._open[0] != found.page:
-            self._open = found.page, prepare_sheet(self.pages[found.page - 1].source).ink
+            page = self.pages[found.page - 1]
+            sheet = page.prepare(page.source)
+            self._open = found.page, (sheet.turned_over() if page.is_turned_over else sheet).ink
+        if found.is_chant:
+            return Strip(found.lines.staves[staff]).cut(self._open[1])
         return cut_measure(self._open[1], found.lines, range(len(found.measures))[measure], staff)

@@ -1,99 +1,167 @@
-"""Makes a page ready for analysis: ink on even paper, level, and at one size of staff."""
+"""Makes a page ready for analysis: ink on even paper, flat, level, and at one size of staff."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from ..support.errors import InputError
 from .frame import PAGE_SPACE, Ink
 from .pages import PDF_PIXELS, Grey, PageSource
+from .straightening.flattening import Mesh, flatten
+from .straightening.ink import darkness, resized, with_full_contrast, without_glare
+from .straightening.tracing import Points, Trace, space_of, trace_either, typical
 
-_WORKING_PIXELS = 20_000_000
-_LARGEST_SHEET = 60_000_000
-_SMALLEST_SPACE = 4.5
-_STEEPEST_DEGREES = 8
+WORKING_PIXELS = 20_000_000
+_LARGEST_SHEET, _LONGEST_SIDE = 60_000_000, 32_000  # OpenCV warps nothing longer
+_SMALLEST_SPACE = 3.8
+_SURELY_STAVES = 60  # staff spaces of length, which no other way of looking at the picture need be tried against
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sheet:
     """`to_page` maps a point of `ink` to the page as it was loaded, whose width and height are `page_size`.
 
+    If the page had to be flattened, the point goes through `mesh` first. Facing pages then lie one below the other.
     `spaces` are the sizes of staff space that seem to be on it, PAGE_SPACE first; there are none if nothing is ruled.
+    `traces` are its staves in the pixels of the page, and `passed_over` those of a neighbour that is partly in view.
     """
 
     ink: Ink
     to_page: NDArray[np.float64]
     page_size: tuple[int, int]
     spaces: list[float]
+    mesh: Mesh | None = field(default=None, repr=False)
+    traces: list[Trace] = field(default_factory=list, repr=False)
+    passed_over: list[Trace] = field(default_factory=list, repr=False)
+    is_turned_over: bool = False
+
+    @property
+    def has_four_lines(self) -> bool:
+        return any(each.lines == 4 for each in self.traces)
+
+    def turned_over(self) -> "Sheet":
+        """Staff lines do not say which way is up. A reader does."""
+        height, width = self.ink.shape
+        turned = replace(self, ink=np.asarray(cv2.flip(self.ink, -1)), is_turned_over=not self.is_turned_over)
+        if self.mesh:
+            return replace(turned, mesh=self.mesh.turned_over())
+        return replace(turned, to_page=self.to_page @ np.array([[-1, 0, width - 1], [0, -1, height - 1], [0, 0, 1]]))
 
 
 def prepare_sheet(source: PageSource) -> Sheet:
     grey = source.load()
-    ink = _ink_of(grey)
-    spaces = _staff_spaces(ink)
-    if source.is_pdf and spaces and spaces[0] < 0.8 * PAGE_SPACE:  # a large page of small staves
-        grey = source.load(min(_LARGEST_SHEET, int(PDF_PIXELS * (PAGE_SPACE / spaces[0]) ** 2)))
-        ink = _ink_of(grey)
-        spaces = _staff_spaces(ink)
+    dark, traces, to_page = _ruled_view(grey)
+    if source.is_pdf and traces and (space := space_of(traces)) < 0.8 * PAGE_SPACE:  # a large page of small staves
+        grey = source.load(min(_LARGEST_SHEET, int(PDF_PIXELS * (PAGE_SPACE / space) ** 2)))
+        dark, traces, to_page = _ruled_view(grey)
     page_size = (grey.shape[1], grey.shape[0])
-    if not spaces or spaces[0] < _SMALLEST_SPACE or ink.size * (PAGE_SPACE / spaces[0]) ** 2 > _LARGEST_SHEET:
-        return Sheet(ink, np.eye(3)[:2] * grey.shape[1] / ink.shape[1], page_size, [])
-    ink = _resized(ink, PAGE_SPACE / spaces[0])
-    across, down = grey.shape[1] / ink.shape[1], grey.shape[0] / ink.shape[0]
-    ink, turn = _levelled(ink)
-    to_page = np.diag([across, down]) @ cv2.invertAffineTransform(turn)
-    return Sheet(ink, to_page, page_size, [PAGE_SPACE * space / spaces[0] for space in spaces])
+    if not traces or space_of(traces) < _SMALLEST_SPACE:
+        ink = with_full_contrast(dark, dark[::3, ::3])
+        return Sheet(ink, to_page[:2], page_size, [], traces=[each.moved(to_page[:2]) for each in traces])
+    dark, move = _levelled(dark, traces, source)
+    traces = [each.moved(move[:2]) for each in traces]
+    ink = ink_of(dark, traces)
+    to_page = (to_page @ np.linalg.inv(move))[:2]
+    # Script hides many staves of chant from the tracing, so they are flattened only if their reader needs it.
+    if traces[0].lines == 4 and not _is_foreshortened(traces):
+        return Sheet(ink, to_page, page_size, [PAGE_SPACE], traces=[each.moved(to_page) for each in traces])
+    flat = flatten(ink, traces, lambda trace: trace.moved(to_page).nears_the_edge(page_size, 2))
+    if flat.mesh:
+        check_size(*flat.mesh.size, source)
+        ink = flat.mesh.applied(ink)
+    kept, others = ([each.moved(to_page) for each in own] for own in (flat.traces, flat.passed_over))
+    return Sheet(ink, to_page, page_size, _sizes(flat.traces, flat.spaces), flat.mesh, kept, others)
 
 
-def _resized(picture: NDArray[np.uint8], scale: float) -> NDArray[np.uint8]:
-    size = (max(1, round(picture.shape[1] * scale)), max(1, round(picture.shape[0] * scale)))
-    return np.asarray(cv2.resize(picture, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC))
+def _is_foreshortened(traces: list[Trace]) -> bool:
+    changes = [np.log(each.spaces[-8:].mean() / each.spaces[:8].mean()) for each in traces]
+    sizes = np.log([each.space for each in traces])
+    return bool(abs(typical(traces, changes)) > 0.08 or np.ptp(np.percentile(sizes, (10, 90))) > 0.2)
 
 
-def _ink_of(grey: Grey) -> Ink:
-    """Divides by the paper's own shade, which takes out tint, shadows and dark borders."""
-    if grey.size > _WORKING_PIXELS:
-        grey = _resized(grey, (_WORKING_PIXELS / grey.size) ** 0.5)
-    coarse = _resized(grey, min(1.0, 600 / max(grey.shape)))
-    reach = max(11, round(0.05 * min(coarse.shape)) | 1)
-    brightest = cv2.morphologyEx(coarse, cv2.MORPH_CLOSE, np.ones((reach, reach), np.uint8))
-    paper = cv2.resize(brightest, grey.shape[::-1], interpolation=cv2.INTER_LINEAR)
-    ink = cv2.divide(cv2.subtract(paper, grey), cv2.max(paper, 96.0), scale=255)
-    sample = ink[::3, ::3]
-    divide, _ = cv2.threshold(sample, 0, 255, cv2.THRESH_OTSU)
-    inked = sample[sample > max(divide, 24)]
-    if not len(inked):
-        return np.zeros_like(grey)
-    grain = min(float(np.percentile(sample[sample <= max(divide, 24)], 70)), 60) if len(inked) < sample.size else 0.0
-    levels = np.interp(np.arange(256), (grain, max(float(np.percentile(inked, 80)), grain + 40)), (0, 255))
-    return np.asarray(cv2.LUT(ink, levels.astype(np.uint8)))
+def ink_of(dark: Ink, traces: list[Trace]) -> Ink:
+    """With the full contrast around these staves, which are at PAGE_SPACE."""
+    return without_glare(with_full_contrast(dark, *_among(dark, traces)))
 
 
-def _staff_spaces(ink: Ink) -> list[float]:
-    """From places where five lines follow each other down a column at even distances. Rows of text are not lines."""
-    reach = max(5, ink.shape[1] // 160)
-    lines = cv2.erode(cv2.dilate(ink, np.ones((1 + reach // 7, 1), np.uint8)), np.ones((1, reach), np.uint8))
-    columns = np.pad(lines[:, :: max(1, ink.shape[1] // 500)].T > 48, ((0, 0), (1, 1)))
-    edges = np.flatnonzero(columns.ravel()[1:] != columns.ravel()[:-1])
-    centres = (edges[::2] + edges[1::2]) / 2
-    if len(centres) < 100:
-        return []
-    gaps = np.lib.stride_tricks.sliding_window_view(np.diff(centres), 4)
-    means = gaps.mean(1)
-    spaces = means[(np.ptp(gaps, axis=1) <= 0.6 + 0.13 * means) & (means > 3.5) & (means < min(ink.shape) / 5)]
-    found: list[float] = []
-    enough = 25.0
-    while len(spaces) >= enough and len(found) < 3:
-        counts, bounds = np.histogram(np.log(spaces), 250, (1, 6))
-        peak = np.exp(bounds[np.convolve(counts, (1, 2, 1), "same").argmax()] + 0.01)
-        near = np.abs(spaces / peak - 1) < 0.07
-        if near.sum() < enough:
-            break
-        found.append(float(spaces[near].mean()))
-        enough = max(enough, 0.04 * near.sum())
-        spaces = spaces[~near & (spaces > 0.55 * found[0]) & (spaces < 1.8 * found[0])]
-    return found
+def _ruled_view(grey: Grey) -> tuple[Ink, list[Trace], Points]:
+    """Of the page as it is, on its side and in negative, the one with most staves; its traces; and the way back."""
+    working = resized(grey, (WORKING_PIXELS / grey.size) ** 0.5) if grey.size > WORKING_PIXELS else grey
+    enlarged = np.diag([grey.shape[1] / working.shape[1], len(grey) / len(working), 1])
+    turned_back = np.array([[0, 1, 0], [-1, 0, len(working) - 1], [0, 0, 1]])
+    views = []
+    for is_negative in (False, True):
+        upright = darkness(np.invert(working) if is_negative else working)
+        for is_sideways in (False, True):
+            dark = np.asarray(cv2.rotate(upright, cv2.ROTATE_90_CLOCKWISE), np.uint8) if is_sideways else upright
+            traces = trace_either(dark)
+            traces = traces if traces and _is_mostly_paper(dark, traces) else []
+            views.append((dark, traces, enlarged @ turned_back if is_sideways else enlarged))
+            if _evidence(traces) > _SURELY_STAVES and abs(typical(traces, [each.angle for each in traces])) < 0.6:
+                return views[-1]
+    return max(views, key=lambda view: _evidence(view[1]))
+
+
+def _evidence(traces: list[Trace]) -> float:
+    """Traces of four lines have passed a harder test."""
+    return sum(each.length * (4 if each.lines == 4 else 1) for each in traces)
+
+
+def _is_mostly_paper(dark: Ink, traces: list[Trace]) -> bool:
+    """In a negative, the spaces between the lines can be followed as if they were a staff."""
+    sample = _across(dark, traces, 8, np.linspace(-2.2, 2.2, 37) * space_of(traces))
+    return bool(np.percentile(sample, 40) < 0.6 * np.percentile(sample, 97))
+
+
+def _across(dark: Ink, traces: list[Trace], step: int, offsets: Points) -> NDArray[np.uint8]:
+    """A row for every `step`th point of the traces, with the pixels at these distances below it."""
+    points = np.concatenate([each.points for each in traces])[::step].round().astype(int)
+    rows = (points[:, 1:] + offsets.round().astype(int)).clip(0, len(dark) - 1)
+    return np.asarray(dark[rows, points[:, :1].clip(0, dark.shape[1] - 1)])
+
+
+def _among(dark: Ink, traces: list[Trace]) -> tuple[NDArray[np.uint8], float]:
+    """Pixels from the staves and just around them, and how dark their middle lines are."""
+    reach = 5 * PAGE_SPACE
+    sample = _across(dark, traces, 3, np.arange(-reach, reach + 1.0))
+    line = reach + PAGE_SPACE // 2 * (traces[0].lines % 2 == 0)
+    return sample, float(np.percentile(sample[:, line - 2 : line + 3].max(1), 40))
+
+
+def check_size(width: float, height: float, source: PageSource) -> None:
+    if max(width, height) > _LONGEST_SIDE or width * height > _LARGEST_SHEET:
+        raise InputError(
+            f"{source}: is too large for the size of its staves ({width / PAGE_SPACE:,.0f} by "
+            f"{height / PAGE_SPACE:,.0f} staff spaces). Cut it into pages."
+        )
+
+
+def _levelled(ink: Ink, traces: list[Trace], source: PageSource) -> tuple[Ink, Points]:
+    """Scaled and turned, and the matrix that does that."""
+    scale, degrees = PAGE_SPACE / space_of(traces), np.degrees(typical(traces, [each.angle for each in traces]))
+    check_size(ink.shape[1] * scale, len(ink) * scale, source)
+    scaled = resized(ink, scale)
+    height, width = scaled.shape
+    move = np.diag([width / ink.shape[1], height / len(ink), 1])
+    if abs(degrees) < 0.15:  # following each staff does the rest, without blurring the page
+        return scaled, move
+    turn = np.asarray(cv2.getRotationMatrix2D((0, 0), degrees, 1), np.float64)
+    corners = np.array([[0, 0], [width, 0], [0, height], [width, height]]) @ turn[:, :2].T
+    turn[:, 2] = -corners.min(0)
+    size = np.ptp(corners, axis=0).round().astype(int).tolist()
+    check_size(size[0], size[1], source)
+    return np.asarray(cv2.warpAffine(scaled, turn, size, flags=cv2.INTER_CUBIC)), np.vstack([turn, (0, 0, 1)]) @ move
+
+
+def _sizes(traces: list[Trace], spaces: list[float]) -> list[float]:
+    """PAGE_SPACE, and the other sizes of staff, those of the longest traces first."""
+    found = [float(PAGE_SPACE)]
+    for _, space in sorted(zip((each.length for each in traces), spaces, strict=True), reverse=True):
+        if 0.5 < space / PAGE_SPACE < 1.8 and all(abs(space / each - 1) > 0.06 for each in found):
+            found.append(space)
+    return found[:5]
 
 
 def thin_lines(ink: Ink) -> Ink:
@@ -106,26 +174,3 @@ def strip_profiles(picture: Ink, strip_width: int) -> NDArray[np.float32]:
     padded = np.pad(picture, ((0, 0), (0, -picture.shape[1] % strip_width)))
     means = cv2.resize(padded, (padded.shape[1] // strip_width, len(padded)), interpolation=cv2.INTER_AREA)
     return np.ascontiguousarray(means.T, np.float32) / np.float32(255)
-
-
-def _levelled(ink: Ink) -> tuple[Ink, NDArray[np.float64]]:
-    """Turns the page to the angle at which its thin lines add up most sharply."""
-    height, width = ink.shape
-    profiles = strip_profiles(thin_lines(ink), 2 * PAGE_SPACE)
-    places = (np.arange(len(profiles)) - len(profiles) / 2) * 2 * PAGE_SPACE
-
-    def sharpness(degrees: float) -> float:
-        total = np.zeros(height + width, np.float32)
-        for profile, shift in zip(profiles, np.round(width / 2 - places * np.tan(np.radians(degrees))), strict=True):
-            total[int(shift) : int(shift) + height] += profile
-        return float(np.square(total[2:] - total[:-2]).sum())
-
-    rough = max(np.arange(-_STEEPEST_DEGREES, _STEEPEST_DEGREES + 0.01, 0.1), key=sharpness)
-    angle = float(max(rough + np.linspace(-0.08, 0.08, 9), key=sharpness))
-    if abs(angle) < 0.15:  # following each staff does the rest, without blurring the page
-        return ink, np.eye(3)[:2]
-    turn = np.asarray(cv2.getRotationMatrix2D((width / 2, height / 2), angle, 1), np.float64)
-    lean = abs(np.sin(np.radians(angle)))
-    turn[:, 2] += (lean * height / 2, lean * width / 2)
-    size = (round(width + lean * height), round(height + lean * width))
-    return np.asarray(cv2.warpAffine(ink, turn, size, flags=cv2.INTER_CUBIC)), turn

@@ -26,6 +26,13 @@ class StaffLines:
     right: float
     space: float
     middle: Floats
+    lines: int = 5
+
+    @classmethod
+    def through(cls, points: NDArray[np.float64], space: float, lines: int) -> "StaffLines":
+        """From points along its middle, the first and the last of which are its ends."""
+        centres = (np.arange(points[-1, 0] // _STRIP + 2) + 0.5) * _STRIP
+        return cls(points[0, 0], points[-1, 0], space, np.interp(centres, *points.T).astype(np.float32), lines)
 
     def middle_at(self, x: float | NDArray[np.floating]) -> NDArray[np.float64]:
         return np.asarray(np.interp(x, (np.arange(len(self.middle)) + 0.5) * _STRIP, self.middle))
@@ -34,9 +41,10 @@ class StaffLines:
         """From `above` staff spaces over the middle line, `height` rows down, at `space` pixels to a staff space."""
         step = self.space / space
         xs = left + (np.arange(max(1, round((right - left) / step))) + 0.5) * step - 0.5
-        ys = self.middle_at(xs) + ((np.arange(height) + 0.5) * step - above * self.space)[:, None]
-        across = np.ascontiguousarray(np.broadcast_to(xs, ys.shape), np.float32)
-        return np.asarray(cv2.remap(ink, across, ys.astype(np.float32), cv2.INTER_LINEAR))
+        across, down = np.empty((2, height, len(xs)), np.float32)
+        across[:] = xs.astype(np.float32)
+        np.add(self.middle_at(xs), ((np.arange(height) + 0.5) * step - above * self.space)[:, None], out=down)
+        return np.asarray(cv2.remap(ink, across, down, cv2.INTER_LINEAR))
 
 
 def find_staves(sheet: Sheet) -> list[StaffLines]:
@@ -61,16 +69,16 @@ def _overlaps(staff: StaffLines, heights: Floats, strips: NDArray[np.bool_], spa
     return bool(np.abs(staff.middle[strips] - heights).min() < 2.6 * (staff.space + space))
 
 
-def _shifted(profiles: Floats, by: float) -> Floats:
+def shifted(profiles: Floats, by: float) -> Floats:
     shift = np.array([[1, 0, -by], [0, 1, 0]], np.float32)
     return np.asarray(cv2.warpAffine(profiles, shift, profiles.shape[::-1]), np.float32)
 
 
 def _comb(thin: Floats, whole: Floats, space: float) -> Floats:
     """How much each row of each strip looks like a middle line: ink on all five lines, and thin ink on most."""
-    on_lines = np.mean([_shifted(thin, line * space) for line in _LINES], 0)
-    between = np.mean([_shifted(thin, (line + 0.5) * space) for line in _LINES[:-1]], 0)
-    weakest = np.min([_shifted(whole, line * space) for line in _LINES], 0)
+    on_lines = np.mean([shifted(thin, line * space) for line in _LINES], 0)
+    between = np.mean([shifted(thin, (line + 0.5) * space) for line in _LINES[:-1]], 0)
+    weakest = np.min([shifted(whole, line * space) for line in _LINES], 0)
     return np.asarray(np.sqrt(np.maximum(on_lines - between, 0) * np.minimum(weakest, 1.5 * on_lines)), np.float32)
 
 
@@ -110,18 +118,48 @@ def _fitted(thin: Floats, track: Floats, clear: NDArray[np.bool_], space: float)
     return StaffLines(0, 0, float(spaces[best]), smooth.astype(np.float32))
 
 
+def _stands_out(band: Ink) -> NDArray[np.bool_]:
+    """By line and column, from a strip of one staff space around each line."""
+    lines = band[:, PAGE_SPACE // 2 - 2 : PAGE_SPACE // 2 + 2].max(1).astype(np.int16)
+    return np.asarray(lines - np.maximum(band[:, 0], band[:, -1]) > 30)
+
+
+def _is_paper(band: Ink) -> NDArray[np.bool_]:
+    """By column. Where the spaces are inked too for long, it is the table that the page lies on."""
+    inked = (np.vstack([band[:, 0], band[-1:, -1]]) > 48).mean(0, dtype=np.float32)
+    return np.asarray(cv2.blur(inked[None], (4 * PAGE_SPACE, 1))[0] < 0.75)
+
+
+def _where_striped(inked: NDArray[np.bool_], band: Ink) -> NDArray[np.bool_]:
+    """Keeps the runs in which lines stand out. A carpet or a book's gutter has ink on the lines too, and all around."""
+    stand_out = _stands_out(band).sum(0) >= 4
+    for start, stop in np.flatnonzero(np.diff(np.pad(inked, 1))).reshape(-1, 2):
+        is_scrap = stop - start < 6 * PAGE_SPACE and min(start, len(inked) - stop) < 2 * PAGE_SPACE  # at the very edge
+        inked[start:stop] = stand_out[start:stop].mean() > 0.2 and not is_scrap
+    return inked
+
+
+def _has_a_sixth_line(staff: StaffLines, ink: Ink, inside: NDArray[np.intp]) -> bool:
+    """As tablature has."""
+    band = staff.straightened(ink, 0, ink.shape[1], 3.5, 7 * PAGE_SPACE, PAGE_SPACE).reshape(7, PAGE_SPACE, -1)
+    return bool(_stands_out(band[[0, -1]])[:, inside].mean(1).max() > 0.7)
+
+
 def _with_ends(staff: StaffLines, ink: Ink) -> StaffLines | None:
     """None if the lines are too short, or not unbroken enough, to be a staff."""
     step = staff.space / PAGE_SPACE
     band = staff.straightened(ink, 0, ink.shape[1], 2.5, 5 * PAGE_SPACE, PAGE_SPACE).reshape(5, PAGE_SPACE, -1)
     lines = band[:, PAGE_SPACE // 2 - 2 : PAGE_SPACE // 2 + 2].max(1) > 48
+    lines &= _is_paper(band)
     ruled = (lines.sum(0) >= 4).astype(np.uint8)[None]
     mended = cv2.morphologyEx(ruled, cv2.MORPH_CLOSE, np.ones((1, 5), np.uint8))
     long_runs = cv2.morphologyEx(mended, cv2.MORPH_OPEN, np.ones((1, 3 * PAGE_SPACE + 1), np.uint8))
-    inside = np.flatnonzero(long_runs[0])
+    inside = np.flatnonzero(_where_striped(long_runs[0] > 0, band))
     if len(inside) < 8 * PAGE_SPACE or lines[:, inside].mean(1).min() < 0.55:
         return None
     if (band[1:, 0][:, inside] < 128).mean() < 0.45:  # between the lines there is mostly paper
+        return None
+    if _has_a_sixth_line(staff, ink, inside):
         return None
     left, right = int(inside[0]), int(inside[-1])
     # Worn lines are broken at the ends too, so go on while most of them keep turning up.

@@ -1,5 +1,6 @@
 """Pauses Python's cycle collector."""
 
+import atexit
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,3 +16,9 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def collect_seldom() -> None:
+    """For a short process, such as a check: it need not look for cycles every few objects, or at all when it ends."""
+    gc.set_threshold(1_500_000)
+    atexit.register(gc.freeze)

@@ -15,3 +15,7 @@ class UnavailableError(OmrbenchError):
 
 class DetectorError(OmrbenchError):
     """A detector cannot be loaded, failed, or returned unusable scores."""
+
+
+class NothingRead(InputError):
+    """A scan's files are sound, but their music could not be read."""

@@ -4,16 +4,57 @@ Left to itself numba caches beside the source. pip does not remove those files, 
 then hides the next editable install.
 """
 
+import threading
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any, TypeVar, cast
 
-import numba
+from . import clock, settings
 
-from . import settings
+_started = time.perf_counter()
+import numba  # noqa: E402
+from numba.core import event  # noqa: E402
+from numba.core.caching import FunctionCache  # noqa: E402
+from numba.core.runtime import rtsys  # noqa: E402
+
+clock.leave_out(time.perf_counter() - _started)
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+class _Compiling(event.Listener):  # type: ignore[misc]
+    """Takes the time for which any thread holds the compiler, or waits for it, off the clock."""
+
+    def __init__(self) -> None:
+        self._lock, self._depth, self._since = threading.Lock(), 0, 0.0
+
+    def on_start(self, _: object) -> None:
+        with self._lock:
+            self._since = self._since if self._depth else time.perf_counter()
+            self._depth += 1
+
+    def on_end(self, _: object) -> None:
+        with self._lock:
+            self._depth -= 1
+            if not self._depth:
+                clock.leave_out(time.perf_counter() - self._since)
+
+
+event.register("numba:compiler_lock", _Compiling())
+
+
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """Before it loads a kernel, numba imports all that it would need to compile one, which takes half a second."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with suppress(AttributeError, TypeError, OSError):  # these are no part of numba's promises
+            rtsys.initialize(context)
+            if loaded := self._load_overload(signature, context):
+                return loaded
+        return super().load_overload(signature, context)
 
 
 def _is_writable(folder: Path) -> bool:
@@ -30,6 +71,9 @@ def kernel(function: F) -> F:
     folder = Path(chosen) if chosen else settings.cache_folder() / "kernels"
     numba.config.CACHE_DIR = str(folder)
     try:
-        return cast(F, numba.njit(cache=_is_writable(folder), nogil=True)(function))
+        compiled = numba.njit(cache=(is_kept := _is_writable(folder)), nogil=True)(function)
+        if is_kept and type(getattr(compiled, "_cache", None)) is FunctionCache:
+            compiled._cache = _QuickCache(function)
+        return cast(F, compiled)
     finally:
         numba.config.CACHE_DIR = chosen

@@ -18,3 +18,14 @@ def lazy_exports(package: str, modules: dict[str, tuple[str, ...]]) -> tuple[Cal
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     return find, sorted(homes)
+
+
+def names_from(package: str | None, module: str, *names: str) -> Callable[[str], Any]:
+    """The `__getattr__` of a module that once held these names, and should not wait for `module` to be imported."""
+
+    def find(name: str) -> Any:
+        if name not in names:
+            raise AttributeError(name)
+        return getattr(import_module(module, package), name)
+
+    return find

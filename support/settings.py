@@ -11,6 +11,11 @@ def cache_folder() -> Path:
     return Path(chosen).expanduser().absolute() if chosen else platformdirs.user_cache_path("omrbench")
 
 
+def page_cache_bytes() -> int:
+    chosen = os.environ.get("OMRBENCH_PAGE_CACHE_MB", "")
+    return (int(chosen) if chosen.isdecimal() else 200) * 10**6
+
+
 def mirror() -> str | None:
     return os.environ.get("OMRBENCH_MIRROR") or None
 
@@ -25,6 +30,12 @@ def offline_variable() -> str | None:
 
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def thread_count() -> int:
+    """For networks. It heeds the variable that PyTorch does."""
+    chosen = os.environ.get("OMP_NUM_THREADS", "")
+    return int(chosen) if chosen.isdecimal() and int(chosen) > 0 else core_count()
 
 
 def worker_count() -> int:

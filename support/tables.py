@@ -17,6 +17,7 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "]": "{]}",
     "*": "{*}",
 }
+_LONGEST_RULE = 70  # under a last column of long sentences
 
 
 def printable(text: str) -> str:
@@ -67,7 +68,9 @@ def plain_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
         max(cell_len(line[at]) for line in lines if at < len(line) - (len(line) < len(header)))
         for at in range(len(header))
     ]
-    lines.insert(1, ["-" * width for width in widths])
+    lines.insert(
+        1, ["-" * width for width in (*widths[:-1], min(widths[-1], max(cell_len(lines[0][-1]), _LONGEST_RULE)))]
+    )
     padded = (
         "  ".join(cell + " " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=False))
         for line in lines

@@ -1,10 +1,13 @@
-"""Work in other processes, with the results in order."""
+"""Work in other processes and threads, with the results in order."""
 
 import os
 import threading
 import time
+import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager, nullcontext, suppress
+from contextvars import ContextVar
 from queue import Queue
 from typing import Any, TypeVar
 
@@ -14,6 +17,7 @@ from .progress import track
 
 T = TypeVar("T")
 R = TypeVar("R")
+_SHARED: ContextVar["_Workers | None"] = ContextVar("shared workers", default=None)
 
 
 def parallel_map(function: Callable[[T], R], items: Sequence[T], description: str) -> Iterator[R]:
@@ -21,14 +25,53 @@ def parallel_map(function: Callable[[T], R], items: Sequence[T], description: st
     if workers < 2:
         yield from track(map(function, items), description, len(items))
         return
-    # Unlike multiprocessing, loky neither forks a threaded process nor runs the caller's script again.
-    from loky import ProcessPoolExecutor
+    shared = _SHARED.get()
+    with nullcontext(shared) if shared else closing(_Workers()) as processes:
+        yield from track(processes.pool(workers).map(function, items), description, len(items))
 
-    pool = ProcessPoolExecutor(workers, initializer=_exit_with_parent, initargs=(os.getpid(),))
+
+class _Workers:
+    def __init__(self) -> None:
+        self._pool: Any = None
+        self._count = 0
+
+    def pool(self, count: int) -> Any:
+        if count > self._count:
+            # Unlike multiprocessing, loky neither forks a threaded process nor runs the caller's script again.
+            from loky import ProcessPoolExecutor
+
+            self.close()
+            warnings.filterwarnings("ignore", "A worker was restarted")  # it had grown, and loses no work
+            self._pool = ProcessPoolExecutor(count, initializer=_exit_with_parent, initargs=(os.getpid(),))
+            self._count = count
+        return self._pool
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.shutdown(kill_workers=True)
+
+
+@contextmanager
+def shared_workers() -> Iterator[None]:
+    """Within it, one `parallel_map` after another uses the same processes, which take a second to start."""
+    with closing(_Workers()) as workers:
+        token = _SHARED.set(workers)
+        try:
+            yield
+        finally:
+            _SHARED.reset(token)
+
+
+def in_threads(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
+    """For work that is mostly done outside Python."""
+    threads = min(settings.thread_count(), len(items))
+    if threads < 2:
+        return list(map(function, items))
+    pool = ThreadPoolExecutor(threads)
     try:
-        yield from track(pool.map(function, items), description, len(items))
+        return list(pool.map(function, items))
     finally:
-        pool.shutdown(kill_workers=True)
+        pool.shutdown(cancel_futures=True)
 
 
 def made_ahead(make: Callable[[], Iterator[T]], depth: int) -> Generator[T, None, None]:

@@ -38,7 +38,7 @@ def mirror():
 
 @pytest.fixture(scope="session")
 def musescore():
-    from omrbench.notation.convert import find_musescore
+    from omrbench.notation.formats.convert import find_musescore
     from omrbench.support.errors import UnavailableError
 
     try:

@@ -1,6 +1,6 @@
 """Scores the knn detector's window and k on the thesis validation split."""
 
-from omrbench.baselines.knn import KnnDetector
+from omrbench.baselines.simple.knn import KnnDetector
 from omrbench.benchmark.metrics import average_precision
 from omrbench.builders.cache import get_config
 

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from omrbench.baselines.checkpoint import load_detector, read_record
 from omrbench.baselines.features.levelled import group_of_each_column
-from omrbench.baselines.mixed_data import with_unrecorded_masked
+from omrbench.baselines.networks.checkpoint import load_detector, read_record
+from omrbench.baselines.networks.learning.mixed_data import with_unrecorded_masked
+from omrbench.baselines.networks.learning.training_data import with_targets
+from omrbench.baselines.networks.learning.training_loop import labels_and_logits
 from omrbench.baselines.shipped import WEIGHTS
-from omrbench.baselines.training_data import with_targets
-from omrbench.baselines.training_loop import labels_and_logits
 from omrbench.benchmark.metrics import Curve
 from omrbench.builders.cache import get_config
 from omrbench.support.files import write_json

@@ -7,8 +7,8 @@ import omrbench
 from omrbench.builders.cache import get_config
 from omrbench.builders.catalogue import SPLITS
 from omrbench.builders.sources import lieder, msqd
-from omrbench.notation.faults import find_faults
 from omrbench.notation.reasons import find_reasons
+from omrbench.notation.tokens.faults import find_faults
 from omrbench.support.files import write_json
 from omrbench.support.progress import track
 

@@ -8,7 +8,9 @@ import os
 import shutil
 import sys
 import tempfile
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
@@ -16,15 +18,25 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "tests" / "helpers"))
 
 import omrbench  # noqa: E402
-from omrbench.baselines.presets import PRESETS, Phase  # noqa: E402
-from omrbench.baselines.training import train  # noqa: E402
-from omrbench.baselines.training_data import own_corpus  # noqa: E402
-from omrbench.baselines.training_state import TrainingState  # noqa: E402
+from omrbench.baselines.collator.examples import example_of, made_up_row  # noqa: E402
+from omrbench.baselines.collator.model import load_proofreader  # noqa: E402
+from omrbench.baselines.collator.training import train_collator  # noqa: E402
+from omrbench.baselines.networks.learning.training import train  # noqa: E402
+from omrbench.baselines.networks.learning.training_data import own_corpus  # noqa: E402
+from omrbench.baselines.networks.presets import PRESETS, Phase  # noqa: E402
+from omrbench.baselines.recogniser.preset import RecogniserPreset  # noqa: E402
+from omrbench.baselines.recogniser.training import train_recogniser  # noqa: E402
+from omrbench.baselines.toolkit.training_state import TrainingState  # noqa: E402
+from omrbench.builders.generators.stream import Stream  # noqa: E402
+from omrbench.builders.pages import scan_of  # noqa: E402
+from omrbench.scans.recogniser.model import load_recogniser  # noqa: E402
 
 import interface  # noqa: E402
+from pages import blanks_of, engraved_page, small_corpus  # noqa: E402
 from scores import random_piece, write  # noqa: E402
 
 KEPT = ("pairs", "omr.musicxml", "correct.musicxml", "dataset", "run", "checkpoint", "interrupted")
+KEPT += ("page.png", "recogniser", "recogniser-interrupted", "collator")
 
 
 def write_music():
@@ -33,33 +45,43 @@ def write_music():
             write(random_piece(seed, misread, measures=4), f"pairs/{split}/{side}/piece{seed}.musicxml")
     write(random_piece(1, 0.3, measures=4).replace("<type>quarter", "<type>half", 1), "omr.musicxml")
     write(random_piece(1, measures=4), "correct.musicxml")
+    engraved_page(random_piece(1, measures=4))[0].save("page.png")
 
 
-def train_twice():
+def train_twice(run, finished, interrupted):
     """One finished run, and one killed after its first epoch."""
-    whole = PRESETS["proofreader"]
-    network = replace(whole.network, width=8, window=64, vocabulary=60)
-    preset = replace(whole, network=network, phases=(Phase("fine-tuning", 2, 0.5, 1e-2),), steps_per_epoch=2, members=1)
-    corpus, save = own_corpus(Path("pairs")), TrainingState.save
-    train(preset, Path("checkpoint"), corpus=corpus)
+    run(Path(finished))
     for name in ("loss.png", "training-state.safetensors"):
-        Path("checkpoint", name).unlink()
+        Path(finished, name).unlink()
+    save = TrainingState.save
 
     def save_and_die(state, folder):
         save(state, folder)
         raise KeyboardInterrupt
 
-    try:
-        with patch.object(TrainingState, "save", save_and_die):
-            train(preset, Path("interrupted"), corpus=corpus)
-    except KeyboardInterrupt:
-        pass
+    with suppress(KeyboardInterrupt), patch.object(TrainingState, "save", save_and_die):
+        run(Path(interrupted))
+
+
+def train_models():
+    whole = PRESETS["proofreader"]
+    network = replace(whole.network, width=8, window=64, vocabulary=60)
+    preset = replace(whole, network=network, phases=(Phase("fine-tuning", 2, 0.5, 1e-2),), steps_per_epoch=2, members=1)
+    train_twice(partial(train, preset, corpus=own_corpus(Path("pairs"))), "checkpoint", "interrupted")
+    small = RecogniserPreset(widths=(4, 4, 4), epochs=2, steps_per_epoch=2, batch_size=2)
+    train_twice(
+        partial(train_recogniser, small, corpus=small_corpus("page.png")), "recogniser", "recogniser-interrupted"
+    )
+    reference, scan, stream = omrbench.tokenize("correct.musicxml") * 3, omrbench.read_scan("page.png"), Stream(0)
+    examples = [example_of(made_up_row(reference, stream, False), scan, load_proofreader()) for _ in range(4)]
+    train_collator(Path("collator"), examples=([examples], examples), steps=10)
+    Path("collator/loss.png").unlink()
 
 
 def record(out):
     write_music()
     reports = interface.reports()
-    train_twice()
+    train_models()
     result = Path("run/result.json")
     result.write_text(result.read_text().replace(str(Path("dataset").resolve()), "dataset"))
     for name in KEPT:
@@ -76,7 +98,13 @@ def record(out):
             "json": {command: sorted(interface.key_paths(each)) for command, each in reports.items()},
         },
         "check": next(each for command, each in reports.items() if command.startswith("check")),
+        "scan": reports["scan page.png"],
         "expected": {
+            "recogniser_blanks": blanks_of(load_recogniser(Path("recogniser"))),
+            "collator_scores": omrbench.load_detector("./collator")
+            .predict(omr, scan=scan_of({"pages": [{"bytes": Path("page.png").read_bytes()}]}))
+            .round(5)
+            .tolist(),
             "checkpoint_scores": omrbench.load_detector("checkpoint").predict(omr).round(5).tolist(),
             "corrupted": omrbench.corrupt(correct, "clumped", seed=1, model=model).tokens,
             "generated": {

@@ -1,23 +1,40 @@
-"""Scores the bundled detectors named (default: all) on the configs that suit them, and puts them on the board."""
+"""Scores the bundled models named (default: all) on the configs that suit them, and puts them on the board.
 
+Name configs too, to score only those and keep the rest of each entry.
+"""
+
+import json
 import sys
 import tempfile
 from pathlib import Path
 
 import omrbench
-from omrbench.benchmark.detectors import is_bundled, registered
-from omrbench.benchmark.suite import SUITE, WITH_PAGES
+from omrbench.benchmark.detectors import is_bundled, registered_models
+from omrbench.benchmark.results import RESULT
+from omrbench.benchmark.suite import ANY_PAGES, SUITE, WITH_PAGES
 from omrbench.leaderboard.board import add_entry
+from omrbench.support.files import write_json
 
 BOARD = Path(__file__).parents[1] / "leaderboard" / "results"
 COMMON_NOTATION = [*SUITE, "lieder", *WITH_PAGES]
+CHANT = ["salzinnes", "salzinnes-scans"]
+MODERN_PAGES = [name for name in ANY_PAGES if name not in CHANT]
 CONFIGS = {
-    "chant": ["salzinnes"],
-    **{name: list(WITH_PAGES) for name in ("collator", "twins")},
+    "chant": CHANT,
+    "chant-collator": ["salzinnes-scans"],
+    "proofreader-2": [*SUITE, "lieder", *MODERN_PAGES],
+    **dict.fromkeys(("collator", "collator-2", "twins", "page", "mender"), MODERN_PAGES),
+    **{name: ["msqd", "collabscore", *MODERN_PAGES] for name in ("unchanged", "guesser", "music21-omr")},
     **{name: [*COMMON_NOTATION, "salzinnes"] for name in ("random", "prior", "knn")},
 }
 
-for name in sys.argv[1:] or [name for name, point in registered().items() if is_bundled(point)]:
+models = [name for name, point in registered_models().items() if is_bundled(point)]
+only = [each for each in sys.argv[1:] if each not in models]
+for name in [each for each in sys.argv[1:] if each in models] or models:
     with tempfile.TemporaryDirectory() as run:
-        omrbench.evaluate(name, CONFIGS.get(name, COMMON_NOTATION), out=run)
+        omrbench.evaluate(name, only or CONFIGS.get(name, COMMON_NOTATION), out=run)
+        if only:
+            old, new = (json.loads(each.read_bytes()) for each in (BOARD / f"{name}.json", Path(run, RESULT)))
+            assert old["detector"]["weights_hash"] == new["detector"]["weights_hash"]
+            write_json(Path(run, RESULT), new | {"configs": old["configs"] | new["configs"]})
         print(add_entry(Path(run), BOARD, None, replace=True), flush=True)

@@ -1,4 +1,4 @@
-"""Makes the example's worn scan with the engraver, and takes the README's picture of `omrbench check --scan --html`."""
+"""Makes the example's worn scan with the engraver, and takes the pictures of `check --html` and `fix --html`."""
 
 import shutil
 import tempfile
@@ -29,3 +29,8 @@ with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
     page.keyboard.press("ArrowDown")
     page.locator(".pair svg").first.wait_for()
     page.screenshot(path=ROOT / "docs" / "images" / "check.png")
+    omrbench.fix(EXAMPLES / "minuet_omr.musicxml", html=html, scan=EXAMPLES / "minuet_scan.png", out=folder)
+    page.set_viewport_size({"width": 1100, "height": 420})
+    page.goto(html.as_uri())
+    page.locator(".three svg").first.wait_for()
+    page.screenshot(path=ROOT / "docs" / "images" / "fix.png")

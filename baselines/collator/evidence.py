@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ...notation.grammar import Token, parse_token
+from ...notation.tokens.grammar import Token, parse_token
 from ...scans.collation.comparison import Comparison, Seen
 from ..features.view import Groups, moving_mean, numbered
-from ..neural import NetworkDetector
+from ..networks.neural import NetworkDetector
 
 _CLASSES = ("note", "grace", "rest", "accidental", "dot", "tie", "slur", "staccato", "stack", "barline", "tuplet")
 _DIFFERENCES = ("kind", "value", "position", "by a step", "stem", "beam")

@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from ...builders.generators import corrupted_tokens
 from ...builders.generators.stream import Stream
+from ...builders.pages import RELEASED_READER
 from ...builders.rows import Row
 from ...builders.sources import lieder
-from ...notation.classes import label_pair
-from ...notation.layout import parse_tokens
+from ...notation.formats.xmlfile import load_document
 from ...notation.score import read_score, score_of
-from ...notation.transpose import moved
-from ...notation.xmlfile import load_document
+from ...notation.tokens.classes import label_pair
+from ...notation.tokens.layout import parse_tokens
+from ...notation.tokens.transpose import moved
 from ...scans.collation.comparison import NOT_COMPARED, compare
 from ...scans.engraver.drawing import draw_page
 from ...scans.engraver.excerpts import cut_excerpt
@@ -25,7 +26,7 @@ from ...scans.reading import read_pages
 from ...scans.scan import Scan
 from ...support.errors import InputError
 from ...support.progress import track
-from ..neural import NetworkDetector
+from ..networks.neural import NetworkDetector
 from .evidence import evidence
 
 _MEASURES_ON_PAGE = 24
@@ -83,6 +84,9 @@ def engraved_songs(split: str, count: int, seed: int) -> Iterator[tuple[list[str
         if page := draw_page(xml, random):
             picture = cv2.imencode(".png", 255 - wear(page[1], random, _WEAR))[1].tobytes()
             try:
-                yield score_of(load_document(xml, Path(path))).tokens, read_pages([picture], path.stem)
+                yield (
+                    score_of(load_document(xml, Path(path))).tokens,
+                    read_pages([picture], path.stem, reader=RELEASED_READER),
+                )
             except InputError:  # worn past finding its staves
                 continue

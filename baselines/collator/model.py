@@ -3,29 +3,34 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
-import torch
 from numpy.typing import NDArray
 from pydantic import BaseModel
-from torch import Tensor, nn
 
 from ...scans.collation.comparison import compare
 from ...scans.recogniser import model as recogniser
 from ...scans.scan import Scan
+from ...support.graphs import Runnable, count_parameters, run
+from ...support.lazy import names_from
 from ...support.model_folder import ModelFolder
 from ...support.progress import say
-from ..checkpoint import load_detector
-from ..neural import NetworkDetector, probabilities
-from ..shipped import WEIGHTS as SHIPPED
+from ..networks import bundled
+from ..networks.neural import NetworkDetector, probabilities
 from .evidence import evidence
+
+if TYPE_CHECKING:
+    from torch import nn
+
+__getattr__ = names_from(__package__, ".network", "CollatorNetwork")
 
 FORMAT_VERSION = 1
 NAME, TOKEN_DETECTOR = "collator", "proofreader-2"
 RECORD, WEIGHTS = "collator.json", "weights.safetensors"
-BUNDLED = Path(__file__).parent / "weights"
+BUNDLED, SHIPPED = Path(__file__).parent / "weights", bundled.WEIGHTS
 _FOLDER = ModelFolder(RECORD, FORMAT_VERSION, "Give a folder that `omrbench train collator` finished.")
 
 
@@ -46,31 +51,23 @@ class Record(BaseModel):
     weights_sha256: str
 
 
-class CollatorNetwork(nn.Module):
-    """From evidence (batch, token, column) to logits. Where the page was not compared, they are the tokens' own."""
+class Joining(Protocol):
+    """The record of any model that joins others."""
 
-    def __init__(self, columns: int, width: int) -> None:
-        super().__init__()
-        self.each = nn.Sequential(nn.Linear(columns, 2 * width), nn.ReLU(), nn.Linear(2 * width, width))
-        self.along = nn.LSTM(width, width // 2, batch_first=True, bidirectional=True)
-        self.output = nn.Sequential(nn.ReLU(), nn.Linear(2 * width, width), nn.ReLU(), nn.Linear(width, 1))
-
-    def forward(self, columns: Tensor, shift: Tensor | float = 0.0) -> Tensor:
-        states = self.each(columns + shift)
-        change = self.output(torch.cat([states, self.along(states)[0]], 2))[..., 0]
-        return torch.as_tensor(4 * columns[..., 0] + columns[..., 1] * change)
+    rests_on: dict[str, str]
+    data_digests: dict[str, str]
+    weights_sha256: str
 
 
-def joined(network: CollatorNetwork, columns: NDArray[np.float32]) -> NDArray[np.float64]:
-    with torch.inference_mode():
-        return probabilities(network(torch.from_numpy(columns)[None])[0].double().numpy(), (1, 0))
+def joined(network: Runnable, columns: NDArray[np.float32]) -> NDArray[np.float64]:
+    return probabilities(run(network, columns[None])[0][0].astype(float), (1, 0))
 
 
 @dataclass
 class Collator:
     """`thresholds[r]` is the score that catches r percent of the errors in the validation data."""
 
-    network: CollatorNetwork
+    network: Runnable
     proofreader: NetworkDetector
     thresholds: list[float]
     training_data: list[str]
@@ -81,9 +78,8 @@ class Collator:
 
     @property
     def parameter_count(self) -> int:
-        networks = (self.network, recogniser.bundled_recogniser().network)
-        return self.proofreader.parameter_count + sum(
-            each.numel() for network in networks for each in network.parameters()
+        return self.proofreader.parameter_count + count_parameters(
+            self.network, recogniser.open_recogniser(recogniser.BUNDLED).network
         )
 
     def predict(self, tokens: Sequence[str], scan: Scan) -> NDArray[np.float64]:
@@ -93,7 +89,7 @@ class Collator:
 
 
 def load_proofreader() -> NetworkDetector:
-    return load_detector(SHIPPED / TOKEN_DETECTOR)
+    return bundled.load_bundled(TOKEN_DETECTOR)
 
 
 def foundations(proofreader: NetworkDetector) -> dict[str, str]:
@@ -103,18 +99,30 @@ def foundations(proofreader: NetworkDetector) -> dict[str, str]:
     }
 
 
+def _in_pytorch(folder: Path, record: Record) -> "nn.Module":
+    from .network import CollatorNetwork
+
+    build = partial(CollatorNetwork, record.columns, record.width)
+    return _FOLDER.load_network(folder / WEIGHTS, record.weights_sha256, build)
+
+
 def load_collator(folder: Path = BUNDLED) -> Collator:
     record = _FOLDER.read_record(folder, Record)
-    network = _FOLDER.load_network(
-        folder / WEIGHTS, record.weights_sha256, lambda: CollatorNetwork(record.columns, record.width)
-    )
+    network = _FOLDER.open_network(folder / WEIGHTS, record.weights_sha256, partial(_in_pytorch, folder, record))
     proofreader = load_proofreader()
-    rests_on = foundations(proofreader)
+    described = provenance(folder, record, foundations(proofreader), proofreader, NAME)
+    return Collator(network, proofreader, record.thresholds, *described, record.seed)
+
+
+def provenance(
+    folder: Path, record: Joining, rests_on: dict[str, str], proofreader: NetworkDetector, preset: str
+) -> tuple[list[str], str]:
+    """What it learned from, and the checksum of all its weights. Warns if those that it `rests_on` have changed."""
     if changed := [name for name, sha256 in rests_on.items() if record.rests_on.get(name) != sha256]:
         say(
             f"{folder}: learned from another {' and '.join(changed)} than this omrbench has, so its scores may be off. "
-            "Run `omrbench train collator` again."
+            f"Run `omrbench train {preset}` again."
         )
     learned_from = [*proofreader.training_data, *(f"{name} train" for name in record.data_digests)]
     whole = hashlib.sha256("".join([record.weights_sha256, *rests_on.values()]).encode()).hexdigest()
-    return Collator(network, proofreader, record.thresholds, list(dict.fromkeys(learned_from)), whole, record.seed)
+    return list(dict.fromkeys(learned_from)), whole

@@ -4,10 +4,11 @@ import hashlib
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import torch
+from numpy.typing import NDArray
 from safetensors.torch import save
 from torch import nn
 
@@ -18,10 +19,12 @@ from ...builders.generators.stream import Stream
 from ...builders.pages import scan_of
 from ...support.files import make_folder, write_bytes, write_json
 from ...support.progress import say, track
-from ..loss_plot import draw_loss_plot
-from ..training_state import refuse_finished
+from ..toolkit.epochs import descend
+from ..toolkit.loss_plot import draw_loss_plot
+from ..toolkit.training_state import refuse_finished
 from .examples import Example, engraved_songs, example_of, made_up_row
-from .model import NAME, RECORD, WEIGHTS, CollatorNetwork, Record, foundations, joined, load_proofreader
+from .model import NAME, RECORD, WEIGHTS, Record, foundations, joined, load_proofreader
+from .network import CollatorNetwork
 
 CONFIG = "msqd-scans"
 STEPS, _EPOCHS, _WIDTH, _WINDOW, _BATCH_SIZE, _PEAK_RATE = 1500, 10, 32, 128, 32, 5e-3
@@ -31,6 +34,7 @@ _SHIFT = 0.25  # of each column in each window, so that it does not learn the fe
 _SHARES = (0.4, 0.2, 0.4)
 
 Examples = tuple[list[list[Example]], list[Example]]
+AnyRecord = TypeVar("AnyRecord", bound=Record)
 
 
 def standard_examples(seed: int) -> Examples:
@@ -60,8 +64,6 @@ def train_collator(out: Path, *, examples: Examples | None = None, seed: int = 0
     torch.manual_seed(seed)
     network = CollatorNetwork(validation[0].columns.shape[1], _WIDTH)
     history = _learn(network, kinds, validation, np.random.default_rng(seed), steps)
-    labels, scores = _scored(network, validation)
-    content = save(network.state_dict())
     record = Record(
         columns=validation[0].columns.shape[1],
         width=_WIDTH,
@@ -69,18 +71,29 @@ def train_collator(out: Path, *, examples: Examples | None = None, seed: int = 0
         data_digests=digests,
         rests_on=foundations(load_proofreader()),
         training_seconds=round(time.monotonic() - started, 1),
-        hardware=hardware(),
-        validation={
-            name: None if np.isnan(each) else float(each)
-            for name, each in token_metrics(Curve.of(labels, scores)).items()
-        },
-        thresholds=[threshold_for_recall(labels, scores, percent) for percent in range(101)],
         history=history,
-        weights_sha256=hashlib.sha256(content).hexdigest(),
+        **outcome(*_scored(network, validation)),
     )
+    return store(out, NAME, network, record, {"loss": "Training loss", "ap": "Validation AP"})
+
+
+def outcome(labels: NDArray[np.bool_], scores: NDArray[np.float64]) -> dict[str, Any]:
+    """The fields of a record that come from its scores on validation. `store` fills in the checksum."""
+    metrics = token_metrics(Curve.of(labels, scores))
+    return {
+        "hardware": hardware(),
+        "validation": {name: None if np.isnan(each) else float(each) for name, each in metrics.items()},
+        "thresholds": [threshold_for_recall(labels, scores, percent) for percent in range(101)],
+        "weights_sha256": "",
+    }
+
+
+def store(out: Path, name: str, network: nn.Module, record: AnyRecord, plotted: dict[str, str]) -> AnyRecord:
+    content = save(network.state_dict())
+    record.weights_sha256 = hashlib.sha256(content).hexdigest()
     write_bytes(out / WEIGHTS, content)
-    write_json(out / RECORD, record.model_dump(mode="json"))
-    draw_loss_plot(history, NAME, out / "loss.png", {"loss": "Training loss", "ap": "Validation AP"})
+    write_json(out / f"{name}.json", record.model_dump(mode="json"))
+    draw_loss_plot(record.history, name, out / "loss.png", plotted)
     return record
 
 
@@ -122,11 +135,8 @@ def _learn(
             loss = nn.functional.binary_cross_entropy_with_logits(
                 network(columns, shift)[targets >= 0], targets[targets >= 0].float()
             )
-            optimizer.zero_grad()
-            loss.backward()
-            optimizer.step()
+            losses.append(descend(network, optimizer, loss))
             schedule.step()
-            losses.append(loss.item())
         ap = float(Curve.of(*_scored(network, validation)).ranking()[0])
         history.append(
             {"member": 0, "phase": "training", "steps": len(losses), "loss": float(np.mean(losses)), "ap": ap}

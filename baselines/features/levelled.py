@@ -10,12 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...support.collector import collector_paused
-from ...support.jit import kernel
-from . import GROUPS
-from .quick_tables import quick_tables
-from .view import Array, Columns, PieceView, Tables
-
-_SHORT_PIECE = 500
+from . import GROUPS, pace
+from .view import Columns, PieceView, Tables
 
 
 class _LevelledView(PieceView):
@@ -25,8 +21,11 @@ class _LevelledView(PieceView):
         self.moment_columns: list[NDArray[Any]] = []
 
     def _tables(self) -> Tables:
-        # A short piece is done before the kernels are loaded.
-        return quick_tables(self._distinct, self.text) if len(self.text) > _SHORT_PIECE else super()._tables()
+        if not pace.is_compiled():
+            return super()._tables()
+        from .quick_tables import quick_tables
+
+        return quick_tables(self._distinct, self.text)
 
     def spread(self, bars: Columns, moments: Columns) -> Columns:
         self.bar_columns += bars.values()
@@ -62,26 +61,17 @@ def _matrix(columns: list[NDArray[Any]]) -> NDArray[np.float32]:
     return np.clip(matrix, -4, 4, out=matrix).T
 
 
-@kernel
-def _rows(of_bars: Array, bar: Array, of_moments: Array, moment: Array, token_columns: Array) -> Array:
-    first, second = of_bars.shape[1], of_bars.shape[1] + of_moments.shape[1]
-    rows = np.empty((len(bar), second + len(token_columns)), np.float32)
-    for at in range(len(bar)):
-        for column in range(first):
-            rows[at, column] = of_bars[bar[at], column]
-        for column in range(second - first):
-            rows[at, first + column] = of_moments[moment[at], column]
-        for column in range(len(token_columns)):
-            rows[at, second + column] = token_columns[column, at]
-    return rows
-
-
 @collector_paused()
 def describe_by_level(tokens: Sequence[str], groups: Sequence[str]) -> dict[str, NDArray[Any]]:
     view = _LevelledView(tokens)
     of_tokens = _matrix([column for group in groups for column in GROUPS[group](view).values()])
     of_bars, of_moments = (np.ascontiguousarray(_matrix(each)) for each in (view.bar_columns, view.moment_columns))
-    features = _rows(of_bars, view.bar, of_moments, view.moment, of_tokens.T)
+    if pace.is_compiled():
+        from .kernels import rows
+
+        features = rows(of_bars, view.bar, of_moments, view.moment, of_tokens.T)
+    else:
+        features = np.concatenate([of_bars[view.bar], of_moments[view.moment], of_tokens], 1)
     return {"features": features, "staff": view.bar_staff[view.bar], "round": view.bar_round[view.bar], "bar": view.bar}
 
 

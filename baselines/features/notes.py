@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...notation.pitch import MIDDLE_LINE, key_alterations
+from ...notation.music.pitch import MIDDLE_LINE, key_alterations
 from .view import Array, Columns, Groups, PieceView, log_count, moving_mean
 
 _SEMITONES = np.array((0, 2, 4, 5, 7, 9, 11))

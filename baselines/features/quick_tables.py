@@ -1,16 +1,16 @@
 """The tables of `PieceView` without an object for each moment, which would take longer than the network does.
 
-A kernel follows `notation.layout`, and a test holds the two equal. Measures that may hold tuplets go to `layout`.
+A kernel follows `tokens.layout`, and a test holds the two equal. Measures that may hold tuplets go to `layout`.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ...notation.grammar import KINDS, Token, beat_length
-from ...notation.layout import StaffMeasure, time_measure
-from ...notation.pitch import bottom_line_of
-from ...notation.rhythm import EPSILON
+from ...notation.music.pitch import bottom_line_of
+from ...notation.music.rhythm import EPSILON
+from ...notation.tokens.grammar import KINDS, Token, beat_length
+from ...notation.tokens.layout import StaffMeasure, time_measure
 from ...support.jit import kernel
 from .view import Array, Tables, numbered
 

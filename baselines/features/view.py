@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...notation.faults import unpaired_marks
-from ...notation.grammar import KINDS, Token, beat_length, parse_token
-from ...notation.layout import Layout, parse_tokens
-from ...notation.pitch import bottom_line_of
-from ...support.jit import kernel
+from ...notation.music.pitch import bottom_line_of
+from ...notation.tokens.faults import unpaired_marks
+from ...notation.tokens.grammar import KINDS, Token, beat_length, parse_token
+from ...notation.tokens.layout import Layout, parse_tokens
+from . import pace
 
 Array = NDArray[Any]
 Columns = dict[str, Array]
@@ -29,31 +29,22 @@ def combined(*keys: Array) -> Array:
     """One hash for several whole-number keys."""
     key = np.zeros(len(keys[0]), np.uint64)
     for each in keys:
-        _mix_in(key, np.ascontiguousarray(each, np.int64).view(np.uint64))
+        values = np.ascontiguousarray(each, np.int64).view(np.uint64)
+        if pace.is_compiled():
+            from .kernels import mix_in
+
+            mix_in(key, values)
+        else:
+            key = (key ^ (key >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15) + values + np.uint64(1)
     return key
 
 
-@kernel
-def _mix_in(key: Array, values: Array) -> None:
-    for at in range(len(key)):
-        key[at] = (key[at] ^ (key[at] >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15) + values[at] + np.uint64(1)
-
-
-@kernel
 def _numbered_hashes(hashes: Array) -> Array:
-    """As `numbered`, by open addressing, which is several times faster than sorting."""
-    bits = 1
-    while 1 << bits < 2 * len(hashes):
-        bits += 1
-    firsts, numbers, count = np.full(1 << bits, -1), np.empty(len(hashes), np.int64), 0
-    for at in range(len(hashes)):
-        slot = np.int64((hashes[at] * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(64 - bits))
-        while firsts[slot] >= 0 and hashes[firsts[slot]] != hashes[at]:
-            slot = (slot + 1) % len(firsts)
-        if firsts[slot] < 0:
-            firsts[slot], numbers[at], count = at, count, count + 1
-        numbers[at] = numbers[firsts[slot]]
-    return numbers
+    if not pace.is_compiled():
+        return np.unique(hashes, return_inverse=True)[1]
+    from .kernels import numbered_hashes
+
+    return numbered_hashes(hashes)
 
 
 class Groups:
@@ -138,6 +129,7 @@ class PieceView:
     """Every bar has at least one moment: an empty one gets a silent stand-in."""
 
     def __init__(self, texts: Sequence[str]) -> None:
+        pace.count(len(texts))
         self._texts = texts
         numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
         self.text = np.fromiter(map(numbers.__getitem__, texts), np.int64, len(texts))

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
-from ...notation.alignment import align
-from ...notation.classes import without
-from ...notation.operations import MATCH
+from ...notation.comparing.alignment import align
+from ...notation.comparing.operations import MATCH
+from ...notation.tokens.classes import without
 
 # What is left without these is what every version of a score records alike.
 NOT_CORE = frozenset({"stack", "barline", "dynamic", "accent", "articulation"})

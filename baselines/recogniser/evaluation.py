@@ -7,7 +7,7 @@ from typing import Any
 
 from ...builders.scanned_measures import first_system
 from ...builders.sources.scans import ScannedPiece
-from ...notation.classes import LADDER
+from ...notation.tokens.classes import LADDER
 from ...scans.printed import as_tokens
 from ...scans.reading import read_scan
 from .accuracy import NOT_CORE, symbol_error_rate
@@ -24,10 +24,13 @@ class ComparedPiece:
     expected: list[tuple[int, int]]
 
 
-def compare_piece(piece: ScannedPiece, recogniser: Path | None = None) -> ComparedPiece:
-    """The score's system breaks only cut away the neighbouring movements. The reading knows nothing of them."""
+def compare_piece(piece: ScannedPiece, recogniser: str | Path | None = None) -> ComparedPiece:
+    """The score's system breaks only cut away the neighbouring movements. The reading knows nothing of them.
+
+    `recogniser` is a reader's name or folder.
+    """
     score, spans = piece.read()
-    systems = read_scan(piece.scan, recogniser).systems
+    systems = read_scan(piece.scan, reader=recogniser).systems
     first = first_system([len(each.measures) for each in systems], list(map(len, spans)))
     systems = systems[first : first + len(spans)]
     return ComparedPiece(

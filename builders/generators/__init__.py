@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import isfinite
 
-from ...notation.alignment import align
+from ...notation.comparing.alignment import align
 from ...support.errors import InputError
 from .confusion import clumped, confusion
+from .copying import copying
 from .model import ErrorModel, shipped_model
 from .stream import Stream
 from .structured import structured
@@ -20,6 +21,7 @@ GENERATORS: dict[str, Generator] = {
     "clumped": clumped,
     "structured": structured,
     "varied": varied,
+    "copying": copying,
 }
 HIGHEST_RATE = 100
 

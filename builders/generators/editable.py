@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from ...notation.grammar import QUARTERS, STACK, Token, note_text, parse_token
-from ...notation.layout import Layout, StaffMeasure, columns_of
-from ...notation.rhythm import EPSILON
-from ...notation.transpose import moved
+from ...notation.music.rhythm import EPSILON
+from ...notation.tokens.grammar import QUARTERS, STACK, Token, note_text, parse_token
+from ...notation.tokens.layout import Layout, StaffMeasure, columns_of
+from ...notation.tokens.transpose import moved
 
 VALUES = {quarters: name for name, quarters in QUARTERS.items()}
 

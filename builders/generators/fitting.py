@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import product
 
-from ...notation.alignment import Alignment, align
+from ...notation.comparing.alignment import Alignment, align
 from ...support.errors import InputError
 from ...support.progress import track
 from ..error_statistics import mean_run_length

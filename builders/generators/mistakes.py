@@ -6,8 +6,8 @@ Each takes one event that its table entry selects. The caller mends the beams an
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ...notation.grammar import Token, note_text, parse_token, space_at_or_above
-from ...notation.spelling import nearest_space
+from ...notation.tokens.grammar import Token, note_text, parse_token, space_at_or_above
+from ...notation.tokens.spelling import nearest_space
 from .editable import EditableMeasure, Event, respelled, rests_for
 from .stream import Stream
 

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from functools import cache, cached_property
 from pathlib import Path
 
-from ...notation.grammar import parse_token
+from ...notation.tokens.grammar import parse_token
 from ...support.errors import InputError
 from ...support.files import read_versioned_json, write_json
 from ..catalogue import DATA
@@ -104,11 +104,18 @@ def _apply(outcome: str, seen_on: str, token: str) -> tuple[str, ...]:
     operation, _, text = outcome.partition(" ")
     if operation in (SAME, DELETE):
         return (token,) if operation == SAME else ()
-    there, here, new = parse_token(seen_on).position, parse_token(token).position, parse_token(text)
-    if there is not None and here is not None and new.position is not None:
-        shift = here - there
-        text = new.at(new.position + (shift - shift % 2 if new.kind in ("dot", "articulation") else shift))
+    there, here = parse_token(seen_on).position, parse_token(token).position
+    if there is not None and here is not None:
+        text = _moved(text, here - there)
     return (token, text) if operation == INSERT else (text,)
+
+
+@cache
+def _moved(text: str, shift: int) -> str:
+    token = parse_token(text)
+    if token.position is None:
+        return text
+    return token.at(token.position + (shift - shift % 2 if token.kind in ("dot", "articulation") else shift))
 
 
 @cache

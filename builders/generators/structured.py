@@ -8,9 +8,9 @@ extra barline puts a staff out of step until the system ends, and a missed clef 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...notation.grammar import REGULAR_BARLINE, RETURN_TO_TOP
-from ...notation.layout import Layout, StaffMeasure, parse_tokens
-from ...notation.rhythm import EPSILON
+from ...notation.music.rhythm import EPSILON
+from ...notation.tokens.grammar import REGULAR_BARLINE, RETURN_TO_TOP
+from ...notation.tokens.layout import Layout, StaffMeasure, parse_tokens
 from .editable import EditableMeasure, Event
 from .mistakes import MISTAKES, Mistake
 from .model import ErrorModel

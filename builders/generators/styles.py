@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Sequence
 
-from ...notation.classes import without
-from ...notation.engraving import stem_for
-from ...notation.grammar import beat_length, note_text
-from ...notation.layout import parse_tokens
+from ...notation.music.engraving import stem_for
+from ...notation.tokens.classes import without
+from ...notation.tokens.grammar import beat_length, note_text
+from ...notation.tokens.layout import parse_tokens
 from .stream import Stream
 
 OPTIONAL_CLASSES = ("slur", "dynamic", "staccato", "accent", "articulation", "ornament", "fermata", "grace", "tremolo")

@@ -7,8 +7,8 @@ throughout, may misread a figure in the same way each time, and may leave a staf
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 
-from ...notation.grammar import REGULAR_BARLINE
-from ...notation.layout import StaffMeasure, parse_tokens
+from ...notation.tokens.grammar import REGULAR_BARLINE
+from ...notation.tokens.layout import StaffMeasure, parse_tokens
 from .editable import EditableMeasure, Event
 from .mistakes import MISTAKES
 from .model import ErrorModel

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from ...notation.grammar import Token, parse_token, space_at_or_above
-from ...notation.spelling import nearest_space
+from ...notation.tokens.grammar import Token, parse_token, space_at_or_above
+from ...notation.tokens.spelling import nearest_space
 from .editable import EditableMeasure as Measure
 from .editable import Event, respelled
 from .mistakes import Mistake

@@ -2,7 +2,7 @@
 
 from pathlib import PurePosixPath
 
-from ...notation.convert import find_musescore
+from ...notation.formats.convert import find_musescore
 from ...notation.score import tokenize
 from ...support.workers import parallel_map
 from ..catalogue import find_work

@@ -6,12 +6,13 @@ from functools import cache
 from itertools import pairwise
 from pathlib import Path, PurePosixPath
 
-from ...notation.convert import open_document
-from ...notation.grammar import RETURN_TO_TOP, parse_token
+from ...notation.formats.convert import open_document
 from ...notation.score import Score, score_of
-from ...notation.spellings import with_measure_rests_written_out
+from ...notation.tokens.grammar import RETURN_TO_TOP, parse_token
+from ...notation.tokens.spellings import with_measure_rests_written_out
 from ...support.errors import InputError
 from ...support.workers import parallel_map
+from ..catalogue import SPLITS, Splits
 from .source import Piece, Reading, Source
 
 SOURCE = Source(
@@ -36,6 +37,11 @@ def _paths(folder: str) -> dict[str, str]:
         for path in SOURCE.checksums
         if path.startswith(folder) and (found := _NAME.search(PurePosixPath(path).name))
     }
+
+
+def _split_of(name: str) -> str:
+    number = name.partition("_")[0]
+    return "train" if number in _TRAIN else "validation" if number in _VALIDATION else "test"
 
 
 def _runs(score: Score) -> list[Counter[tuple[object, ...]]]:
@@ -82,18 +88,17 @@ def _read_pair(job: tuple[str, Path, Path]) -> tuple[Piece | None, str | None]:
     order = staff_order(omr, correct)
     note = f"{name}: the corrected staves are put in the output's order." if order != sorted(order) else None
     number, _, movement = name.partition("_")
-    split = "train" if number in _TRAIN else "validation" if number in _VALIDATION else "test"
     work = f"saint-saens-{number.lower()}"
     # The engine has no measure rest, and writes one of the measure's length. That is its convention and no misreading.
     reference = with_measure_rests_written_out(with_staves_in_order(correct, order))
     identity = (f"{work}-{movement}", work, int(movement) or None, "Camille Saint-Saëns", SOURCE.name, SOURCE.license)
-    return Piece(*identity, split, reference, omr.tokens), note
+    return Piece(*identity, _split_of(name), reference, omr.tokens), note
 
 
 @cache
-def read() -> Reading:
+def read(splits: Splits = SPLITS) -> Reading:
     omr, corrected = _paths("predicted"), _paths("ground_truth")
-    names = sorted(omr.keys() & corrected.keys())
+    names = sorted(name for name in omr.keys() & corrected.keys() if _split_of(name) in splits)
     files = (SOURCE.fetch([side[name] for name in names]) for side in (omr, corrected))
     outcomes = list(parallel_map(_read_pair, list(zip(names, *files, strict=True)), "Reading CollabScore"))
     notes = [note for _, note in outcomes if note]

@@ -2,12 +2,14 @@
 
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from ...notation.events import Bar, Staff
-from ...notation.score import read_movements
+from ...notation.formats.convert import open_document
+from ...notation.formats.xmlfile import Document
+from ...notation.music.events import Bar, Staff
+from ...notation.score import movements_of
 
 SHORTEST_MOVEMENT = 4
 _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII")
@@ -21,9 +23,15 @@ class Movements(NamedTuple):
     tokens: list[list[str]]
 
 
-def cut_into_movements(path: Path, known_starts: Mapping[str, list[int]] | None = None) -> Movements:
+def cut_into_movements(
+    path: Path,
+    known_starts: Mapping[str, list[int]] | None = None,
+    open_file: Callable[[Path], Document] = open_document,
+) -> Movements:
     """`known_starts` gives measure indices by file name, for files that do not mark their movements."""
-    scores = read_movements(path, lambda staves: (known_starts or {}).get(path.name) or find_movement_starts(staves))
+    scores = movements_of(
+        open_file(path), lambda staves: (known_starts or {}).get(path.name) or find_movement_starts(staves)
+    )
     numeral = scores[0].document.root.findtext("movement-number", "").strip()
     return Movements(
         _NUMERALS.index(numeral) + 1 if numeral in _NUMERALS else 1,

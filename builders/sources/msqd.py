@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 
 from ...notation.score import tokenize
 from ...support.workers import parallel_map
-from ..catalogue import find_work
+from ..catalogue import SPLITS, Splits, Work, find_work
 from .source import Reading, Source
 
 SOURCE = Source(
@@ -25,22 +25,27 @@ FINAL_STAGE = STAGES[-1]
 UNSCORED = frozenset({"dynamic", "accent", "articulation"})
 
 
+def _place_of(name: str) -> tuple[Work, int]:
+    folder, _, movement = name.rpartition("_")
+    return find_work(SOURCE.name, folder), int(movement)
+
+
 @cache
-def stage_tokens(stage: str) -> dict[str, list[str]]:
+def stage_tokens(stage: str, splits: Splits = SPLITS) -> dict[str, list[str]]:
     """By movement, such as `2_op13_4`."""
-    paths = [path for path in SOURCE.checksums if f"/{stage}/" in path]
-    names = [PurePosixPath(path).stem.rpartition("_")[0] for path in paths]
-    return dict(zip(names, parallel_map(tokenize, SOURCE.fetch(paths), f"Reading MSQD {stage}"), strict=True))
+    named = {PurePosixPath(path).stem.rpartition("_")[0]: path for path in SOURCE.checksums if f"/{stage}/" in path}
+    paths = {name: path for name, path in named.items() if Work.split_of(*_place_of(name)) in splits}
+    files = SOURCE.fetch(list(paths.values()))
+    return dict(zip(paths, parallel_map(tokenize, files, f"Reading MSQD {stage}"), strict=True))
 
 
-def read(stage: str) -> Reading:
+def read(stage: str, splits: Splits = SPLITS) -> Reading:
     reading = Reading()
-    omr = stage_tokens(stage)
-    for name, reference in stage_tokens(FINAL_STAGE).items():
-        folder, _, movement = name.rpartition("_")
-        work = find_work(SOURCE.name, folder)
+    omr = stage_tokens(stage, splits)
+    for name, reference in stage_tokens(FINAL_STAGE, splits).items():
+        work, movement = _place_of(name)
         if name in omr:
-            reading.pieces.append(SOURCE.piece(f"{work.id}-{movement}", work, int(movement), reference, omr[name]))
+            reading.pieces.append(SOURCE.piece(f"{work.id}-{movement}", work, movement, reference, omr[name]))
         else:
             reading.notes.append(f"Left out {name}: MSQD has no file for it at this stage.")
     return reading

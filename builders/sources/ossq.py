@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import PurePosixPath
 
 from ...support.workers import parallel_map
-from ..catalogue import find_work
+from ..catalogue import SPLITS, Splits, find_work
 from .movements import cut_into_movements
 from .source import Reading, Source
 
@@ -39,14 +39,16 @@ def paths_in(split: str) -> list[str]:
 
 
 @cache
-def read() -> Reading:
+def read(splits: Splits = SPLITS) -> Reading:
     set_ids = _set_ids()
-    files = SOURCE.fetch([path for path in SOURCE.checksums if path.endswith(".mxl")])
+    unwanted = {row["id"] for row in _table("sets") if not find_work(SOURCE.name, row["id"]).is_in(splits)}
+    scores = (PurePosixPath(path) for path in SOURCE.checksums if path.endswith(".mxl"))
+    files = SOURCE.fetch([str(path) for path in scores if set_ids[path.stem] not in unwanted])
     movements = defaultdict(list)
     for file, cut in zip(files, parallel_map(cut_into_movements, files, "Reading OSSQ"), strict=True):
         movements[set_ids[file.stem]].append(cut)
     reading = Reading()
-    for listed in _table("sets"):
+    for listed in (row for row in _table("sets") if row["id"] not in unwanted):
         work = find_work(SOURCE.name, listed["id"])
         found = [tokens for cut in sorted(movements.pop(listed["id"])) for tokens in cut.tokens]
         if len(found) != int(listed["movements"]):

@@ -4,7 +4,7 @@ import json
 import re
 from pathlib import Path, PurePosixPath
 
-from ...notation.likeness import shared_token_share
+from ...notation.comparing.likeness import shared_token_share
 from ...notation.score import tokenize
 from ...support.workers import parallel_map
 from ..fingerprints import SAME_MUSIC_SHARE, overlaps_across_splits

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path, PurePosixPath
 
-from ...notation.alignment import align
-from ...notation.score import Score, read_score, tokenize
+from ...notation.comparing.alignment import align
+from ...notation.formats.text_formats import as_mei
+from ...notation.formats.xmlfile import load_document
+from ...notation.score import Score, read_score, score_of
 from ...support.workers import parallel_map
 from ..catalogue import SPLITS, find_work
 from . import msqd
@@ -88,9 +90,14 @@ def read_msqd() -> Reading:
     return Reading(with_scans, [f"Left out {lacking}: their scans could not be had."])
 
 
+def _released_tokens(path: Path) -> list[str]:
+    """The released rows lack the time signatures that are written C or cut C."""
+    return score_of(load_document(as_mei(path.read_bytes(), "humdrum", path), path)).tokens
+
+
 def read_mozart() -> Reading:
     found = [(split, piece) for split in SPLITS for piece in mozart_pieces(split)]
-    references = parallel_map(tokenize, [piece.score for _, piece in found], "Reading Mozart")
+    references = parallel_map(_released_tokens, [piece.score for _, piece in found], "Reading Mozart")
     return Reading(
         [
             Piece(

@@ -43,7 +43,8 @@ class Source:
 class Piece:
     """A correct score, with its OMR output if there is any. `movement` is None for a whole work.
 
-    `rate` multiplies the usual rate of synthetic errors, for a piece that gets those. `scan` is its pages.
+    `rate` multiplies the usual rate of synthetic errors, for a piece that gets those. `scan` is its pages,
+    and `scan_made_from` their source files, if they are not those themselves.
     """
 
     id: str
@@ -56,7 +57,8 @@ class Piece:
     reference: list[str]
     omr: list[str] | None = None
     rate: float = 1.0
-    scan: Path | None = None
+    scan: Path | tuple[Path, ...] | None = None
+    scan_made_from: Path | tuple[Path, ...] | None = None
 
 
 @dataclass

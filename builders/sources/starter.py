@@ -5,11 +5,15 @@ from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
-from ...notation.score import tokenize
+from lxml import etree
+
+from ...notation.formats.convert import open_document
+from ...notation.formats.xmlfile import Document
+from ...notation.score import score_of
 from ...support.errors import UnavailableError
 from ...support.files import sha256_of
 from ...support.workers import parallel_map
-from ..catalogue import find_work
+from ..catalogue import SPLITS, Splits, find_work
 from .movements import cut_into_movements
 from .source import Reading, Source
 
@@ -41,7 +45,15 @@ def package_file(path: str) -> Path:
     return found
 
 
-def read() -> Reading:
+def _as_released(path: Path) -> Document:
+    """In the released rows, a forward repeat on a measure's right side opens that measure, and not the next."""
+    document = open_document(path)
+    for repeat in document.root.xpath(".//barline[@location='right']/repeat[@direction='forward']"):
+        etree.SubElement(repeat.getparent().getparent(), "barline", location="left").append(repeat)
+    return document
+
+
+def read(splits: Splits = SPLITS) -> Reading:
     reading = Reading()
     quartets = {}
     test_music: dict[str, list[str]] = {}
@@ -52,7 +64,7 @@ def read() -> Reading:
             work = find_work(SOURCE.name, "/".join(path.removesuffix(".mxl").split("/")[1:3]))
             if "test" in work.splits:
                 test_music.setdefault(work.id, []).append(Path(path).name)
-            else:
+            elif work.is_in(splits):
                 quartets[path] = work
     reading.notes += [
         f"Left out {work} ({', '.join(names)}): it is test music, and this test split is for real errors."
@@ -60,12 +72,13 @@ def read() -> Reading:
     ]
     numbers: Counter[str] = Counter()
     files = [package_file(path) for path in quartets]
-    cuts = parallel_map(partial(cut_into_movements, known_starts=_MOVEMENT_STARTS), files, "Reading music21")
+    cut_file = partial(cut_into_movements, known_starts=_MOVEMENT_STARTS, open_file=_as_released)
+    cuts = parallel_map(cut_file, files, "Reading music21")
     for work, cut in zip(quartets.values(), cuts, strict=True):
         for tokens in cut.tokens:
             numbers[work.id] += 1
             reading.pieces.append(SOURCE.piece(f"{work.id}-{numbers[work.id]}", work, numbers[work.id], tokens))
     work = find_work(SOURCE.name, "k525")
-    reference, omr = (tokenize(package_file(path)) for path in (CORRECTED_FILE, OMR_FILE))
+    reference, omr = (score_of(_as_released(package_file(path))).tokens for path in (CORRECTED_FILE, OMR_FILE))
     reading.pieces.append(SOURCE.piece(f"{work.id}-1", work, 1, reference, omr))
     return reading

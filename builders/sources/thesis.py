@@ -2,8 +2,8 @@
 
 import re
 
-from ...notation.grammar import STACK
-from ..catalogue import find_work
+from ...notation.tokens.grammar import STACK
+from ..catalogue import SPLITS, Splits, find_work
 from .source import Reading, Source
 
 SOURCE = Source(
@@ -21,7 +21,7 @@ _FILES = ("processed_datasets/paired_quartets_bymeasure.h5", "processed_datasets
 _MOVEMENT = re.compile(r"(mendelssohn_\w+)_(\d)|(.*?)_?MVT(\d)")
 
 
-def read(group: str) -> Reading:
+def read(group: str, splits: Splits = SPLITS) -> Reading:
     """`group` is `omr_quartets` or `onepass_quartets`. A piece keeps its published name as its id."""
     import h5py
 
@@ -38,6 +38,8 @@ def read(group: str) -> Reading:
                 numbered = _MOVEMENT.fullmatch(title)
                 work = find_work(SOURCE.name, (numbered[1] or numbered[3]) if numbered else title)
                 movement = int(numbered[2] or numbered[4]) if numbered else None
+                if work.split_of(movement) not in splits:
+                    continue
                 reference, omr = ([words[index] for index in ids[:].tolist()] for ids in (correct, split[group][name]))
                 reading.pieces.append(SOURCE.piece(name, work, movement, reference, omr))
     return reading

@@ -4,13 +4,12 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from ..events import TICKS_PER_QUARTER, Bar, Mark, Note, Shift, Sign
-from ..musicxml_symbols import number, whole_number
-from ..xmlfile import Element
-from .layers import Event, Reading, add_mark, set_beam
-from .vocabulary import DYNAMIC_GLYPHS, DYNAMICS, ORNAMENTS, text_of
-
-_SECOND_TIMESTAMP = re.compile(r"\s*(?:(\d{1,5})m\s*\+\s*)?([\d.]+)\s*")
+from ..formats.xmlfile import Element
+from ..music.events import Bar, Mark, Note, Shift, Sign
+from ..musicxml.symbols import whole_number
+from .marks import add_mark, set_beam
+from .reading import Event, Reading
+from .vocabulary import DYNAMIC_GLYPHS, DYNAMICS, ORNAMENTS, end_stamp, text_of, ticks_at
 
 
 @dataclass
@@ -28,7 +27,8 @@ class Controls:
                 self._by_place[event.staff, event.measure].append(event)
 
     def attach(self, control: Element, measure: int) -> None:
-        tag = control.tag
+        tag, written = control.tag, next(iter(self.bars.values()))[measure].element
+        self._measure, self._is_copy = measure, written not in control.iterancestors("measure")
         if control.get("visible") == "false":
             return
         if tag in ("slur", "phrase", "tie", "lv"):
@@ -53,11 +53,17 @@ class Controls:
         return str(staff) if staff in self.bars else next(iter(self.bars))
 
     def _onset(self, staff: str, measure: int, timestamp: str | None) -> int:
-        return round(max(number(timestamp, 1) - 1, 0) * 4 / self.units[staff][measure] * TICKS_PER_QUARTER)
+        return round(ticks_at(timestamp, self.units[staff][measure]))
 
     def _by_id(self, control: Element, name: str | None) -> tuple[Event, Note] | None:
-        element = self.reading.index.find(name, control)
-        event = self.reading.events.get(element)
+        index = self.reading.index
+        element = index.find(name, control)
+        if self._is_copy and element is not None:  # it points at the copies of its notes
+            event = self.reading.copies.get(
+                (element, self._measure + index.measure_of(element) - index.measure_of(control))
+            )
+        else:
+            event = self.reading.events.get(element)
         return (event, next((note for note in event.notes if note.element is element), event.head)) if event else None
 
     def _by_time(self, control: Element, staff: str, measure: int, timestamp: str) -> tuple[Event, Note] | None:
@@ -85,13 +91,15 @@ class Controls:
 
     def _end(self, control: Element, measure: int) -> tuple[Event, Note] | None:
         found = self._by_id(control, control.get("endid") or next(reversed(control.get("plist", "").split()), None))
-        later = _SECOND_TIMESTAMP.fullmatch(control.get("tstamp2", ""))
+        later = end_stamp(control)
         if found or not later:
             return found
-        return self._by_time(control, self._staff(control, -1), measure + int(later[1] or 0), later[2])
+        return self._by_time(control, self._staff(control, -1), measure + later[0], later[1])
 
     def _curve(self, control: Element, measure: int) -> None:
         start, end = self._start(control, measure), self._end(control, measure)
+        if self._is_copy and not (start and end) and control.tag != "lv":
+            return  # its other end is in a measure that was not copied with it
         if start and end:
             self.reading.crossings.add((start[0].staff, end[0].staff))
             if control.tag != "tie" and _when(end[0]) < _when(start[0]):  # it is drawn the same from either end

@@ -7,10 +7,10 @@ has a token. A position counts from the clef in force in the same file, so that 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..grammar import LINE_BREAK
-from ..musicxml_symbols import whole_number
-from ..pitch import STEPS
-from ..xmlfile import Element
+from ..formats.xmlfile import Element
+from ..music.pitch import STEPS
+from ..musicxml.symbols import whole_number
+from ..tokens.grammar import LINE_BREAK
 
 _CLEF_PITCHES = {"C": 21, "F": 24, "G": 25}
 

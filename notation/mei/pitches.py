@@ -1,8 +1,8 @@
 """Works out how MEI's notes sound, which a file may leave to the key, earlier accidentals, ties and octave lines."""
 
-from ..engraving import is_tied_over
-from ..events import Bar, Note
-from ..staff_state import StaffState, in_engraving_order, precedes
+from ..music.engraving import is_tied_over
+from ..music.events import Bar, Note
+from ..tokens.staff_state import StaffState, in_engraving_order, precedes
 
 
 def settle_pitches(bars: list[Bar], stated: set[Note]) -> None:

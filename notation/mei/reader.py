@@ -3,17 +3,22 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from ..events import TICKS_PER_QUARTER, Bar, Barline, Note, Sign, Staff
-from ..grammar import meter_length, meter_unit
-from ..xmlfile import Element
+from ..formats.xmlfile import Element
+from ..music.events import Bar, Barline, Note, Sign, Staff
+from ..tokens.grammar import meter_unit
 from .controls import Controls
 from .index import Index
-from .layers import LayerReader, Reading
+from .layers import LayerReader
+from .meters import Meters
 from .pitches import settle_pitches
+from .reading import LimitError, Reading
 from .signatures import signs_of_definition
-from .vocabulary import BAR_STYLES, VALUES, children, text_of
+from .tuplets import Spans
+from .vocabulary import BAR_STYLES, children, text_of
 
 MAX_STAVES = 200
+# A measure's `metcon`, and a staff's or layer's for incomplete and overfull.
+_IRREGULAR = ("false", "i", "o")
 # With [1], the search stops at the first.
 _PRINTS = {
     "accidentals": "descendant::*[@accid][1]",
@@ -42,15 +47,47 @@ def read_staves(movements: list[Element]) -> list[Staff]:
     if not movements:
         return []
     index = Index(movements[0] if len(movements) == 1 else movements[0].getroottree().getroot())
-    scores = [score for movement in movements for score in movement.iterfind("score")]
-    staves: list[Staff] = []
+    if all(movement.find("score") is not None for movement in movements):
+        return _read(index, [[score for movement in movements for score in movement.iterfind("score")]])
     # A movement has a score or, failing that, a part for each player.
-    for containers in [scores] if scores else [[part] for part in movements[0].iterfind("parts/part")]:
-        reader = _ScoreReader(Reading(index))
+    scores = (each.findall("score") for each in movements)
+    parts = ([[part] for part in each.iterfind("parts/part")] for each in movements)
+    return _in_succession([_read(index, [score] if score else own) for score, own in zip(scores, parts, strict=True)])
+
+
+def _read(index: Index, parts: list[list[Element]]) -> list[Staff]:
+    staves: list[Staff] = []
+    spent = 0
+    for containers in parts:
+        reader = _ScoreReader(Reading(index, spent=spent))
         for container in containers:
             reader.walk(container)
         staves += reader.finish(staves[-1].part + 1 if staves else 0)
+        spent = reader.reading.spent
     return staves
+
+
+def _in_succession(movements: list[list[Staff]]) -> list[Staff]:
+    """A staff goes on in the first of its name. One that a movement lacks is absent from it."""
+    joined: list[Staff] = []
+    rounds: list[Bar] = []
+    for staves in filter(None, movements):
+        free, first_part = joined.copy(), joined[-1].part + 1 if joined else 0
+        for staff in staves:
+            same = [each for each in free if each.name == staff.name] or [
+                each for each in free if not (each.name and staff.name)
+            ]
+            if same:
+                free = [each for each in free if each is not same[0]]
+                same[0].bars += [*map(_absent, rounds[len(same[0].bars) :]), *staff.bars]
+            else:
+                joined.append(replace(staff, bars=[*map(_absent, rounds), *staff.bars], part=first_part + staff.part))
+        rounds = max(joined, key=lambda each: len(each.bars)).bars.copy()
+        if len(joined) > MAX_STAVES:
+            raise LimitError(f"it has more than the limit of {MAX_STAVES} staves. Split the file.")
+        for each in free:
+            each.bars += map(_absent, rounds[len(each.bars) :])
+    return joined
 
 
 def _number_of(element: Element, position: int) -> str:
@@ -67,13 +104,15 @@ class _ScoreReader:
         self.bars: dict[str, list[Bar]] = {}
         self.units: dict[str, list[int]] = {}
         self.names: dict[str, str] = {}
-        self.meters: dict[str, str] = {}
+        self.meters: defaultdict[str, Meters] = defaultdict(Meters)
+        self.spans = Spans(reading)
         # Signs that wait for a staff's next measure, and those that a staff defined later starts with.
         self.pending: defaultdict[str, dict[str, Sign]] = defaultdict(dict)
         self.for_all: dict[str, Sign] = {}
         self.rounds: list[Bar] = []
         self.controls: list[tuple[Element, int]] = []
         self.breaks = False
+        self.notes_cross_barlines = False
 
     def walk(self, container: Element) -> None:
         for element in children(container):
@@ -91,23 +130,30 @@ class _ScoreReader:
                     self.rounds[first].barlines.append(Barline(element, "left", volta=True))
                     self.rounds[-1].barlines.append(Barline(element, "right", volta=True))
 
-    def _staff(self, number: str) -> bool:
-        """Adds a staff that is new, as absent so far. Says whether there was room."""
-        if number not in self.bars and len(self.bars) < MAX_STAVES:
+    def _staff(self, number: str) -> None:
+        """Adds a staff that is new, as absent so far."""
+        if number not in self.bars:
+            if len(self.bars) == MAX_STAVES:
+                raise LimitError(f"it has more than the limit of {MAX_STAVES} staves. Split the file.")
+            self.reading.spend(len(self.rounds))
             self.bars[number] = [_absent(each) for each in self.rounds]
             self.units[number] = [4] * len(self.rounds)
             self.pending[number] = self.for_all | self.pending[number]
-        return number in self.bars
 
     def _define(self, definition: Element, number: str | None = None) -> None:
-        self.reading.default_value = VALUES.get(definition.get("dur.default"), self.reading.default_value)
         signs = {sign.kind: sign for sign in signs_of_definition(definition)}
         if definition.tag == "staffDef":
             number = number or _number_of(definition, 0)
-            if self._staff(number):
-                self.pending[number] |= signs
-                self.names[number] = self.names.get(number) or _label(definition)
+            self._staff(number)
+            self.pending[number] |= signs
+            self.names[number] = self.names.get(number) or _label(definition)
+            self.reading.set_defaults(definition, number)
+            for at, layer in enumerate(definition.iterfind("layerDef")):
+                self.reading.set_defaults(layer, number, _number_of(layer, at))
             return
+        self.reading.set_defaults(definition)
+        if method := definition.get("bar.method"):  # editors of early music draw them only between the staves
+            self.notes_cross_barlines = method == "mensur"
         self.for_all |= signs
         for each in self.bars:
             self.pending[each] |= signs
@@ -123,38 +169,28 @@ class _ScoreReader:
                 self.names |= {each: self.names.get(each) or _label(group) for each in members}
 
     def _read_measure(self, written: Element) -> None:
-        measure = self.reading.index.original(written)
-        staves: list[tuple[str, Element]] = []
-        for element in children(measure):
-            inner = (
-                next((each for each in children(element) if each.tag == "staff"), None)
-                if element.tag == "ossia"
-                else element
-            )
-            if inner is None:
-                continue
-            if inner.tag == "staff":
-                number = _number_of(inner, len(staves))
-                staves += [(number, self.reading.index.original(inner))] * self._staff(number)
-                for definition in inner.iterfind("staffDef"):
+        index = self.reading.index
+        measure = index.original(written)
+        staves: list[tuple[str, Element, bool]] = []
+        for element in [*children(measure), *(children(written) if written is not measure else ())]:
+            self.reading.spend()
+            if element.tag == "staff":
+                number = _number_of(element, len(staves))
+                staves.append((number, element, written is not measure))
+                self._staff(number)
+                for definition in index.original(element).iterfind("staffDef"):
                     self._define(definition, number)
             elif element.tag in ("scoreDef", "staffDef"):
                 self._define(element)
             elif element.tag == "tupletSpan":
-                self._note_tuplet_span(element)
+                self.spans.note(element)
             else:
                 self.controls.append((element, len(self.rounds)))
-        self._open_round(written, measure)
-        rests = [self._read_staff(number, staff) for number, staff in staves]
-        for _ in range(max(rests, default=0) - 1):
+        self._open_round(written, index.attributes(written))
+        layers = [layer for staff in staves for layer in self._read_staff(*staff)]
+        self._end_round(layers)
+        for _ in range(max((each.multirest for each in layers), default=0) - 1):
             self._continue_multirest()
-
-    def _note_tuplet_span(self, span: Element) -> None:
-        listed = span.get("plist", "").split() or [None]
-        first = self.reading.index.find(span.get("startid") or listed[0], span)
-        last = self.reading.index.find(span.get("endid") or listed[-1], span)
-        if first is not None and last is not None and next(first.iterancestors("tuplet"), None) is None:
-            self.reading.tuplet_spans[first] = (span, last)
 
     def _implied_number(self, measure: Element) -> str:
         """Among numbered measures, one without is a pickup or the second half of a divided one."""
@@ -163,7 +199,8 @@ class _ScoreReader:
         before = self.rounds[-1]
         return before.number if before.element.get("n") else str(len(self.rounds) + 1)
 
-    def _open_round(self, written: Element, measure: Element) -> None:
+    def _open_round(self, measure: Element, stated: dict[str, str]) -> None:
+        self.reading.spend(len(self.bars))
         barlines = [
             Barline(
                 measure,
@@ -173,30 +210,32 @@ class _ScoreReader:
                 form in ("rptend", "rptboth"),
             )
             for side in ("left", "right")
-            if (form := measure.get(side))
+            if (form := stated.get(side))
         ]
-        number = written.get("n") or written.get("label") or self._implied_number(written)
-        self.rounds.append(Bar(written, number, barlines=barlines, starts_system=self.breaks))
+        number = measure.get("n") or measure.get("label") or self._implied_number(measure)
+        self.rounds.append(Bar(measure, number, barlines=barlines, starts_system=self.breaks))
         self.breaks = False
         for staff, bars in self.bars.items():
-            bar = _absent(self.rounds[-1])
+            bar, meters = _absent(self.rounds[-1]), self.meters[staff]
+            bar.is_irregular = stated.get("metcon") in _IRREGULAR or self.notes_cross_barlines
             for sign in self.pending.pop(staff, {}).values():
                 # A definition restates what has not changed. A <meterSig> is there to be printed.
-                if (sign.kind, sign.value) != ("time", self.meters.get(staff)) or sign.element.tag == "meterSig":
+                if (sign.kind, sign.value) != ("time", meters.stated) or sign.element.tag == "meterSig":
                     bar.signs.append(replace(sign, order=-1))
-                if sign.kind == "time":
-                    self.meters[staff] = sign.value
+                if sign.kind == "time" and (sign.value != meters.stated or sign.element.tag == "meterSig"):
+                    meters.take(sign)
             bars.append(bar)
-            self.units[staff].append(meter_unit(self.meters.get(staff, "")))
+            self.units[staff].append(meter_unit(meters.now or ""))
 
-    def _read_staff(self, number: str, staff: Element) -> int:
-        """Returns the number of measures that it rests for, if it holds a multi-measure rest."""
-        bar, rests = self.bars[number][-1], 0
-        is_visible = staff.get("visible") != "false"
-        for position, written in enumerate(each for each in children(staff) if each.tag == "layer"):
-            layer, name = self.reading.index.original(written), _number_of(written, position)
-            if is_visible and bar.stands_in == "absent" and len(layer):
+    def _read_staff(self, number: str, written: Element, is_copy: bool) -> list[LayerReader]:
+        index, bar, meters = self.reading.index, self.bars[number][-1], self.meters[number]
+        staff, stated, readers = index.original(written), index.attributes(written), []
+        for position, element in enumerate(each for each in children(staff) if each.tag == "layer"):
+            self.reading.spend()
+            layer, own, name = index.original(element), index.attributes(element), _number_of(element, position)
+            if stated.get("visible") != "false" and bar.stands_in == "absent" and len(layer):
                 bar.stands_in = None
+            bar.is_irregular |= any(each.get("metcon") in _IRREGULAR for each in (stated, own))
             reader = LayerReader(
                 self.reading,
                 lambda other: self.bars[other][-1] if other in self.bars else None,
@@ -204,18 +243,35 @@ class _ScoreReader:
                 name,
                 f"{list(self.bars).index(number) + 1}.{name:0>2}",
                 len(self.rounds) - 1,
-                (meter_length(self.meters.get(number, "")) or 4) * TICKS_PER_QUARTER,
-                is_visible and layer.get("visible") != "false",
+                meters.ticks,
+                "false" not in (stated.get("visible"), own.get("visible")) and not index.is_shared(element),
+                _spans=self.spans,
+                _copied=is_copy or staff is not written or layer is not element,
+                unit=self.units[number][-1],
             )
+            self.spans.note_attributes(layer)
             reader.read(layer)
-            rests = max(rests, reader.multirest)
+            readers.append(reader)
         for sign in bar.signs:
-            if sign.kind == "time":
-                self.meters[number], self.units[number][-1] = sign.value, meter_unit(sign.value)
-        return rests
+            if sign.kind == "time" and sign.order >= 0:
+                meters.take(sign)
+                self.units[number][-1] = meter_unit(meters.now or "")
+        return readers
+
+    def _end_round(self, layers: list[LayerReader]) -> None:
+        self.spans.end_measure(len(self.rounds) - 1)
+        is_first = len(self.rounds) == 1
+        longest = max((each.cursor for each in layers if not each.has_fillers), default=0.0)
+        for layer in (each for each in layers if each.has_fillers):
+            meters = self.meters[layer.staff]
+            has_own_length = longest and (is_first or layer.bar.is_irregular or not meters.now)
+            layer.fill(longest if has_own_length else meters.ticks)
+        for number, bars in self.bars.items():
+            self.meters[number].end_measure(bars[-1], longest, is_first)
 
     def _continue_multirest(self) -> None:
         """As MusicXML has it: a measure for each one that is rested."""
+        self.reading.spend(len(self.bars))
         last = self.rounds[-1]
         closing = [each for each in last.barlines if each.side == "right"]
         last.barlines[:] = [each for each in last.barlines if each.side != "right"]
@@ -226,10 +282,11 @@ class _ScoreReader:
                 rest = Note(
                     rests[0].element, next(self.reading.orders), value="whole", voice=rests[0].voice, fills_measure=True
                 )
-                rest.duration = rest.length = rests[0].duration
+                rest.duration = rest.length = self.meters[number].ticks
                 bar.chords, bar.stands_in = [[rest]], "multirest"
             bars.append(bar)
             self.units[number].append(self.units[number][-1])
+            self.meters[number].end_measure(bar, 0.0, False)
 
     def finish(self, first_part: int) -> list[Staff]:
         if not self.rounds or not self.bars:

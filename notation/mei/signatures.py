@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from ..events import Clef, Key, Sign
-from ..musicxml_symbols import meter_text, whole_number
-from ..pitch import STEPS, key_alterations
-from ..xmlfile import Element
+from ..formats.xmlfile import Element
+from ..music.events import Clef, Key, Sign
+from ..music.pitch import STEPS, key_alterations
+from ..musicxml.symbols import meter_text, whole_number
 from .vocabulary import ACCIDENTALS, children
 
 SIGN_TAGS = ("clef", "clefGrp", "keySig", "meterSig", "meterSigGrp")
@@ -22,7 +22,7 @@ def signs_of_definition(definition: Element) -> Iterator[Sign]:
 
 def sign_of(element: Element) -> Sign | None:
     if element.tag == "meterSigGrp":
-        meters = [sign.value for sign in map(sign_of, children(element)) if sign]
+        meters = [sign.value for sign in map(sign_of, children(element)) if sign and sign.kind == "time"]
         return Sign(0, 0, element, "time", "+".join(meters))
     if element.tag == "clefGrp":
         return next(filter(None, map(sign_of, children(element))), None)

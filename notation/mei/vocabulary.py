@@ -1,8 +1,11 @@
 """MEI's names for things, in ours, and how to look through its editorial markup."""
 
+import re
 from collections.abc import Iterator
 
-from ..xmlfile import Element
+from ..formats.xmlfile import Element
+from ..music.events import TICKS_PER_QUARTER
+from ..musicxml.symbols import number
 
 XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
 VALUES = {"maxima": "maxima", "long": "long", "breve": "breve", "1": "whole", "2": "half", "4": "quarter"}
@@ -54,7 +57,8 @@ ORNAMENTS: dict[str, dict[str | None, str]] = {
     "mordent": {None: "inverted-mordent", "lower": "mordent", "inv": "mordent"},
     "turn": {None: "turn", "lower": "inverted-turn", "inv": "inverted-turn"},
 }
-ORNAMENT_LETTERS = {"t": "trill-mark", "T": "trill-mark", "m": "inverted-mordent", "M": "mordent", "s": "turn"}
+ORNAMENT_LETTERS = {"t": "trill-mark", "T": "trill-mark", "m": "mordent", "M": "inverted-mordent", "S": "turn"}
+ORNAMENT_LETTERS |= {"s": "inverted-turn", "K": "delayed-turn", "k": "turn", "I": "schleifer", "i": "schleifer"}
 BAR_STYLES = {
     "dbl": "double",
     "end": "final",
@@ -150,6 +154,7 @@ _TRANSPARENT = frozenset(
     ]
 )
 _PREFERRED = ("lem", "corr", "reg", "expan")
+_END_STAMP = re.compile(r"\s*(?:(\d{1,5})m\s*\+\s*)?([\d.]+)\s*")
 
 
 def children(element: Element) -> Iterator[Element]:
@@ -162,8 +167,28 @@ def children(element: Element) -> Iterator[Element]:
             options = [each for each in child if isinstance(each.tag, str)]
             for chosen in sorted(options, key=lambda each: each.tag not in _PREFERRED)[:1]:
                 yield from children(chosen) if chosen.tag in _TRANSPARENT else [chosen]
+        elif tag == "ossia":
+            yield from _regular(child)
         elif isinstance(tag, str) and tag != "del":
             yield child
+
+
+def _regular(ossia: Element) -> Iterator[Element]:
+    """What an ossia is the alternative to. Before version 4 nothing marks that, and it comes first."""
+    options = list(children(ossia))
+    regular = [each for each in options if each.tag not in ("oStaff", "oLayer")]
+    yield from regular if len(regular) < len(options) else regular[:1]
+
+
+def ticks_at(stamp: str | None, unit: int) -> float:
+    """A time stamp counts from 1, in the lower number of the time signature."""
+    return max(number(stamp, 1) - 1, 0) * 4 / (unit or 4) * TICKS_PER_QUARTER
+
+
+def end_stamp(control: Element) -> tuple[int, str] | None:
+    """How many measures later it ends, and at what time stamp."""
+    found = _END_STAMP.fullmatch(control.get("tstamp2", ""))
+    return (int(found[1] or 0), found[2]) if found else None
 
 
 def reference(text: str | None) -> str:

@@ -1,6 +1,7 @@
 """What is certainly wrong in a score, worked out from its voices, onsets and meters."""
 
 from ..score import Score
+from .barlines import needless_barlines
 from .lengths import wrong_lengths
 from .spans import open_beams, open_shifts, open_slurs, open_ties
 from .succession import broken_voices
@@ -14,6 +15,8 @@ def find_reasons(score: Score) -> list[Reason]:
         return []
     parts = parts_of(score.staves)
     reasons = list(wrong_lengths(score.staves, parts))
+    if score.document.converted_from != "abc":  # where a final barline may end each strain
+        reasons += needless_barlines(score.staves)
     for part in parts:
         reasons += open_beams(part)
         reasons += [*open_ties(part), *open_slurs(part), *broken_voices(part), *open_shifts(part)]

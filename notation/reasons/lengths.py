@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..events import TICKS_PER_QUARTER, Bar, Note, Staff
-from ..faults import mixed_number
-from ..grammar import is_measurable, meter_length, meter_unit
-from ..spelling import barlines_between
+from ..music.events import TICKS_PER_QUARTER, Bar, Note, Staff
+from ..tokens.faults import mixed_number
+from ..tokens.grammar import is_measurable, meter_length, meter_unit
+from ..tokens.spelling import barlines_between
 from .voices import SLACK, Part, Placed, Reason
 
-_NEIGHBOURS = 4
+EMPTY_MEASURE = "an empty measure"
+_NEIGHBOURS, _HABIT = 4, 4
 
 
 @dataclass
@@ -129,6 +130,7 @@ def wrong_lengths(staves: list[Staff], parts: list[Part]) -> Iterator[Reason]:
         for at, own in enumerate(meters)
     ]
     shortened = _rightly_short(longest, rounds, [max(each.values()) for each in expected])
+    in_old_triplets = _in_old_triplets(parts, expected)
     for index, staff in enumerate(staves):
         is_unmetered = False
         for measure, bar in enumerate(staff.bars):
@@ -138,7 +140,7 @@ def wrong_lengths(staves: list[Staff], parts: list[Part]) -> Iterator[Reason]:
             wanted = shortened.get(measure, expected[measure][index])
             if is_unmetered or bar.is_irregular or any(sign.onset for sign in times) or not wanted:
                 continue
-            if not (extent.fits(wanted) or (meter and not is_measurable(meter))):
+            if not (extent.fits(wanted) or (index, measure) in in_old_triplets or (meter and not is_measurable(meter))):
                 text = _describe(extent.length(wanted), wanted, meter, measure in shortened)
                 yield Reason(index, measure, "length", text)
         if len(staff.bars) < count:
@@ -146,9 +148,32 @@ def wrong_lengths(staves: list[Staff], parts: list[Part]) -> Iterator[Reason]:
             yield Reason(index, len(staff.bars), "length", text)
 
 
+def _in_old_triplets(parts: list[Part], expected: list[dict[int, float]]) -> set[tuple[int, int]]:
+    """Baroque editions write a triplet of eighths as three 16ths, with no number. These staves' measures do so.
+
+    A lost note looks the same, so it must be a habit of the piece. A wrong meter does too, so it must not be the rule.
+    """
+    groups = {}
+    for part in parts:
+        for measure, voices in enumerate(part.voices):
+            for voice in voices.values():
+                timed, staff = [each.note for each in voice if not each.note.grace], voice[0].staff
+                threes = [timed[at].length for at in range(len(timed) - 2) if _is_plain_three(timed[at : at + 3])]
+                if threes and _same(_ends(voice)[1] + sum(threes), expected[measure][staff]):
+                    groups[staff, measure] = len(threes)
+    plain = {measure for (_, measure), count in groups.items() if count > 1}
+    return set(groups) if _HABIT <= len(plain) < len(expected) / 2 else set()
+
+
+def _is_plain_three(notes: list[Note]) -> bool:
+    return [each.beam for each in notes] == ["start", "continue", "stop"] and all(
+        each.length == notes[0].length <= TICKS_PER_QUARTER / 4 and not each.ratio and not each.dots for each in notes
+    )
+
+
 def _describe(length: float, wanted: float, meter: str | None, is_shortened: bool) -> str:
     if not length:
-        return "an empty measure"
+        return EMPTY_MEASURE
     unit = TICKS_PER_QUARTER * 4 / meter_unit(meter or "")
     found, others = mixed_number(length / unit), mixed_number(wanted / unit)
     plural = "s" * (length > unit + SLACK)
@@ -192,7 +217,7 @@ def _rightly_short(bars: list[Bar], rounds: list[dict[int, _Extent]], expected: 
         is_marked = any(
             each.style != "regular" or each.opens_repeat or each.closes_repeat or each.volta for each in lines
         )
-        return is_marked or any(sign.kind in ("time", "key") for sign in bars[measure].signs)
+        return is_marked or any(sign.kind in ("time", "key") and not sign.is_implied for sign in bars[measure].signs)
 
     def is_division(measure: int) -> bool:
         """Whether there is a sign that the barline before this measure divides one."""

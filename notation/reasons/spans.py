@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ..events import Bar, Mark, Note
-from ..pitch import semitones
-from ..spelling import barlines_between
-from ..staff_state import StaffState, in_engraving_order
+from ..music.events import Bar, Mark, Note
+from ..music.pitch import semitones
+from ..tokens.spelling import barlines_between
+from ..tokens.staff_state import StaffState, in_engraving_order
 from .voices import SLACK, Part, Placed, Reason, Voice
 
 End = tuple[Placed, Mark]

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ..events import TICKS_PER_QUARTER
+from ..music.events import TICKS_PER_QUARTER
 from .voices import SLACK, Part, Placed, Reason
 
 _FINEST = TICKS_PER_QUARTER / 16

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from ..events import TICKS_PER_QUARTER, Bar, Note, Staff
-from ..xmlfile import Element
+from ..formats.xmlfile import Element
+from ..music.events import TICKS_PER_QUARTER, Bar, Note, Staff
 
 # Files round the durations of tuplets, so times this close are the same.
 SLACK = TICKS_PER_QUARTER / 40
@@ -14,7 +14,7 @@ SLACK = TICKS_PER_QUARTER / 40
 
 @dataclass(frozen=True)
 class Reason:
-    """`rule` is `length`, `beam`, `tie`, `slur`, `shift`, `tuplet` or `voice`. `element` is its symbol's, if any."""
+    """`rule` is `length`, `beam`, `tie`, `slur`, `shift`, `tuplet`, `voice` or `barline`. `element` is its symbol."""
 
     staff: int
     measure: int

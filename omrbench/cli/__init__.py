@@ -6,13 +6,13 @@ from typing import Annotated
 
 import typer
 
-from omrbench.cli import benchmarking, data, leaderboard, scans, scores, training
+from omrbench.cli import benchmarking, data, fixing, leaderboard, scans, scores, training
 from omrbench.cli.common import add_command
 from omrbench.support.errors import OmrbenchError
 from omrbench.support.version import VERSION
 
 app = typer.Typer(
-    help="A dataset and benchmark for finding errors in optical music recognition output.",
+    help="A dataset and benchmark for finding and correcting errors in optical music recognition output.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -21,6 +21,7 @@ app = typer.Typer(
 )
 for command in (
     scores.check,
+    fixing.fix,
     scans.scan,
     scores.diff,
     scores.tokenize,

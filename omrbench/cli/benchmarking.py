@@ -12,7 +12,8 @@ def evaluate(
     detector: Annotated[
         str,
         typer.Argument(
-            help="A registered name, my_model.py, package.module:name, a checkpoint folder or a predictions file."
+            help="A detector or a corrector: a registered name, my_model.py, package.module:name, a checkpoint folder, "
+            "a predictions file, or a folder of corrected scores."
         ),
     ],
     config: Configs = None,
@@ -30,8 +31,9 @@ def evaluate(
     resamples: Resamples = 1000,
     as_json: Json = False,
 ) -> None:
-    """Score a detector on the suite, or on the configs named."""
+    """Score a detector or a corrector on the suite, or on the configs named."""
     from omrbench.benchmark import harness, reports
+    from omrbench.benchmark.correction import reports as correction_reports
 
     with stdout_to_stderr():
         result = harness.evaluate(
@@ -45,7 +47,8 @@ def evaluate(
             seed=seed,
             resamples=resamples,
         )
-    report(result, as_json, lambda content: reports.describe_result(content, breakdowns))
+    describe = (correction_reports if result["track"] == "correction" else reports).describe_result
+    report(result, as_json, lambda content: describe(content, breakdowns))
 
 
 def compare(
@@ -71,12 +74,12 @@ def export(
     out: Annotated[Path, typer.Option(metavar="FILE", help="A .jsonl, .parquet or .csv file.")] = Path("inputs.jsonl"),
     config: Configs = None,
     split: Annotated[
-        list[str] | None, typer.Option(help="Default: validation and test. train comes with its labels.")
+        list[str] | None, typer.Option(help="Default: validation and test. train comes with its labels and references.")
     ] = None,
     data: Data = None,
     as_json: Json = False,
 ) -> None:
-    """Write the tokens for a detector in another language to score."""
+    """Write the tokens and pages for a detector, a corrector or an OMR engine that runs elsewhere."""
     from omrbench.benchmark.export import describe_export, export_inputs
 
     report(export_inputs(out, config or [], split or ["validation", "test"], data), as_json, describe_export)

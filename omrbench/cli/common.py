@@ -11,6 +11,15 @@ from typing import Annotated, Any
 
 import typer
 
+from omrbench.support.progress import say
+
+Reader = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME|DIR",
+        help="What reads the pages: a name from `omrbench list`, or a trained folder. Default: by what they hold.",
+    ),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
 Configs = Annotated[
     list[str] | None, typer.Option("--config", "-c", metavar="NAME", help="A config; repeat it for more.")
@@ -55,3 +64,14 @@ def _close_the_report() -> None:
     with suppress(OSError, ValueError):
         sys.stdout.flush()
         os.dup2(2, 1)
+
+
+def report_each(reports: list[dict[str, Any]], as_json: bool, describe: Callable[[dict[str, Any]], str]) -> None:
+    """Of several files, some of which may have failed."""
+    errors = [each["error"] for each in reports if each["error"]]
+    if as_json or len(errors) < len(reports):
+        report(reports, as_json, lambda _: "\n\n".join(describe(each) for each in reports if not each["error"]))
+    for error in errors:
+        say(f"Error: {error}")
+    if errors:
+        raise typer.Exit(1)

@@ -15,7 +15,8 @@ def build(
     ] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The dataset folder.")] = Path("omr-errors"),
     pairs: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Make a config from your own omr/ and corrected/ files.")
+        Path | None,
+        typer.Option(metavar="DIR", help="Make a config from your own omr/, corrected/ and, if any, scans/."),
     ] = None,
     name: Annotated[str | None, typer.Option(help="That config's name. Default: the folder's.")] = None,
     as_json: Json = False,
@@ -46,7 +47,7 @@ def _describe_build(built: dict[str, Any]) -> str:
 
 
 def list_all(as_json: Json = False) -> None:
-    """List the configs and the detectors."""
+    """List the configs, detectors, correctors and readers."""
     from omrbench.benchmark.listing import describe_listing, listing
 
     report(listing(), as_json, describe_listing)

@@ -20,13 +20,28 @@ def show(
     style: Annotated[Literal["text", "markdown", "csv", "latex"], typer.Option("--format")] = "text",
     board: Board = None,
     as_json: Json = False,
+    track: Annotated[
+        Literal["detection", "correction"] | None,
+        typer.Option(help="Default: both in text, and detection in JSON and the other formats."),
+    ] = None,
 ) -> None:
     """Print a table per config."""
-    from omrbench.leaderboard.board import read_board, standings
-    from omrbench.leaderboard.tables import FORMATS
+    from omrbench.leaderboard import correction_tables, tables
+    from omrbench.leaderboard.board import correction_standings, entry_files, standings
 
-    tables = standings(read_board(board), config)
-    report({name: list(map(asdict, rows)) for name, rows in tables.items()}, as_json, lambda _: FORMATS[style](tables))
+    entries = {name: result for name, (_, result) in entry_files(board).items()}
+    detectors, correctors = (
+        {name: each for name, each in entries.items() if each.track == own} for own in ("detection", "correction")
+    )
+    track = track or ("correction" if correctors and not detectors else None)
+    if track == "correction":
+        shown, formats = correction_standings(correctors, config), correction_tables.FORMATS
+    else:
+        shown, formats = standings(detectors, config), tables.FORMATS
+    texts = [formats[style](shown)]
+    others = {name: rows for name, rows in correction_standings(correctors).items() if not config or name in config}
+    texts += [correction_tables.as_text(others)] if others and not track and style == "text" else []
+    report({name: list(map(asdict, rows)) for name, rows in shown.items()}, as_json, lambda _: "\n\n".join(texts))
 
 
 def add(
@@ -68,10 +83,11 @@ def site(
     as_json: Json = False,
 ) -> None:
     """Write the board as a page that needs no network."""
-    from omrbench.leaderboard.board import read_board
+    from omrbench.leaderboard.board import entry_files
     from omrbench.leaderboard.site import write_site
 
-    report({"path": str(write_site(read_board(board), out))}, as_json, lambda written: f"Wrote {written['path']}")
+    entries = {name: result for name, (_, result) in entry_files(board).items()}
+    report({"path": str(write_site(entries, out))}, as_json, lambda written: f"Wrote {written['path']}")
 
 
 for command in (show, add, verify, site):

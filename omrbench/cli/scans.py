@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from omrbench.cli.common import Json, report
+from omrbench.cli.common import Json, Reader, report
 from omrbench.support.errors import InputError
 from omrbench.support.files import make_folder
 
@@ -13,10 +13,9 @@ from omrbench.support.files import make_folder
 def scan(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="A PDF, page images, or a folder of them.")],
     html: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the pages with their boxes.")] = None,
-    recogniser: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Read with a folder from `omrbench train recogniser`.")
-    ] = None,
+    recogniser: Annotated[Path | None, typer.Option(metavar="DIR", help="The same as --reader DIR.")] = None,
     as_json: Json = False,
+    reader: Reader = None,
 ) -> None:
     """Find and read the measures on scanned pages."""
     if html and (html.suffix.lower() not in (".html", ".htm") or html.resolve() in map(Path.resolve, files)):
@@ -27,7 +26,7 @@ def scan(
     from omrbench.review.scan_page import describe_scan, report_of_scan, write_scan_page
     from omrbench.scans.reading import read_scan
 
-    read = read_scan(files, recogniser)
+    read = read_scan(files, recogniser, reader=reader)
     if html:
         write_scan_page(read, html)
     report(report_of_scan(read) | {"written": [str(html)] * bool(html)}, as_json, describe_scan)

@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
-from omrbench.cli.common import Json, report, stdout_to_stderr
+from omrbench.cli.common import Json, Reader, report, report_each, stdout_to_stderr
+from omrbench.support.collector import collect_seldom
 from omrbench.support.progress import say
 
 
-def _share(text: str) -> float:
+def share(text: str) -> float:
     try:
         value = float(str(text).strip().removesuffix("%").replace(",", "."))
     except ValueError:
@@ -17,12 +18,8 @@ def _share(text: str) -> float:
     return value / 100 if value > 1 or str(text).endswith("%") else value
 
 
-Sensitivity = Annotated[
-    float,
-    typer.Option(
-        parser=_share, metavar="SHARE", help="The share of errors to catch on the validation data: 0.9 or 90%."
-    ),
-]
+_SENSITIVITY = "The share of errors to catch on the validation data: 0.9 or 90%."
+Sensitivity = Annotated[float, typer.Option(parser=share, metavar="SHARE", help=_SENSITIVITY)]
 Out = Annotated[Path | None, typer.Option(metavar="FILE|DIR", help="Write the score with the marked symbols coloured.")]
 Html = Annotated[Path | None, typer.Option(metavar="FILE|DIR", help="Write a page with the engraved score.")]
 Top = Annotated[int, typer.Option(min=0, help="How many measures to list; 0 for all.")]
@@ -33,11 +30,14 @@ def check(
     detector: Annotated[
         str | None,
         typer.Option(
-            help="A registered name, a Python file or a checkpoint folder. Default: proofreader-2; collator with "
+            help="A registered name, a Python file or a checkpoint folder. Default: proofreader-2; collator-2 with "
             "--scan; chant for square notation."
         ),
     ] = None,
-    sensitivity: Sensitivity = 0.7,
+    sensitivity: Annotated[
+        float | None,
+        typer.Option(parser=share, metavar="SHARE", help=f"{_SENSITIVITY} Default: 70%; 90% with --scan."),
+    ] = None,
     out: Out = None,
     html: Html = None,
     top: Top = 20,
@@ -48,22 +48,18 @@ def check(
             metavar="FILE|DIR", help="Compare the score with its pages: a PDF, a folder, or an image each time."
         ),
     ] = None,
+    reader: Reader = None,
 ) -> None:
     """Show where the errors in OMR output probably are."""
+    collect_seldom()
     from omrbench.review import checking
     from omrbench.review.wording import describe_check
 
     with stdout_to_stderr():
-        reports = checking.check(files, detector, sensitivity=sensitivity, out=out, html=html, scan=scan or None)
-    errors = [each["error"] for each in reports if each["error"]]
-    if as_json or len(errors) < len(reports):
-        report(
-            reports, as_json, lambda _: "\n\n".join(describe_check(each, top) for each in reports if not each["error"])
+        reports = checking.check(
+            files, detector, sensitivity=sensitivity, out=out, html=html, scan=scan or None, reader=reader
         )
-    for error in errors:
-        say(f"Error: {error}")
-    if errors:
-        raise typer.Exit(1)
+    report_each(reports, as_json, lambda each: describe_check(each, top))
 
 
 def diff(

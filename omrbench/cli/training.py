@@ -16,8 +16,9 @@ def train(
     preset: Annotated[
         str,
         typer.Argument(
-            help="proofreader-2, chant, recogniser, collator, proofreader, proofreader-synthetic, lstm, lstut, ut "
-            "or transformer; or one such as lstut-thesis."
+            help="proofreader-2, chant, recogniser-2, recogniser, handwriting, square, square-glyphs, collator-2, "
+            "collator, chant-collator, proofreader, proofreader-synthetic, lstm, lstut, ut or transformer; or one such "
+            "as lstut-thesis or square-pasted."
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The checkpoint folder. Give it again to resume.")],
@@ -37,25 +38,46 @@ def train(
     as_json: Json = False,
 ) -> None:
     """Train a baseline, or the recogniser of scanned pages. A baseline's output folder is a detector."""
-    from omrbench.baselines.presets import find_preset, resized
-    from omrbench.baselines.recogniser.preset import NAME, RecogniserPreset
+    from omrbench.baselines.networks.presets import find_preset, resized
+    from omrbench.baselines.recogniser.preset import PRESETS as RECOGNISERS
+    from omrbench.baselines.square.preset import GLYPHS
+    from omrbench.baselines.square.preset import PRESETS as SQUARE
 
-    if preset == "collator":
+    if preset in (*SQUARE, GLYPHS):
+        if pairs or start_from or minutes or device != "cpu" or (batch_size and preset == GLYPHS):
+            sizes = "--steps" + ", --batch-size" * (preset != GLYPHS)
+            raise InputError(f"{preset} trains on a CPU, from its own pages, and takes only --out, {sizes} and --seed.")
+        from omrbench.baselines.square import gan
+        from omrbench.baselines.square.training import train_square
+
+        made = (
+            gan.train_gan(out, steps=steps or gan.STEPS, seed=seed)
+            if preset == GLYPHS
+            else train_square(SQUARE[preset].resized(steps, batch_size), out, seed=seed)
+        ).model_dump(mode="json", include=_REPORTED)
+        report({"folder": str(out), "preset": preset} | made, as_json, _describe_square)
+        return
+    if preset in ("collator", "collator-2", "chant-collator"):
         if pairs or start_from or minutes or batch_size or device != "cpu":
             raise InputError("The collator trains in minutes on a CPU, and takes only --out, --steps and --seed.")
-        from omrbench.baselines.collator.training import STEPS, train_collator
+        from omrbench.baselines.chant_collator import training as for_chant
+        from omrbench.baselines.collator import training as first
+        from omrbench.baselines.collator2 import training as second
 
-        joined = train_collator(out, seed=seed, steps=steps or STEPS).model_dump(mode="json", include=_REPORTED)
+        recipe = {"collator": first, "collator-2": second, "chant-collator": for_chant}[preset]
+        joined = recipe.train_collator(out, seed=seed, steps=steps or recipe.STEPS).model_dump(
+            mode="json", include=_REPORTED
+        )
         report({"folder": str(out), "preset": preset} | joined, as_json, _describe_training)
         return
-    if preset == NAME:
+    if preset in RECOGNISERS:
         if pairs:
             raise InputError("--pairs holds scores, and the recogniser learns from pictures. Leave it out.")
         from omrbench.baselines.recogniser.training import train_recogniser
-        from omrbench.scans.recogniser.model import BUNDLED
+        from omrbench.scans.recogniser.folders import folder_of
 
-        weights = None if start_from is None else BUNDLED if start_from == NAME else Path(start_from)
-        sized = RecogniserPreset().resized(steps, batch_size)
+        weights = None if start_from is None else folder_of(start_from)
+        sized = RECOGNISERS[preset].resized(steps, batch_size)
         trained = train_recogniser(sized, out, seed=seed, device=device, minutes=minutes, start_from=weights)
         report(
             {"folder": str(out), "preset": preset} | trained.model_dump(mode="json", include=_REPORTED),
@@ -68,7 +90,9 @@ def train(
     if pairs:  # a few pairs are soon learned by heart
         chosen = replace(chosen, keep_last=False)
 
-    from omrbench.baselines import devices, shipped, training, training_data
+    from omrbench.baselines import shipped
+    from omrbench.baselines.networks.learning import training, training_data
+    from omrbench.baselines.toolkit import devices
 
     initial = None if start_from is None else shipped.checkpoint_folder(start_from)
     corpus = None if pairs is None else training_data.own_corpus(pairs)
@@ -82,7 +106,17 @@ def _describe_recogniser(trained: dict[str, Any]) -> str:
     return (
         f"Trained the recogniser in {trained['training_seconds'] / 60:.1f} minutes. Symbol error rate on the scanned "
         f"validation measures: {trained['validation']['scanned']:.3f}.\n"
-        f"Read with it: omrbench scan FILE --recogniser {trained['folder']}"
+        f"Read with it: omrbench scan FILE --reader {trained['folder']}"
+    )
+
+
+def _describe_square(trained: dict[str, Any]) -> str:
+    opening = f"Trained {trained['preset']} in {trained['training_seconds'] / 60:.1f} minutes."
+    if not trained["validation"]:
+        return f"{opening} Its weights are in {trained['folder']}."
+    return (
+        f"{opening} Weighted mAP times position F1 on the real validation pages: {trained['validation']['real']:.3f}.\n"
+        f"Read with it: omrbench scan FILE --reader {trained['folder']}"
     )
 
 
@@ -108,6 +142,6 @@ def trials(
     as_json: Json = False,
 ) -> None:
     """Rerun the thesis's trials at an equal budget, and print them beside its figures."""
-    from omrbench.baselines.trials import describe_trials, run_trials
+    from omrbench.baselines.networks.learning.trials import describe_trials, run_trials
 
     report(run_trials(names or [], out, minutes, seed, device), as_json, describe_trials)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ...notation.grammar import RETURN_TO_TOP, parse_token
-from ...notation.layout import StaffMeasure
+from ...notation.tokens.grammar import RETURN_TO_TOP, parse_token
+from ...notation.tokens.layout import StaffMeasure
 from .comparison import Comparison, Seen
 from .passages import Passage, passage_in
 from .suggestions import TIMED, Suggestion, symbol_suggestions

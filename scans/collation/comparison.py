@@ -10,11 +10,11 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from ...notation.alignment import align
-from ...notation.classes import kept_indices
-from ...notation.grammar import RETURN_TO_TOP, STACK, parse_token
-from ...notation.layout import Layout, parse_tokens
-from ..printed import as_tokens, holds_music
+from ...notation.comparing.alignment import align
+from ...notation.tokens.classes import kept_indices
+from ...notation.tokens.grammar import RETURN_TO_TOP, STACK, parse_token
+from ...notation.tokens.layout import Layout, parse_tokens
+from ..printed import LONG_REST, as_tokens, holds_music
 from ..recogniser.alphabet import Symbol
 from ..scan import Scan
 from .placement import Place, Placement, place_measures
@@ -153,7 +153,7 @@ def _reading(
     def read(place: Place | None) -> list[str]:
         tokens: list[str] = []
         for symbol in scan.systems[place.system].measures[place.measure].symbols[place.staff] if place else ():
-            if place and (text := choose(symbol, place)):
+            if place and (text := choose(symbol, place)) and not text.startswith(LONG_REST):
                 tokens += [*[STACK] * (symbol.stacked and bool(tokens)), Seen.of(text, symbol, place)]
         if not holds_music(tokens):  # a hidden staff, or a multi-measure rest
             signs = [each for each in tokens if each.startswith(("clef.", "key.", "timeSig."))]

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ...notation.grammar import parse_token
+from ...notation.tokens.grammar import parse_token
 from ...support.jit import kernel
 
 _BUCKETS = 1024

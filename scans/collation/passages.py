@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ...notation.layout import Layout, StaffMeasure
-from ...notation.rhythm import EPSILON, Moment
+from ...notation.music.rhythm import EPSILON, Moment
+from ...notation.tokens.layout import Layout, StaffMeasure
 from .comparison import Comparison
 from .suggestions import are_sure
 

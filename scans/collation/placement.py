@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...notation.layout import Layout
+from ...notation.tokens.layout import Layout
 from ..scan import Scan
 from .matching import best_path, likeness, note_counts, paired_staves
 

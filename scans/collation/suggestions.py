@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ...notation.grammar import STACK, Token, parse_token
-from ...notation.layout import StaffMeasure
+from ...notation.tokens.grammar import STACK, Token, parse_token
+from ...notation.tokens.layout import StaffMeasure
 from .comparison import Comparison, Seen
 
 SURE = 0.95  # the least probability of a symbol that a suggestion names, and of the notes and rests in its measure

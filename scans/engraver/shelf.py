@@ -1,6 +1,7 @@
 """The clean engraved measures of one file, kept in the cache."""
 
 import sys
+from collections.abc import Iterable, Iterator
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
@@ -15,8 +16,10 @@ from ...support import settings
 from ...support.errors import InputError
 from ...support.files import atomic_file, sha256_of
 from ..frame import Ink
-from .drawing import draw_measures
+from .drawing import DrawnMeasure, draw_measures
 from .excerpts import cut_excerpt
+from .musescore import draw_with_musescore
+from .variations import vary
 
 # Raise it when the same file and seed would give other pictures or labels.
 ENGRAVER_VERSION = 1
@@ -34,14 +37,30 @@ def unpack(png: bytes) -> Ink:
     return np.asarray(cv2.imdecode(np.frombuffer(png, np.uint8), cv2.IMREAD_GRAYSCALE), np.uint8)
 
 
-def engrave_file(job: tuple[Path, int, int, bool]) -> Path:
+def _plain(excerpts: Iterable[bytes], random: np.random.Generator) -> Iterator[DrawnMeasure]:
+    return (each for xml in excerpts for each in draw_measures(xml, random))
+
+
+def _varied(excerpts: Iterable[bytes], random: np.random.Generator) -> Iterator[DrawnMeasure]:
+    return (each for xml in excerpts for each in draw_measures(vary(xml, random, any_meter=True), random, True))
+
+
+def _musescore(excerpts: Iterable[bytes], random: np.random.Generator) -> Iterator[DrawnMeasure]:
+    return draw_with_musescore([vary(xml, random, any_meter=False) for xml in excerpts], random)
+
+
+PLAIN = "plain"
+STYLES = {PLAIN: _plain, "varied": _varied, "musescore": _musescore}
+
+
+def engrave_file(job: tuple[Path, int, int, bool], style: str = PLAIN) -> Path:
     """From a file, a number of excerpts, a seed and whether to quicken them, to the shelf that holds their measures."""
     path, excerpts, seed, quicken = job
     if not path.is_file():
         raise InputError(f"{path}: is not a file. Give the paths of MusicXML files.")
     checksum = sha256_of(path)
     folder = settings.cache_folder() / "engravings" / f"{ENGRAVER_VERSION}-verovio-{version('verovio')}"
-    shelf = folder / f"{checksum[:20]}-{excerpts}-{seed}{'-quick' * quicken}.parquet"
+    shelf = folder / f"{checksum[:20]}-{excerpts}-{seed}{'-quick' * quicken}{f'-{style}' * (style != PLAIN)}.parquet"
     if shelf.exists():
         return shelf
     root = read_score(path).document.root
@@ -51,10 +70,10 @@ def engrave_file(job: tuple[Path, int, int, bool]) -> Path:
     last_start = max(0, len(root.findall("part[1]/measure")) - MEASURES_IN_EXCERPT)
     # Openings and endings get more than their share, since they hold the time signatures and special barlines.
     starts = np.clip(random.integers(-3, last_start + 4, excerpts), 0, last_start)
+    cuts = (cut_excerpt(root, start, start + MEASURES_IN_EXCERPT, random, quicken) for start in starts)
     rows = [
         {"png": cv2.imencode(".png", each.ink)[1].tobytes(), "width": each.ink.shape[1], "tokens": each.tokens}
-        for start in starts
-        for each in draw_measures(cut_excerpt(root, start, start + MEASURES_IN_EXCERPT, random, quicken), random)
+        for each in STYLES[style](cuts, random)
     ]
     with atomic_file(shelf) as scratch:
         pq.write_table(pa.Table.from_pylist(rows, _SCHEMA), scratch)

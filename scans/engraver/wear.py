@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ..frame import CROP_HEIGHT, Ink
+from ..frame import ABOVE_MIDDLE_LINE, CROP_HEIGHT, ROWS, Ink
 
 _GRAIN_SIZE = 1024
 
@@ -54,3 +54,64 @@ def skewed_crop(ink: Ink, random: np.random.Generator, strength: float = 1.0) ->
     stretch = float(np.exp(strength * random.uniform(-0.12, 0.12)))
     size = (max(1, round(width * stretch * CROP_HEIGHT / height)), CROP_HEIGHT)
     return np.asarray(cv2.resize(moved, size, interpolation=cv2.INTER_AREA), np.uint8)
+
+
+def photographed(ink: Ink, random: np.random.Generator) -> Ink:
+    """Soft focus, a shaken hand, grey ink, the other side showing through, sharpening, and the camera's noise."""
+    along, down = 0.5 + 1.15 * random.random() * random.uniform(0.6, 1, 2)
+    soft = cv2.GaussianBlur(ink, (0, 0), along, sigmaY=down).astype(np.float32)
+    if random.random() < 0.4:
+        soft += random.uniform(0.3, 1.2) * (soft - cv2.GaussianBlur(soft, (0, 0), 2))
+    if random.random() < 0.3:
+        behind = np.roll(cv2.blur(ink, (5, 5))[:, ::-1], int(random.integers(len(ink))), 0)
+        soft = np.maximum(soft, np.float32(random.uniform(0.05, 0.25)) * behind)
+    soft *= random.uniform(0.8, 1.5) * (1 + 0.12 * random.random() * _noise(ink.shape, 7, random))
+    soft += 14 * random.random() * _noise(ink.shape, 0.8, random) - random.uniform(0, 25)
+    return np.asarray(np.clip(soft, 0, 255), np.uint8)
+
+
+def coarsened(ink: Ink, random: np.random.Generator) -> Ink:
+    """Scanned in black and white at a low resolution."""
+    scale = random.uniform(0.7, 1.0)
+    small = cv2.resize(ink, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+    _, small = cv2.threshold(small, random.uniform(40, 100), 255, cv2.THRESH_BINARY)
+    return np.asarray(cv2.resize(small, ink.shape[::-1], interpolation=cv2.INTER_LINEAR), np.uint8)
+
+
+def warped(ink: Ink, random: np.random.Generator, ledger_stretch: float = 0.24) -> Ink:
+    """As unevenly as a plate is punched by hand. Older editions set ledger lines further apart than staff lines."""
+    height, width = ink.shape
+    space = height / (ROWS / 2)
+    from_middle = (np.arange(height, dtype=np.float32) + 0.5) / space - ABOVE_MIDDLE_LINE
+    stretch = 1 + max(0.0, random.uniform(-0.6, 1)) * ledger_stretch * random.uniform(0.7, 1, 2)
+    outside = np.sign(from_middle) * np.maximum(np.abs(from_middle) - 2, 0)
+    rows = np.arange(height) - outside * space * (1 - 1 / np.where(from_middle < 0, stretch[0], stretch[1]))
+    amount = 0.07 * space * random.random()
+    across = np.arange(width, dtype=np.float32) + np.float32(1.5 * amount) * _noise(ink.shape, 9, random)
+    down = rows.astype(np.float32)[:, None] + np.float32(0.7 * amount) * _noise(ink.shape, 9, random)
+    return np.asarray(cv2.remap(ink, across, down, cv2.INTER_LINEAR), np.uint8)
+
+
+def _other_proportions(ink: Ink, random: np.random.Generator) -> Ink:
+    """Music set in type has small, narrow noteheads, and a page seen from the side has narrow or wide ones."""
+    if random.random() < 0.25:
+        core = cv2.erode(ink, np.ones((3, 3), np.uint8))
+        thin = cv2.morphologyEx(ink, cv2.MORPH_TOPHAT, np.ones((4, 4), np.uint8))
+        share = random.uniform(0.5, 1)
+        ink = np.asarray(
+            cv2.addWeighted(cv2.max(core, cv2.dilate(thin, np.ones((1, 2), np.uint8))), share, ink, 1 - share, 0)
+        )
+    if random.random() < 0.5:
+        ink = np.asarray(cv2.resize(ink, None, fx=random.uniform(0.72, 1.15), fy=1, interpolation=cv2.INTER_AREA))
+    return ink
+
+
+def any_wear(ink: Ink, random: np.random.Generator, strength: float = 1.0) -> Ink:
+    """Of a scanner or of a camera."""
+    if not strength:
+        return wear(ink, random, 0)
+    ink, kind = _other_proportions(warped(ink, random), random), random.random()
+    if kind < 0.3:
+        return photographed(ink, random)
+    worn = wear(ink, random, strength)
+    return coarsened(worn, random) if kind < 0.42 else worn

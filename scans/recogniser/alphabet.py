@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...notation.grammar import STACK, note_text, parse_token
+from ...notation.tokens.grammar import STACK, note_text, parse_token
 from ..frame import HIGHEST_POSITION, LOWEST_POSITION
-from ..printed import KEY
+from ..printed import KEY, LONG_REST, MEASURE_REST
 
 BLANK = ""
 _ARTICULATIONS = ("staccato", "staccatissimo", "accent", "strong-accent", "tenuto", "detached-legato")
@@ -27,6 +27,7 @@ _PLACED = (
     *(f"articulation.{name}" for name in (*_ARTICULATIONS, "up-bow", "down-bow")),
 )
 _METERS = "2/2 3/2 4/2 2/4 3/4 4/4 5/4 6/4 9/4 2/8 3/8 4/8 5/8 6/8 9/8 12/8"
+_RARE_METERS = "6/2 1/4 7/4 8/4 12/4 7/8 8/8 3/16 6/16 9/16 12/16"
 _DYNAMICS = "ppp pp p mp mf f ff fff fp sf sfz sfp fz rf rfz"
 # These stand for their own name, with the rest of the token in the group of that name.
 _FAMILIES = ("rest", "timeSig", "dynamics")
@@ -51,14 +52,21 @@ GROUPS: dict[str, tuple[str, ...]] = {
     "beam": ("noBeam", "start", "continue", "stop"),
     "stem": ("up", "down"),
     "grace": (BLANK, "acciaccatura", "appoggiatura"),
-    "timeSig": tuple(_METERS.split()),
+    "timeSig": (*_METERS.split(), *_RARE_METERS.split()),
     "dynamics": tuple(_DYNAMICS.split()),
+    # How many measures a whole rest lasts.
+    "units": tuple("1234567890"),
+    "tens": tuple("0123456"),
 }
 CHANNELS = {key: at for at, key in enumerate((group, name) for group, names in GROUPS.items() for name in names)}
+# Those of networks that were stored before folders listed their own.
+FIRST_CHANNELS = [key for key in CHANNELS if key[0] not in ("units", "tens") and key[1] not in _RARE_METERS.split()]
 BOUNDS = np.cumsum([0, *map(len, GROUPS.values())])
 # A row of `encode`: the slot, the row or ANY_ROW, then the channel of each choice, padded with -1.
 ANY_ROW, MOST_CHOICES = -1, 6
 UNLIKELY = 0.004
+_MEMBERS = {group: [(name, CHANNELS[group, name]) for name in names] for group, names in GROUPS.items()}
+Cell = NDArray[np.float32] | list[float]  # a list is far quicker to look into
 
 
 class Symbol(NamedTuple):
@@ -86,6 +94,9 @@ def _choices(text: str) -> list[tuple[str, str]]:
         details = {"value": token.value, "beam": token.beam, "stem": token.stem, "grace": token.grace}
         return [("symbol", "note"), *((group, name or BLANK) for group, name in details.items())]
     family, _, name = text.partition(".")
+    if text == MEASURE_REST or text.startswith(LONG_REST):
+        tens, units = divmod(1 if text == MEASURE_REST else int(name), 10)
+        return [("symbol", "rest"), ("value", "whole"), ("tens", str(tens)), ("units", str(units))]
     if family in _FAMILIES:
         return [("symbol", family), ("value" if family == "rest" else family, name)]
     shape = text.partition(".pos")[0]
@@ -121,7 +132,7 @@ def channels_of(classes: frozenset[str]) -> list[int]:
     return [CHANNELS["symbol", name] for name, text in examples.items() if parse_token(text).symbol_class in classes]
 
 
-def spellings(name: str, row: int, cell: NDArray[np.float32]) -> list[tuple[str, float]]:
+def spellings(name: str, row: int, cell: Cell) -> list[tuple[str, float]]:
     """The tokens that a cell's scores may qualify `name` to, with their shares, the likeliest first."""
     position = row + LOWEST_POSITION
     if name == "note":
@@ -132,15 +143,25 @@ def spellings(name: str, row: int, cell: NDArray[np.float32]) -> list[tuple[str,
         ]
     elif name in _FAMILIES:
         found = [(f"{name}.{each}", share) for each, share in _likely(cell, "value" if name == "rest" else name)]
+        found = [each for text, share in found for each in _with_counts(text, share, cell)]
     else:
         found = [(name if name in _UNPLACED else f"{name}.pos{position}", 1.0)]
     return sorted(found, key=lambda entry: -entry[1])
 
 
-def _likely(cell: NDArray[np.float32], group: str) -> list[tuple[str, float]]:
-    first = CHANNELS[group, GROUPS[group][0]]
-    return [each for each in zip(GROUPS[group], cell[first:].tolist(), strict=False) if each[1] > UNLIKELY]
+def _with_counts(text: str, share: float, cell: Cell) -> list[tuple[str, float]]:
+    if text != MEASURE_REST:
+        return [(text, share)]
+    numbers = product(*(_likely(cell, group) for group in ("tens", "units")))
+    counts = {int(tens[0] + units[0]): share * tens[1] * units[1] for tens, units in numbers}
+    return [(f"{LONG_REST}{count}" if count > 1 else text, own) for count, own in counts.items() if count] or [
+        (text, share)
+    ]
 
 
-def is_stacked(slot: str, cell: NDArray[np.float32]) -> bool:
+def _likely(cell: Cell, group: str) -> list[tuple[str, float]]:
+    return [(name, float(cell[at])) for name, at in _MEMBERS[group] if cell[at] > UNLIKELY]
+
+
+def is_stacked(slot: str, cell: Cell) -> bool:
     return bool(cell[CHANNELS["stacked" if slot == "symbol" else "stacked curve", "yes"]] > 0.5)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ...notation.grammar import STACK
+from ...notation.tokens.grammar import STACK
 from .alphabet import BLANK, CHANNELS, GROUPS, SLOTS, UNLIKELY, Symbol, is_stacked, spellings
 
 _FAINTEST = 0.04
@@ -26,22 +26,21 @@ def decode(grid: NDArray[np.float32]) -> list[Symbol]:
         if (column, slot, row) in taken:
             continue
         names, first = GROUPS[SLOTS[slot]][1:], _BLANKS[slot] + 1
-        cell = grid[column, row]
+        cell = grid[column, row].tolist()
         choices = cell[first : first + len(names)]
-        best = int(choices.argmax())
-        options = {
-            text: float(choices[choice]) * share
-            for choice in np.flatnonzero(choices > UNLIKELY).tolist() or [best]
-            for text, share in spellings(names[choice], row, cell)
-        }
-        text = spellings(names[best], row, cell)[0][0]
+        best = choices.index(max(choices))
+        likely = [at for at, share in enumerate(choices) if share > UNLIKELY]
+        spelled = {at: spellings(names[at], row, cell) for at in likely or [best]}
+        options = {text: choices[at] * share for at, own in spelled.items() for text, share in own}
+        text = spelled[best][0][0]
         is_placed = ".pos" in text
         left, bottom = max(column - 1, 0), max(row - (1 if is_placed else 2), 0)
         around = grid[left : column + 2, bottom : row + (2 if is_placed else 3), first + best]
-        for x, y in (np.argwhere(around > UNLIKELY) + np.array([left, bottom])).tolist():
-            if (x, y) == (column, row) or (x, slot, y) in found or (x, slot, y) in taken:
+        near = ((x, y, share) for x, own in enumerate(around.tolist(), left) for y, share in enumerate(own, bottom))
+        for x, y, share in near:
+            if share <= UNLIKELY or (x, y) == (column, row) or (x, slot, y) in found or (x, slot, y) in taken:
                 continue
-            share, theirs = float(grid[x, y, first + best]), spellings(names[best], y, grid[x, y])[0][0]
+            theirs = spellings(names[best], y, grid[x, y].tolist())[0][0]
             # A sure neighbour is a symbol of its own, unless it is the very same.
             if theirs == text or share + choices[best] < 1.2:
                 taken.add((x, slot, y))

@@ -1,97 +1,117 @@
 """A trained recogniser, and its folder: `recogniser.json` and `weights.safetensors`."""
 
-import hashlib
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-import torch
 from numpy.typing import NDArray
-from pydantic import BaseModel
-from safetensors.torch import save
 
-from ...support.files import write_bytes, write_json
-from ...support.model_folder import ModelFolder
-from ...support.precision import fast_precision
+from ...support.graphs import Runnable, is_graph, run
+from ...support.model_folder import ModelFolder, TrainedRecord, Weights
+from ...support.workers import in_threads
 from ..frame import Ink
-from .alphabet import Symbol
+from .alphabet import FIRST_CHANNELS, Symbol
 from .decoding import decode, tokens_of
-from .network import RecogniserNetwork, as_images, padded_width, probabilities
+from .folders import FIRST, FOLDERS
+from .folders import RECORD as RECORD
+from .grids import grid_of, images_of, marked_grid, padded_width
 
-FORMAT_VERSION = 1
-RECORD, WEIGHTS = "recogniser.json", "weights.safetensors"
-BUNDLED = Path(__file__).parent / "weights"
+if TYPE_CHECKING:
+    from .network import RecogniserNetwork
+
+FORMAT_VERSION = 2
+WEIGHTS = "weights.safetensors"
+BUNDLED = FOLDERS[FIRST]
 _REMEDY = "Give a folder that `omrbench train recogniser` finished; running that command again resumes it."
 _FOLDER = ModelFolder(RECORD, FORMAT_VERSION, _REMEDY)
-_COLUMNS_PER_BATCH = 1500
+QUICK = "int8"
+_COLUMNS_PER_BATCH, _COLUMNS_PER_THREAD = 1500, 500
 
 
-class Record(BaseModel):
-    """`data_digests` names the sources whose train splits it learned from. `history` has an entry per epoch."""
+class Record(TrainedRecord):
+    """`channels` names the network's outputs. Version 1 does not list them."""
 
     format_version: int = FORMAT_VERSION
-    preset: dict[str, Any]
     widths: tuple[int, int, int]
-    seed: int
-    data_digests: dict[str, str]
     measures: dict[str, int]
-    training_seconds: float
-    hardware: str
-    validation: dict[str, float]
-    history: list[dict[str, Any]]
-    weights_sha256: str = ""
+    channels: list[tuple[str, str]] = FIRST_CHANNELS
 
 
 @dataclass
 class Recogniser:
     """An `exact` one forgoes bfloat16, and so reads alike on every processor."""
 
-    network: RecogniserNetwork
+    network: Runnable
     exact: bool = False
 
-    def grids(self, crops: Sequence[Ink]) -> Iterator[tuple[int, NDArray[np.float32]]]:
-        """Each crop's index and probabilities. Only crops of one padded width share a batch, so none sways another."""
-        device = next(self.network.parameters()).device
+    def _batches(self, crops: Sequence[Ink]) -> list[list[int]]:
+        """Only crops of one padded width share a batch, so none sways another."""
         by_width: dict[int, list[int]] = {}
         for index, crop in enumerate(crops):
             by_width.setdefault(padded_width(crop.shape[1]), []).append(index)
-        for width, indices in by_width.items():
-            size = max(1, _COLUMNS_PER_BATCH // width)
-            for batch in (indices[start : start + size] for start in range(0, len(indices), size)):
-                with torch.no_grad(), nullcontext() if self.exact else fast_precision(device):
-                    logits = self.network(as_images([crops[index] for index in batch]).to(device))
-                yield from ((at, probabilities(own, crops[at])) for at, own in zip(batch, logits, strict=True))
+        columns = _COLUMNS_PER_THREAD if is_graph(self.network) else _COLUMNS_PER_BATCH
+        return [
+            indices[start : start + size]
+            for width, indices in sorted(by_width.items(), reverse=True)
+            for size in [max(1, columns // width)]
+            for start in range(0, len(indices), size)
+        ]
+
+    def _logits(self, crops: Sequence[Ink], batch: list[int]) -> dict[int, NDArray[np.float32]]:
+        images = images_of([crops[at] for at in batch])
+        if self.exact or is_graph(self.network):
+            return dict(zip(batch, run(self.network, images)[0], strict=True))
+        from ...support.precision import fast_precision
+
+        with fast_precision(next(self.network.parameters()).device):
+            return dict(zip(batch, run(self.network, images)[0], strict=True))
+
+    def grids(self, crops: Sequence[Ink]) -> Iterator[tuple[int, NDArray[np.float32]]]:
+        """Each crop's index and probabilities."""
+        for batch in self._batches(crops):
+            yield from ((at, grid_of(own, crops[at])) for at, own in self._logits(crops, batch).items())
 
     def read(self, crops: Sequence[Ink]) -> list[list[str]]:
         """The printed tokens of each crop."""
         return list(map(tokens_of, self.symbols(crops)))
 
     def symbols(self, crops: Sequence[Ink]) -> list[list[Symbol]]:
-        readings = {index: decode(grid) for index, grid in self.grids(crops)}
+        def decoded(batch: list[int]) -> list[tuple[int, list[Symbol]]]:
+            return [(at, decode(marked_grid(own, crops[at]))) for at, own in self._logits(crops, batch).items()]
+
+        spread = in_threads if is_graph(self.network) else map  # PyTorch has threads of its own
+        readings = dict(each for batch in spread(decoded, self._batches(crops)) for each in batch)
         return [readings[index] for index in range(len(crops))]
 
 
-def save_recogniser(folder: Path, record: Record, weights: dict[str, torch.Tensor]) -> None:
-    """The record goes last and names its weights, so a kill cannot leave a mixed folder that loads."""
-    content = save({name: (each.half() if each.dim() > 1 else each).contiguous() for name, each in weights.items()})
-    write_bytes(folder / WEIGHTS, content)
-    record.weights_sha256 = hashlib.sha256(content).hexdigest()
-    write_json(folder / RECORD, record.model_dump(mode="json"))
+def save_recogniser(folder: Path, record: Record, weights: Weights) -> None:
+    _FOLDER.save(folder / WEIGHTS, record, weights)
 
 
 def read_record(folder: Path) -> Record:
     return _FOLDER.read_record(folder, Record)
 
 
-def load_recogniser(folder: Path) -> Recogniser:
+def load_network(folder: Path) -> "RecogniserNetwork":
+    from .network import RecogniserNetwork, with_all_channels
+
     record = read_record(folder)
-    return Recogniser(
-        _FOLDER.load_network(folder / WEIGHTS, record.weights_sha256, lambda: RecogniserNetwork(record.widths))
-    )
+    build, migrate = partial(RecogniserNetwork, record.widths), partial(with_all_channels, channels=record.channels)
+    return _FOLDER.load_network(folder / WEIGHTS, record.weights_sha256, build, migrate)
+
+
+def load_recogniser(folder: Path) -> Recogniser:
+    """In PyTorch."""
+    return Recogniser(load_network(folder))
+
+
+def open_recogniser(folder: Path, exact: bool = True) -> Recogniser:
+    """As a graph if it is a bundled one, and in 8-bit arithmetic if it has a graph for that and need not be exact."""
+    stored, variant = (folder / WEIGHTS, read_record(folder).weights_sha256), "" if exact else QUICK
+    return Recogniser(_FOLDER.open_network(*stored, partial(load_network, folder), variant=variant), exact)
 
 
 @cache

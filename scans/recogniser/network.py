@@ -7,13 +7,11 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
 
-from ..frame import CROP_HEIGHT, CROP_SPACE, ROWS, Ink
-from .alphabet import BLANK, BOUNDS, CHANNELS, SLOTS
-from .lattice import normalise
-
-CELL = CROP_SPACE // 2
-_COARSEST = 4 * CELL
-_LARGEST_LOGIT = 35
+from ..frame import ROWS, Ink
+from .alphabet import BLANK, CHANNELS, GROUPS, SLOTS
+from .grids import CELL as CELL
+from .grids import LARGEST_LOGIT, grid_of, images_of
+from .grids import padded_width as padded_width
 
 
 def _convolution(inputs: int, outputs: int, stride: int = 1) -> nn.Sequential:
@@ -70,24 +68,23 @@ class RecogniserNetwork(nn.Module):
         return torch.as_tensor(self.output(states)).permute(0, 2, 3, 1)
 
 
-def padded_width(width: int) -> int:
-    """Few distinct widths, because PyTorch prepares its convolutions anew for each."""
-    step = _COARSEST * (1 + width // 256)
-    return -(-width // step) * step
+def widened(outputs: Tensor, channels: Sequence[tuple[str, str]], fill: float = 0.0) -> Tensor:
+    """A tensor with a row for each of `channels`, as one with a row for each of today's."""
+    whole = outputs.new_full((len(CHANNELS), *outputs.shape[1:]), fill)
+    whole[[CHANNELS[each] for each in channels]] = outputs
+    return whole
+
+
+def with_all_channels(weights: dict[str, Tensor], channels: Sequence[tuple[str, str]]) -> dict[str, Tensor]:
+    """A network that knew fewer symbols reads as it did: it never makes a new choice, or a new group's first."""
+    bias = widened(weights["output.bias"], channels, -LARGEST_LOGIT)
+    bias[[CHANNELS[group, names[0]] for group, names in GROUPS.items() if (group, names[0]) not in channels]] = 0
+    return weights | {"output.weight": widened(weights["output.weight"], channels), "output.bias": bias}
 
 
 def as_images(crops: Sequence[Ink]) -> Tensor:
-    """Padded on the right with paper."""
-    width = padded_width(max(crop.shape[1] for crop in crops))
-    images = np.zeros((len(crops), 1, CROP_HEIGHT, width), np.uint8)
-    for image, crop in zip(images, crops, strict=True):
-        image[0, :, : crop.shape[1]] = crop
-    return torch.from_numpy(images) / 255
+    return torch.from_numpy(images_of(crops))
 
 
 def probabilities(logits: Tensor, crop: Ink) -> NDArray[np.float32]:
-    """One crop's softmax within each group, without its padding."""
-    weights = logits[: -(-crop.shape[1] // CELL)].detach().float().clamp(-_LARGEST_LOGIT, _LARGEST_LOGIT).exp_()
-    scores = np.ascontiguousarray(weights.cpu().numpy())
-    normalise(scores, BOUNDS)
-    return scores
+    return grid_of(logits.detach().float().cpu().numpy(), crop)

@@ -5,17 +5,18 @@ from hypothesis import given
 
 import omrbench
 from omrbench.baselines import shipped
-from omrbench.baselines.checkpoint import read_record
-from omrbench.baselines.encoding import Encoder, as_batch, choose_vocabulary, cut
-from omrbench.baselines.features import GROUPS
+from omrbench.baselines.features import GROUPS, pace
 from omrbench.baselines.features.quick_tables import quick_tables
 from omrbench.baselines.features.view import PieceView, tables_of
-from omrbench.baselines.network import linear_attention
-from omrbench.baselines.neural import build_network, piece_logits
-from omrbench.baselines.presets import PRESETS
-from omrbench.baselines.training_loop import loss_of
+from omrbench.baselines.networks.checkpoint import read_record
+from omrbench.baselines.networks.encoding import Encoder, as_batch, choose_vocabulary, cut
+from omrbench.baselines.networks.learning.training_loop import loss_of
+from omrbench.baselines.networks.network import linear_attention
+from omrbench.baselines.networks.neural import build_network, piece_logits
+from omrbench.baselines.networks.presets import PRESETS
 from omrbench.builders.cache import get_config
 from omrbench.builders.configs import CONFIGS
+from omrbench.builders.sources import lieder, ossq
 
 from scores import random_piece, write
 from shorthand import any_tokens, tokens
@@ -137,7 +138,23 @@ def test_the_quick_tables_are_those_of_the_layout(sequence):
     assert_same_tables(sequence)
 
 
-@pytest.mark.parametrize("config", ["thesis", "msqd", "lieder", "collabscore", "ossq-uniform"])
+@pytest.mark.parametrize("config", ["thesis", "msqd", "collabscore"])
 def test_the_quick_tables_are_those_of_the_layout_in_real_pieces(mirror, config):
     for row in get_config(config).read("validation", ["tokens"])[:6]:
         assert_same_tables(row["tokens"])
+
+
+@pytest.mark.parametrize(("source", "generator"), [(lieder, "structured"), (ossq, "uniform")])
+def test_the_quick_tables_are_those_of_the_layout_after_made_up_errors(mirror, source, generator):
+    for path in source.SOURCE.fetch(source.paths_in("validation")[:3]):
+        assert_same_tables(omrbench.corrupt(omrbench.tokenize(path)[:12_000], generator).tokens)
+
+
+@pytest.mark.parametrize("name", ["proofreader", "proofreader-2"])
+def test_the_features_are_the_same_with_and_without_kernels(name, monkeypatch):
+    encoder, tokens = omrbench.load_detector(name).target.encoder, get_config("starter").read("test")[0]["tokens"]
+    found = []
+    for is_compiled in (False, True):
+        monkeypatch.setattr(pace, "is_compiled", lambda is_compiled=is_compiled: is_compiled)
+        found.append(encoder.encode(tokens))
+    np.testing.assert_equal(*found)

@@ -3,9 +3,10 @@ import pytest
 from hypothesis import given, settings
 
 import omrbench
-from omrbench.baselines.knn import KnnDetector, _nearest
-from omrbench.baselines.repetition import warping_distances
-from omrbench.baselines.word2vec import train_embeddings
+from omrbench.baselines.simple.knn import KnnDetector, _nearest
+from omrbench.baselines.simple.medoids import cluster
+from omrbench.baselines.simple.repetition import warping_distances
+from omrbench.baselines.simple.word2vec import train_embeddings
 from omrbench.benchmark.detectors import registered
 
 from running import ROOT
@@ -46,6 +47,19 @@ def test_repetition_flags_the_symbol_that_differs_from_its_twins_on_another_staf
     scores = omrbench.load_detector("repetition").predict(music)
     assert music[scores.argmax()] == "accid.sharp.pos7"
     assert scores.max() > 2 * np.sort(scores)[-2]
+
+
+@pytest.mark.parametrize("count", [1, 2, 7])
+def test_medoids_are_as_good_as_biopythons_and_no_swap_gains(count):
+    from Bio.Cluster import kmedoids
+
+    points = np.random.default_rng(count).normal(size=(60, 2))
+    distances = np.linalg.norm(points[:, None] - points, axis=2)
+    labels = cluster(distances, count)
+    medoids, cost = set(labels), distances[range(60), labels].sum()
+    assert len(medoids) == count and cost <= 1.05 * kmedoids(distances, count, npass=200)[1]
+    swapped = ([*medoids - {old}, new] for old in medoids for new in range(60))
+    assert min(distances[each].min(axis=0).sum() for each in swapped) == pytest.approx(cost)
 
 
 def test_time_warping():

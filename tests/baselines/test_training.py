@@ -15,16 +15,17 @@ import torch
 from safetensors.torch import load_file
 
 import omrbench
-from omrbench.baselines import shipped, training, training_loop, trials
-from omrbench.baselines.checkpoint import read_record
-from omrbench.baselines.mixed_data import with_unrecorded_masked
-from omrbench.baselines.neural import threads_shared_among
-from omrbench.baselines.presets import PRESETS, Phase
-from omrbench.baselines.rearranged import RealPiece
-from omrbench.baselines.training import fit_calibration, train
-from omrbench.baselines.training_data import own_corpus
-from omrbench.baselines.training_loop import learning_rate
-from omrbench.baselines.training_state import TrainingState
+from omrbench.baselines import shipped
+from omrbench.baselines.networks.checkpoint import read_record
+from omrbench.baselines.networks.learning import training, training_loop, trials
+from omrbench.baselines.networks.learning.mixed_data import with_unrecorded_masked
+from omrbench.baselines.networks.learning.rearranged import RealPiece
+from omrbench.baselines.networks.learning.training import fit_calibration, train
+from omrbench.baselines.networks.learning.training_data import own_corpus
+from omrbench.baselines.networks.learning.training_loop import learning_rate
+from omrbench.baselines.networks.neural import threads_shared_among
+from omrbench.baselines.networks.presets import PRESETS, Phase
+from omrbench.baselines.toolkit.training_state import TrainingState
 from omrbench.builders.generators.stream import Stream
 from omrbench.support.errors import InputError
 

@@ -122,7 +122,7 @@ def test_scores_may_be_tensors(options, container):
         (lambda tokens: [math.nan] * len(tokens), "token 0 is NaN"),
         (lambda tokens: [math.inf] * len(tokens), "infinite"),
         (lambda tokens: [[0, 1]] * len(tokens), "shape"),
-        (lambda tokens: tokens, "other than a list of numbers"),
+        (lambda tokens: [{}] * len(tokens), "other than a list of numbers"),
         (lambda tokens: None, "other than a list of numbers"),
         (lambda tokens: 1 / 0, r"ZeroDivisionError.*test_harness\.py, line"),
         (lambda tokens: sys.exit(0), "SystemExit"),

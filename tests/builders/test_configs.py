@@ -7,16 +7,17 @@ import h5py
 import pytest
 from lxml import etree
 
+import omrbench
 from omrbench import parse_token, read_score
-from omrbench.builders import figures
-from omrbench.builders.cache import get_config
+from omrbench.builders import cache, figures
+from omrbench.builders.cache import get_config, get_held_out
 from omrbench.builders.card import FIGURES
-from omrbench.builders.catalogue import SPLITS, works
+from omrbench.builders.catalogue import HELD_OUT, SPLITS, works
 from omrbench.builders.configs import CONFIGS, pins
 from omrbench.builders.fingerprints import SAME_MUSIC_SHARE, overlaps_across_splits
 from omrbench.builders.generators import corrupt
 from omrbench.builders.sources import collabscore, thesis
-from omrbench.notation.layout import locate
+from omrbench.notation.tokens.layout import locate
 
 from scores import random_piece, write
 
@@ -39,9 +40,13 @@ def test_a_config_builds_to_its_pinned_digest(name, request):
     for needed in {"starter": [], "abc": ["mirror", "musescore"]}.get(name, ["mirror"]):
         request.getfixturevalue(needed)
     stored = get_config(name)
-    assert {key: getattr(stored.manifest, key) for key in ("digest", "splits", "notes")} == pins()[name]
+    built = {key: getattr(stored.manifest, key) for key in ("digest", "splits", "notes")}
+    assert built | ({"held_out": stored.digest_of(HELD_OUT)} if CONFIGS[name].reads_by_split else {}) == pins()[name]
     for split in SPLITS:
         rows = stored.read(split)
+        if (name, split) == ("salzinnes-scans", "validation"):  # no page of that split has an image
+            assert len(rows) == 0
+            continue
         assert len(set(rows["id"])) == len(rows) > 0
         row = rows[-1]
         assert {len(row[key]) for key in ("labels", "scored", "operations", "staff", "measure")} == {len(row["tokens"])}
@@ -128,3 +133,25 @@ def test_a_quarter_of_the_songs_are_correct_and_the_rest_keep_their_staves(mirro
         label for row in rows for token, label in zip(row["tokens"], row["labels"][1:], strict=False) if token == "^"
     ]
     assert 0.02 < sum(in_chords) / len(in_chords) < 0.2
+
+
+@pytest.mark.parametrize("name", ["starter", "msqd-pass1", "thesis-pass1", "collabscore"])
+def test_scoring_builds_no_train_split_and_records_the_same_digest(name, request, monkeypatch, tmp_path):
+    if name != "starter":
+        request.getfixturevalue("mirror")
+    monkeypatch.setenv("OMRBENCH_CACHE", str(tmp_path))
+    result = omrbench.evaluate("random", [name], resamples=0)
+    assert result["configs"][name]["data_digest"] == pins()[name]["digest"]
+    assert sorted(path.stem for path in tmp_path.glob("configs/*/*.parquet")) == ["test", "validation"]
+
+
+def test_held_out_splits_that_were_edited_or_differ_never_bear_the_pinned_digest(monkeypatch, tmp_path):
+    whole = get_config("starter")
+    monkeypatch.setenv("OMRBENCH_CACHE", str(tmp_path))
+    stored = get_held_out("starter")
+    stored.path("test").write_bytes(stored.path("validation").read_bytes())
+    assert stored.digest() != whole.digest()
+    assert list(get_held_out("starter").read("test")) == list(whole.read("test"))
+    monkeypatch.setattr(cache, "pins", lambda: {"starter": pins()["starter"] | {"held_out": "another"}})
+    monkeypatch.setattr(cache, "get_config", lambda name: whole)
+    assert get_held_out("starter") is whole

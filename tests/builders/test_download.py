@@ -1,6 +1,7 @@
 import hashlib
 import os
 import time
+from datetime import timedelta
 from http.server import BaseHTTPRequestHandler
 from pathlib import PureWindowsPath
 from urllib.parse import unquote
@@ -30,6 +31,11 @@ def server(empty_cache, monkeypatch):
             if isinstance(behaviour, float):
                 self.send_response(429)
                 self.send_header("Retry-After", int(behaviour))
+                return self.end_headers()
+            if isinstance(behaviour, timedelta):
+                self.send_response(403)
+                self.send_header("X-RateLimit-Remaining", 0)
+                self.send_header("X-RateLimit-Reset", int(time.time() + behaviour.total_seconds()))
                 return self.end_headers()
             if isinstance(behaviour, int):
                 return self.send_error(behaviour)
@@ -92,6 +98,14 @@ def test_a_rate_limit_is_waited_out(server):
     started = time.monotonic()
     assert download.fetch(ADDRESS, SHA256).read_bytes() == CONTENT
     assert time.monotonic() - started >= 1
+
+
+def test_githubs_own_headers_say_how_long_to_wait(server, capsys):
+    server.plan += [timedelta(minutes=20), timedelta(0)]
+    with pytest.raises(UnavailableError, match=r"run it again in 120\d s \(20 minutes\)"):
+        download.fetch(ADDRESS, SHA256)
+    assert download.fetch(ADDRESS, SHA256).read_bytes() == CONTENT
+    assert "Waiting 1 s" in capsys.readouterr().err
 
 
 def test_a_long_rate_limit_says_so_and_keeps_what_has_arrived(server, monkeypatch):

@@ -17,7 +17,7 @@ from omrbench.builders.generators.editable import Event
 from omrbench.builders.generators.model import Clumping, shipped_model
 from omrbench.builders.generators.stream import Stream
 from omrbench.builders.generators.voice_mistakes import take_notes
-from omrbench.notation.faults import find_faults
+from omrbench.notation.tokens.faults import find_faults
 from omrbench.support.errors import InputError
 
 from scores import random_piece, write

@@ -46,6 +46,13 @@ def test_the_example_detector_runs_and_beats_chance(document):
     assert scored["metrics"]["ap"] > 1.1 * scored["errors"] / scored["tokens"]
 
 
+def test_the_example_corrector_runs_and_helps():
+    text = (ROOT / "docs" / "correctors.md").read_text(encoding="utf-8")
+    write(re.search(r"```python\n(# my_model\.py\n.*?)```", text, re.S)[1], "my_model.py")
+    scored = cli_json("evaluate", "my_model", "--config", "starter", "--split", "validation")["configs"]["starter"]
+    assert scored["metrics"]["errors_removed"] > 0
+
+
 def test_generated_docs_are_current():
     finished = subprocess.run(
         [sys.executable, ROOT / "tools" / "refresh_docs.py", "--check"], capture_output=True, text=True

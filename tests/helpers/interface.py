@@ -12,7 +12,7 @@ from omrbench.cli import app
 
 from running import cli_json
 
-# Run in order, in a folder that holds `pairs`, `omr.musicxml` and `correct.musicxml`.
+# Run in order, in a folder that holds `pairs`, `omr.musicxml`, `correct.musicxml` and its `page.png`.
 COMMANDS = (
     "build --pairs pairs --name mine --out dataset",
     "list",
@@ -27,6 +27,8 @@ COMMANDS = (
     "check omr.musicxml --detector rules",
     "diff omr.musicxml correct.musicxml --detector rules",
     "train lstm --pairs pairs --steps 2 --batch-size 1 --out trained",
+    "scan page.png",
+    "check omr.musicxml --scan page.png",
 )
 
 
@@ -93,5 +95,5 @@ def key_paths(content, prefix=""):
     return {path for each in content for path in key_paths(each, prefix)} if isinstance(content, list) else set()
 
 
-def reports():
-    return {command: cli_json(*command.split()) for command in COMMANDS}
+def reports(commands=COMMANDS):
+    return {command: cli_json(*command.split()) for command in commands}

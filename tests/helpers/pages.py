@@ -3,12 +3,16 @@
 import os
 import subprocess
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from lxml import etree
 from PIL import Image
 
+from omrbench.baselines.recogniser.data import Corpus
+from omrbench.builders.scanned_measures import ScannedMeasure
+from omrbench.scans.engraver.dataset import EngravedMeasures
 from omrbench.scans.engraver.drawing import draw_page
 
 
@@ -42,3 +46,17 @@ def one_part(root, index, measures):
             part.remove(measure)
     etree.strip_elements(root, "print", "part-group", "credit", "defaults")
     return etree.tostring(root)
+
+
+def small_corpus(page):
+    """Strips of a picture under a fixed label, which no engraver or page finder can change."""
+    ink = 255 - np.asarray(Image.open(page))
+    strips = [ScannedMeasure(ink[:128, at : at + 160].copy(), ["rest.whole", "barline.regular"]) for at in (0, 160)]
+    return Corpus(strips, EngravedMeasures([]), strips, strips)
+
+
+def blanks_of(recogniser):
+    """A few of its outputs for a fixed picture, as log-probabilities."""
+    crop = (np.indices((128, 32)).sum(0) % 7 * 40).astype(np.uint8)
+    ((_, grid),) = replace(recogniser, exact=True).grids([crop])
+    return np.log(grid[::4, ::8, 1:6].astype(float)).round(4).ravel().tolist()

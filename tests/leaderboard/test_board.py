@@ -7,7 +7,7 @@ import pytest
 
 import omrbench
 from omrbench.benchmark.detectors import registered
-from omrbench.benchmark.suite import SUITE, WITH_PAGES
+from omrbench.benchmark.suite import ANY_PAGES, SUITE, WITH_PAGES
 from omrbench.leaderboard.board import BUNDLED, add_entry, read_board, standings
 from omrbench.leaderboard.site import write_site
 from omrbench.leaderboard.tables import FORMATS
@@ -37,7 +37,8 @@ def edit(path, change):
 def test_every_bundled_detector_is_ranked_on_the_configs_that_suit_it():
     entries = read_board(BUNDLED)
     assert set(entries) == set(registered())
-    special = {"chant": {"salzinnes"}, "collator": set(WITH_PAGES), "twins": set(WITH_PAGES)}
+    special = {"chant": {"salzinnes", "salzinnes-scans"}, "chant-collator": {"salzinnes-scans"}}
+    special |= {name: set(ANY_PAGES) - {"salzinnes-scans"} for name in ("collator", "collator-2", "twins")}
     for name, result in entries.items():
         assert (
             set(result.configs) >= special.get(name, {*SUITE, "lieder", *WITH_PAGES})

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 from omrbench import align
 from omrbench.builders.sources import thesis
-from omrbench.notation import alignment_kernel
-from omrbench.notation.classes import label_pair, without
+from omrbench.notation.comparing import alignment_kernel
+from omrbench.notation.tokens.classes import label_pair, without
 from omrbench.support.errors import InputError
 
 from running import ROOT
@@ -159,7 +159,7 @@ def test_unscored_classes_leave_with_their_stack_tokens():
 def test_kernels_are_cached_when_no_usual_place_can_be_written(tmp_path):
     # A file where a folder should be stops root too, which permissions would not.
     source = Path(alignment_kernel.__file__).read_text(encoding="utf-8")
-    source = source.replace("from ..", "from omrbench.").replace("from .", "from omrbench.notation.")
+    source = source.replace("from ...", "from omrbench.").replace("from .", "from omrbench.notation.comparing.")
     Path("kernel_copy.py").write_text(source, encoding="utf-8")
     Path("__pycache__").touch()
     Path("home").touch()

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from omrbench import parse_token, read_score, read_scores, tokenize
-from omrbench.notation import xmlfile
+from omrbench.notation.formats import xmlfile
 from omrbench.support.errors import InputError, UnavailableError
 
 from running import CASES, serving

@@ -3,9 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from omrbench import parse_token, parse_tokens
-from omrbench.notation.faults import find_faults
-from omrbench.notation.spellings import from_thesis_spelling, to_thesis_spelling
-from omrbench.notation.transpose import transpose
+from omrbench.notation.tokens.faults import find_faults
+from omrbench.notation.tokens.spellings import from_thesis_spelling, to_thesis_spelling
+from omrbench.notation.tokens.transpose import transpose
 
 from shorthand import any_tokens, tokens
 

@@ -6,7 +6,8 @@ import verovio
 from lxml import etree
 
 from omrbench import parse_token, read_score, read_scores, tokenize
-from omrbench.notation.musicxml_writer import as_musicxml
+from omrbench.notation.music.events import TICKS_PER_QUARTER
+from omrbench.notation.musicxml.writer import as_musicxml
 from omrbench.notation.reasons import find_reasons
 from omrbench.support.errors import InputError
 
@@ -167,12 +168,117 @@ def test_a_file_without_music_is_refused():
         tokenize(mei(""))
 
 
-def test_abc_voices_and_tunes():
-    tunes = 'X:1\nM:2/4\nL:1/8\nV:1 name="Flute"\nV:2 clef=bass\nK:C\nV:1\n(EF) G2|]\nV:2\nC,4|]\n\nX:2\nK:G\nG8|]\n'
-    first, second = read_scores(write(tunes, "a.abc"))
-    assert first.staff_names[0] == "Flute" and "clef.bass" in first.tokens and "half.noBeam.up.pos3" in first.tokens
-    assert first.tokens[2:4] == ["eighth.start.up.pos0", "slur.start.pos0"]
-    assert "accid.sharp.pos8" in second.tokens
+CASE_TOKENS = {
+    "space_no_dur": "q2 q0 | eighth.0 | q1 q0 |",
+    "copyof_chain": "half.2 | half.2 | half.2 |",
+    "copyof_chord_note": "half.2 | half.0 ^ half.2 |",
+    "copyof_measure": "q2 slur.start.2 slur.end.0 q0 | q2 slur.start.2 slur.end.0 q0 |",
+    "sameas": "q2 q0 | half.2 | q1 q0 |",
+    "metcon_false": "q2 q0 | q0 q1 q2 | q1 q0 |",
+    "tupletspan_tstamp": "q2 q0 | q0 q1 ^ tuplet.3 q2 | q1 q0 |",
+    "alternating_meters": "timeSig.2/4+3/4 q2 q0 | q0 q1 q2 | q1 q0 | q2 q1 q0 |",
+    "ornam_letters": "q0 ^ ornament.mordent q1 ^ ornament.inverted-mordent | "
+    "q2 ^ ornament.turn q3 ^ ornament.inverted-turn |",
+    "ossia": "q2 q0 | q0 q1 | q1 q0 |",
+    "oct_default": "qdown.5 qdown.7 |",
+}
+
+
+@pytest.mark.parametrize("name", CASE_TOKENS)
+def test_cases_also_as_musicxml(name):
+    path = CASES / f"mei_{name}.mei"
+    for each in (path, write(as_musicxml(read_score(path)))):
+        assert (brief(each).replace("quarter.", "q"), find_reasons(read_score(each))) == (CASE_TOKENS[name], [])
+
+
+def lengths_found(*arguments, **options):
+    reasons = find_reasons(read_score(mei(*arguments, **options)))
+    return [(each.measure + 1, each.text) for each in reasons if each.rule == "length"]
+
+
+def in_measures(*beats):
+    return "".join(measure(n("e4") * each) for each in beats)
+
+
+def test_meters_that_take_turns_still_show_a_wrong_measure():
+    group = TREBLE.replace("/>", '><meterSigGrp func="{}"><meterSig count="2" unit="4"/>')
+    group += '<meterSig count="3" unit="4"/></meterSigGrp></staffDef>'
+    music = in_measures(1, 2, 3, 2, 2, 2, 4, 2)
+    assert lengths_found(music, staves=group.format("alternating")) == [(5, "2 beats in 3/4"), (7, "4 beats in 3/4")]
+    assert lengths_found(music, staves=group.format("interchanging")) == [(7, "4 beats in 3/4")]
+
+
+def test_a_group_of_meters_may_hold_something_else():
+    group = '<meterSigGrp func="alternating"><clef shape="F" line="4"/><meterSig count="2" unit="4"/></meterSigGrp>'
+    assert brief(mei(measure(group + n("e4", 2)), defined="")) == "half.0 |"
+
+
+def test_tuplets_that_only_their_notes_state_or_that_cross_a_barline():
+    marked = "".join(n("e4", 8, f'tuplet="{end}1"') for end in "imt")
+    span = '<tupletSpan num="3" numbase="2" startid="#a" endid="#b"/>'
+    first, last = n("e4", 4, 'xml:id="a"'), n("e4", 4, 'xml:id="b"')
+    score = read_score(
+        mei(measure(marked * 2) + measure(n("e4") + first, controls=span) + measure(n("e4") + last + n("e4")))
+    )
+    assert [[note.ratio for note in bar.notes] for bar in score.staves[0].bars] == [
+        [(3, 2)] * 6,
+        [None, (3, 2)],
+        [(3, 2), (3, 2), None],
+    ]
+
+
+def test_three_16ths_for_a_quarter_pass_only_as_a_habit():
+    old = measure(f"<beam>{n('e4', 16) * 3}</beam>" * 2)
+    assert lengths_found((in_measures(2, 2) + old) * 4 + in_measures(2)) == []
+    assert lengths_found(in_measures(2, 2) + old + in_measures(2) * 9) == [(3, "1 1/2 beats in 2/4")]
+
+
+def test_a_space_without_a_duration_moves_what_follows():
+    score = read_score(mei(in_measures(2) + measure("<space/>" + n("e4", 8))))
+    assert score.staves[0].bars[1].notes[0].onset == 1.5 * TICKS_PER_QUARTER
+
+
+def test_a_copy_may_differ_and_a_circle_of_copies_ends():
+    assert brief(mei(measure(n("e4", more='xml:id="a"') + '<note copyof="#a" pname="g"/>'))) == "quarter.0 quarter.2 |"
+    circle = n("e4", more='xml:id="a" copyof="#b"') + n("g4", more='xml:id="b" sameas="#a"')
+    assert brief(mei(measure(circle))) == "quarter.0 quarter.2 |"
+
+
+def test_defaults_belong_to_their_staff():
+    staves = TREBLE.replace("/>", ' oct.default="5" dur.default="2"/>') + TREBLE.replace('n="1"', 'n="2"')
+    score = read_score(mei(measure('<note pname="c"/>', '<note pname="c"/>'), staves=staves))
+    assert [(each.bars[0].notes[0].pitch, each.bars[0].notes[0].value) for each in score.staves] == [
+        (35, "half"),
+        (28, "quarter"),
+    ]
+
+
+def test_parts_go_on_through_the_movements():
+    assert count(CASES / "mei_parts_movements.mei", "note") == 4
+    assert [len(bar.notes) for bar in read_score(CASES / "mei_parts_movements.mei").staves[0].bars] == [2, 2]
+
+
+@pytest.mark.parametrize(
+    "music",
+    [
+        measure(
+            f'<beam xml:id="b0">{n("e4")}</beam>'
+            + "".join(f'<beam xml:id="b{at + 1}">' + f'<beam copyof="#b{at}"/>' * 9 + "</beam>" for at in range(9))
+        ),
+        measure('<beam xml:id="a"><beam copyof="#b"/></beam><beam xml:id="b"><beam copyof="#a"/></beam>'),
+        measure('<multiRest num="2000"/>') * 100,
+    ],
+    ids=["copies of copies", "copies of each other", "rests"],
+)
+def test_a_small_file_cannot_stand_for_endless_music(music):
+    with pytest.raises(InputError, match=r"a\.mei: .*the limit of"):
+        tokenize(mei(music))
+
+
+def test_few_measures_of_the_sample_encodings_have_the_wrong_length(mirror):
+    scores = [score for path in mirror.glob("music-encoding/**/*.mei") for score in read_scores(path)]
+    wrong = sum(each.rule == "length" for score in scores for each in find_reasons(score))
+    assert 0 < wrong < 0.005 * sum(len(staff.bars) for score in scores for staff in score.staves)
 
 
 def test_humdrum_keeps_its_slur_and_is_refused_if_cut_off():
@@ -218,7 +324,7 @@ def test_verovios_mei_gives_the_notes_rests_and_accidentals_of_the_musicxml(mirr
 
 
 def test_mozart_keeps_its_notes_slurs_and_beams(mirror):
-    for path in sorted(mirror.glob("craigsapp/*/*/kern/*.krn"))[::4]:
+    for path in sorted(mirror.glob("craigsapp/mozart-*/*/kern/*.krn"))[::4]:
         data = [line.split("\t") for line in path.read_text(encoding="utf-8").splitlines() if line[:1] not in "!*="]
         cells = " ".join(cell for line in data for cell in line if re.search(r"\d.*[a-gA-Gr]", cell))
         tokens = list(map(parse_token, tokenize(path)))
@@ -228,3 +334,9 @@ def test_mozart_keeps_its_notes_slurs_and_beams(mirror):
             path.name
         )
         assert sum(each.beam == "start" for each in tokens) >= 0.5 * len(re.findall("L+", cells)), path.name
+
+
+def test_humdrum_keeps_a_time_signature_that_is_written_c():
+    score = read_score(CASES / "kern_common_time.krn")
+    assert score.tokens[:2] == ["clef.treble", "timeSig.4/4"]
+    assert [(each.measure, each.text) for each in find_reasons(score)] == [(1, "3 beats in 4/4")]

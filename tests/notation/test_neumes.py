@@ -2,18 +2,10 @@ import pytest
 from lxml import etree
 
 import omrbench
-from omrbench.notation.layout import locate
+from omrbench.notation.tokens.layout import locate
 
+from chants import chant
 from running import cli
-from scores import write
-
-
-def chant(*lines):
-    body = "".join(f"<sb/>{line}" for line in lines)
-    definition = '<scoreDef><staffGrp><staffDef n="1" lines="4" notationtype="neume"/></staffGrp></scoreDef>'
-    section = f"<section><staff><layer>{body}</layer></staff></section>"
-    music = f"<music><body><mdiv><score>{definition}{section}</score></mdiv></body></music>"
-    return write(f'<mei xmlns="http://www.music-encoding.org/ns/mei">{music}</mei>', "chant.mei")
 
 
 def neume(*components):

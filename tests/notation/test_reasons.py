@@ -3,12 +3,12 @@ import pytest
 from omrbench import read_score
 from omrbench.builders.cache import get_config
 from omrbench.builders.sources import lieder, msqd
-from omrbench.notation.faults import find_faults
-from omrbench.notation.layout import parse_tokens
 from omrbench.notation.reasons import find_reasons
+from omrbench.notation.tokens.faults import find_faults
+from omrbench.notation.tokens.layout import parse_tokens
 
 from running import CASES
-from scores import attributes, backup, note, random_piece, score, write
+from scores import attributes, backup, direction, note, random_piece, score, write
 
 CORRECT = """voice_enters_late hidden_rest cue_notes measure_rest_second_voice cross_staff cross_staff_slur
 triplet_over_held_note dot_shared_notehead sextuplet_number_dropped multirest_hidden multirest_plain measure_repeat
@@ -116,3 +116,24 @@ def test_reasons_find_as_many_wrong_measures_of_real_output_as_tokens_alone_do(m
         from_score, false = from_score + len(found & wrong), false + len(found - wrong)
         from_tokens += len(wrong & {places[each.index] for each in find_faults(parse_tokens(read.tokens))})
     assert from_score >= from_tokens > 2000 and false < 0.02 * from_score
+
+
+FINAL = "<barline><bar-style>light-heavy</bar-style></barline>"
+
+
+@pytest.mark.parametrize(
+    ("ending", "following", "count"),
+    [
+        (FINAL, FULL, 1),
+        (FINAL.replace("light-heavy", "heavy"), FULL, 1),
+        (FINAL.replace("light-heavy", "light-light"), FULL, 0),
+        (FINAL.replace("</barline>", '<repeat direction="backward"/></barline>'), FULL, 0),
+        (direction("<words>Fine</words>") + FINAL, FULL, 0),
+        (FINAL, direction("<rehearsal>B</rehearsal>") + FULL, 0),
+        (FINAL, attributes(fifths=2) + FULL, 0),
+    ],
+)
+def test_a_heavy_barline_is_wrong_only_where_nothing_ends(ending, following, count):
+    part = [attributes() + FULL, FULL + ending, following, FULL + FINAL]
+    reasons = find_reasons(read_score(write(score(part, part))))
+    assert [(each.rule, each.measure) for each in reasons] == [("barline", 1)] * count

@@ -142,6 +142,12 @@ def test_barlines_and_repeats():
     ]  # fmt: skip
 
 
+def test_a_forward_repeat_on_the_right_opens_the_next_measure():
+    forward = '<barline location="right"><repeat direction="forward"/></barline>'
+    tokens = spelled(note(None), note(None) + forward, note(None)).split()[:5]
+    assert tokens[1::3] == ["barline.regular", "barline.repeat-start"]
+
+
 def test_a_file_without_accidentals_beams_or_stems_gets_them_by_rule():
     pitches = [
         ("F#4", "eighth"),

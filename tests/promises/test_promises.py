@@ -11,15 +11,21 @@ import numpy as np
 import pytest
 
 import omrbench
-from omrbench.baselines.checkpoint import read_record
-from omrbench.baselines.training import train
-from omrbench.baselines.training_data import own_corpus
+from omrbench.baselines.networks.checkpoint import read_record
+from omrbench.baselines.networks.learning.training import train
+from omrbench.baselines.networks.learning.training_data import own_corpus
+from omrbench.baselines.recogniser.preset import RecogniserPreset
+from omrbench.baselines.recogniser.training import train_recogniser
 from omrbench.benchmark.results import read_result
+from omrbench.builders.pages import scan_of
 from omrbench.builders.store import StoredConfig
 from omrbench.leaderboard.board import add_entry, read_board, standings
 from omrbench.leaderboard.verification import verify
+from omrbench.scans.recogniser import model as recogniser
 
 import interface
+from pages import blanks_of, small_corpus
+from running import cli_json
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
 
@@ -74,8 +80,8 @@ def test_flags():
 def test_json_keys():
     for folder in ("dataset", "run"):
         shutil.rmtree(folder)
-    now = {command: interface.key_paths(report) for command, report in interface.reports().items()}
     old = recorded("interface")["json"]
+    now = {command: interface.key_paths(report) for command, report in interface.reports(old).items()}
     assert [(command, key) for command in old for key in old[command] if key not in now[command]] == []
 
 
@@ -129,3 +135,36 @@ def test_a_check_report():
     assert {(each["staff"], each["measure"]) for each in old["findings"]} <= {
         (each["staff"], each["measure"]) for each in new["findings"]
     }
+
+
+@pytest.fixture
+def with_scans(release):
+    if not Path("page.png").exists():
+        pytest.skip("this release read no scans")
+
+
+def test_a_scan_report(with_scans):
+    old, new = recorded("scan"), cli_json("scan", "page.png", "--recogniser", recogniser.BUNDLED)
+    assert [new[key] for key in ("format_version", "tokens")] == [old[key] for key in ("format_version", "tokens")]
+    assert new["pages"][0].items() >= old["pages"][0].items()
+    for before, now in zip(old["systems"], new["systems"], strict=True):
+        np.testing.assert_allclose(now["measures"], before["measures"], atol=3)
+
+
+def test_a_recogniser_folder(with_scans):
+    blanks = blanks_of(recogniser.load_recogniser(Path("recogniser")))
+    np.testing.assert_allclose(blanks, recorded("expected")["recogniser_blanks"], atol=1e-2)
+
+
+def test_a_recognisers_training_state_resumes(with_scans, capsys):
+    finished = recogniser.read_record(Path("recogniser"))
+    preset = RecogniserPreset(**finished.preset | {"widths": finished.widths})
+    resumed = train_recogniser(preset, Path("recogniser-interrupted"), corpus=small_corpus("page.png"))
+    assert "Resuming after epoch 1" in capsys.readouterr().err
+    assert resumed.history[1]["loss"] == pytest.approx(finished.history[1]["loss"], 0.05)
+
+
+def test_a_collator_folder(with_scans):
+    scan = scan_of({"pages": [{"bytes": Path("page.png").read_bytes()}]})
+    scores = omrbench.load_detector("./collator").predict(omrbench.tokenize("omr.musicxml"), scan=scan)
+    np.testing.assert_allclose(scores, recorded("expected")["collator_scores"], atol=0.02)

@@ -8,7 +8,7 @@ import pytest
 from lxml import etree
 
 import omrbench
-from omrbench.baselines.mixed_data import with_unrecorded_masked
+from omrbench.baselines.networks.learning.mixed_data import with_unrecorded_masked
 from omrbench.builders.cache import get_config
 from omrbench.builders.sources import lieder
 from omrbench.review import engraved
@@ -16,6 +16,7 @@ from omrbench.review.marking import COLOURS
 from omrbench.review.wording import describe_diff
 from omrbench.support.errors import InputError
 
+from other_readers import musicxml_schema
 from running import CASES, ROOT, cli, cli_json
 from scores import attributes, note, random_piece, score, write
 
@@ -141,11 +142,7 @@ def test_namespace_doctype_and_comments_survive_colouring():
 
 
 def test_valid_files_stay_valid_with_every_symbol_coloured(mirror):
-    (folder,) = mirror.glob("w3c/*/*/schema")
-    local = etree.fromstring(
-        (folder / "musicxml.xsd").read_bytes().replace(b"http://www.musicxml.org/xsd/", folder.as_uri().encode() + b"/")
-    )
-    schema = etree.XMLSchema(local)
+    schema = musicxml_schema()
     valid = 0
     for path in [OMR, *mirror.glob("cuthbertLab/*/*/xmlFiles/*xml"), *mirror.glob("DDMAL/*/*/1_op12/C?/*_3_*")]:
         if not omrbench.check(path, Flags(""), out="out.xml")[0]["error"]:

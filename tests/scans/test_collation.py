@@ -15,7 +15,7 @@ import omrbench
 from omrbench.baselines.collator.examples import example_of, made_up_row
 from omrbench.baselines.collator.model import BUNDLED, RECORD, load_collator, load_proofreader
 from omrbench.baselines.collator.training import train_collator
-from omrbench.baselines.twins import warping_distances
+from omrbench.baselines.simple.twins import warping_distances
 from omrbench.benchmark.export import export_inputs
 from omrbench.builders.generators.stream import Stream
 from omrbench.leaderboard.board import BUNDLED as BOARD
@@ -106,7 +106,7 @@ def test_a_multi_measure_rest_on_the_page_stands_for_its_measures():
 def test_the_readmes_example_says_what_the_page_shows():
     (report,) = cli_json("check", OMR, "--scan", SCAN)
     wrong = {(each["part"], each["measure"]) for each in omrbench.diff(OMR, CORRECTED)["findings"]}
-    assert report["detector"] == "collator" and report["not_on_page"] == []
+    assert report["detector"] == "collator-2" and report["not_on_page"] == []
     assert {(each["part"], each["measure"]) for each in report["findings"][: len(wrong)]} == wrong
     assert all(each["page"] == 1 and each["box"][0] < each["box"][2] for each in report["findings"])
     assert report["findings"][0]["suggestion"] == "the page has an eighth C4 here, in place of the quarter C4"
@@ -222,7 +222,7 @@ def test_the_board_ranks_the_two_kinds_apart():
         ("msqd-scans, with pages", 1),
         ("msqd-scans, tokens only", 1),
     ]
-    assert [row.name for row in tables[0][2]] == ["collator", "twins"]
+    assert [row.name for row in tables[0][2]] == ["collator-2", "collator", "twins"]
 
 
 def test_a_slight_change_in_one_symbols_probability_leaves_the_doubts_elsewhere_alone(scan):

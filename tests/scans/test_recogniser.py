@@ -11,16 +11,17 @@ from omrbench.baselines.recogniser.accuracy import NOT_CORE, symbol_error_rate
 from omrbench.baselines.recogniser.data import Corpus, worn_sample
 from omrbench.baselines.recogniser.evaluation import compare_piece
 from omrbench.baselines.recogniser.loss import Example, ctc_loss
-from omrbench.baselines.recogniser.preset import RecogniserPreset
+from omrbench.baselines.recogniser.preset import RecogniserPreset, VariedPreset
 from omrbench.baselines.recogniser.training import train_recogniser
-from omrbench.baselines.training_state import TrainingState
+from omrbench.baselines.toolkit.training_state import TrainingState
 from omrbench.builders.catalogue import SPLITS
 from omrbench.builders.sources import lieder
 from omrbench.builders.sources.scans import mozart_pieces, msqd_pieces
-from omrbench.notation.classes import LADDER
+from omrbench.notation.tokens.classes import LADDER
 from omrbench.scans.printed import as_printed, as_tokens
 from omrbench.scans.recogniser.alphabet import BLANK, BOUNDS, CHANNELS, SLOTS, channels_of, encode
 from omrbench.scans.recogniser.decoding import decode, tokens_of
+from omrbench.scans.recogniser.folders import FOLDERS
 from omrbench.scans.recogniser.model import BUNDLED, load_recogniser, read_record
 from omrbench.support.errors import InputError
 
@@ -105,6 +106,30 @@ def test_the_engraver_is_a_seeded_dataset(engraved):
     )
 
 
+@pytest.mark.parametrize("style", ["varied", "musescore"])
+def test_varied_engravings_are_labelled_with_what_they_show(style, request):
+    if style == "musescore":
+        request.getfixturevalue("musescore")
+    varied = omrbench.EngravedMeasures([MINUET], excerpts=6, style=style, wear=0)
+    printed = {token.partition(".")[0] for each in varied.measures for token in each.tokens}
+    assert {"^", "articulation", "multirest"} <= printed
+    sample = worn_sample(varied, 60)
+    readings = load_recogniser(FOLDERS["recogniser-2"]).read([each.ink for each in sample])
+    assert (
+        symbol_error_rate(zip(readings, (each.tokens for each in sample), strict=True), NOT_CORE) < 0.3
+    )  # they are dense
+
+
+def test_the_second_recipe_goes_on_from_the_first_weights():
+    varied = omrbench.EngravedMeasures([MINUET], style="varied")
+    sample = worn_sample(varied, 4)
+    preset = VariedPreset(epochs=1, steps_per_epoch=2, batch_size=2, peak_rate=1e-4)
+    record = train_recogniser(preset, Path("mine"), corpus=Corpus(sample, varied, sample, sample))
+    first, second = (load_recogniser(folder).network.fine[0][0].weight for folder in (BUNDLED, Path("mine")))
+    assert record.channels == list(CHANNELS) and 0 < (first - second).norm() < 0.05 * first.norm()
+    assert omrbench.read_scan(ROOT / "examples" / "minuet_scan.png", reader="mine").systems[0].staves == 4
+
+
 def test_the_songs_are_split_by_composer():
     composers = {split: {lieder.composer_of(path)["composer"] for path in lieder.paths_in(split)} for split in SPLITS}
     assert sum(map(len, composers.values())) == len(set.union(*composers.values())) == 126
@@ -136,6 +161,12 @@ def test_training_learns_and_a_killed_run_resumes_to_the_same_weights(engraved, 
 def test_the_bundled_weights_are_small_and_learned_from_open_sources():
     assert (BUNDLED / "weights.safetensors").stat().st_size < 5e6
     assert set(read_record(BUNDLED).data_digests) == {"msqd-scans", "engraved ossq and lieder"}
+    assert (FOLDERS["recogniser-2"] / "weights.safetensors").stat().st_size < 8e6
+    assert set(read_record(FOLDERS["recogniser-2"]).data_digests) == {
+        "msqd-scans",
+        "engraved ossq and lieder",
+        "engraved ossq and lieder, varied",
+    }
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@
 import torch
 
 from omrbench import corrupt
-from omrbench.baselines.neural import build_network
-from omrbench.baselines.presets import PRESETS
+from omrbench.baselines.networks.neural import build_network
+from omrbench.baselines.networks.presets import PRESETS
 from omrbench.builders.cache import get_config
 
 from measuring import report, seconds

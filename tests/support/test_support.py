@@ -1,14 +1,18 @@
 import csv
 import io
+import itertools
 import json
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
+from numba.core import event
 
 from omrbench.support import files, tables
+from omrbench.support.clock import working_time
 from omrbench.support.errors import InputError
 
 
@@ -53,3 +57,21 @@ def test_kernels_are_never_cached_beside_their_source(is_writable, tmp_path):
     assert subprocess.check_output([sys.executable, "installed/module.py"], env=environment).strip() == b"8"
     assert [path.name for path in Path("installed").rglob("*")] == ["module.py"]
     assert bool(list(Path().glob("cache/kernels/**/*.nbi"))) == is_writable
+
+
+def test_compiling_is_left_out_of_a_speed(monkeypatch):
+    ticks = itertools.count()
+    monkeypatch.setattr(time, "perf_counter", lambda: float(next(ticks)))
+    started = time.perf_counter(), working_time()
+    with event.trigger_event("numba:compiler_lock"), event.trigger_event("numba:compiler_lock"):
+        for _ in range(100):
+            time.perf_counter()
+    assert working_time() - started[1] < 10 < 100 < time.perf_counter() - started[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("notation.grammar", "notation.tokens.grammar"), ("baselines.prior", "baselines.simple.prior")]
+)
+def test_a_moved_module_is_one_module_under_both_names(old, new):
+    code = f"import omrbench.{old} as old, omrbench.{new} as new, omrbench; assert old is new is omrbench.{old}"
+    subprocess.run([sys.executable, "-W", "error", "-c", code], check=True)

@@ -1,0 +1,1 @@
+"""`chant-collator`: joins `chant` with the reading of the page."""

@@ -1,0 +1,1 @@
+"""How those networks are trained, and on what."""

@@ -1,0 +1,1 @@
+"""Real pages of square notation, with their labels."""

@@ -1,0 +1,1 @@
+"""MUSCIMA++'s notation graphs as pages, tokens and writers' symbols."""

@@ -1,0 +1,1 @@
+"""Two versions of a piece side by side: their alignment and its labels."""

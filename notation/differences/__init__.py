@@ -1,0 +1,1 @@
+"""How two versions of one measure differ, in steps that can each be taken or left."""

@@ -1,0 +1,76 @@
+"""Writes what joins the chords of a voice: beams, tuplets and tremolos between two notes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from math import log2
+
+from ..formats.xmlfile import Element
+from ..tokens.grammar import QUARTERS
+from .chords import Chord
+from .elements import child_of, drop, put, remove
+from .timing import Placed
+
+Elements = Mapping[Chord, list[Element]]
+
+
+def write_beams(voice: Sequence[Chord], elements: Elements) -> None:
+    """At every level. Each beam is closed, even where the tokens leave it open."""
+    for element in (each for chord in voice for each in elements[chord]):
+        drop(element, "beam")
+    for is_grace in (False, True):
+        for run in _runs([each for each in voice if not each.is_rest and bool(each.token.grace) == is_grace]):
+            counts = list(map(_beam_count, run))
+            for at, (chord, count) in enumerate(zip(run, counts, strict=True)):
+                for level in range(1, count + 1 if len(run) > 1 else 0):
+                    before, after = at > 0 and counts[at - 1] >= level, at + 1 < len(run) and counts[at + 1] >= level
+                    hook = "backward hook" if at else "forward hook"
+                    put(elements[chord][0], "beam", ((hook, "begin"), ("end", "continue"))[before][after], number=level)
+
+
+def _beam_count(chord: Chord) -> int:
+    return min(round(-log2(QUARTERS.get(chord.token.value or "", 1))), 8)
+
+
+def _runs(chords: list[Chord]) -> Iterator[list[Chord]]:
+    run: list[Chord] = []
+    for each in chords:
+        is_beamed = each.token.beam != "noBeam" and _beam_count(each) > 0
+        if not is_beamed or each.token.beam == "start":
+            yield run
+            run = []
+        run += [each] * is_beamed
+        if each.token.beam == "stop":
+            yield run
+            run = []
+    yield run
+
+
+def write_tuplets(voice: Sequence[Placed], elements: Elements) -> None:
+    timed = [each for each in voice if each.duration]
+    counts: dict[Placed, int] = {}
+    for element in (element for each in voice for element in elements[each.chord]):
+        drop(element, "time-modification")
+        for each in element.xpath("notations/tuplet | notations/ornaments/tremolo[@type='stop']"):
+            remove(each)
+    for at, each in enumerate(timed):
+        number, tremolo = each.chord.mark("tuplet"), each.chord.mark("tremolo")
+        start = at - (each.spans - 1) // 2
+        span = timed[max(start, 0) : start + each.spans]
+        if number and span and all(one.scale == each.scale != 1 for one in span):
+            counts |= dict.fromkeys(span, int(number.token.value or 0))
+            is_beamed = (span[0].chord.token.beam, span[-1].chord.token.beam) == ("start", "stop")
+            put(
+                child_of(elements[span[0].chord][0], "notations"),
+                "tuplet",
+                type="start",
+                bracket="no" if is_beamed else "yes",
+            )
+            put(child_of(elements[span[-1].chord][0], "notations"), "tuplet", type="stop")
+        if tremolo and "pair" in (name := tremolo.token.value or "") and at + 1 < len(timed):
+            ornaments = child_of(child_of(elements[timed[at + 1].chord][0], "notations"), "ornaments")
+            put(ornaments, "tremolo", name.removeprefix("pair"), type="stop")
+    for each in (each for each in timed if each.scale != 1):
+        count = counts.get(each, each.scale.denominator)
+        for element in elements[each.chord]:
+            modification = put(element, "time-modification")
+            put(modification, "actual-notes", count)
+            put(modification, "normal-notes", round(count * each.scale))

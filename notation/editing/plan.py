@@ -1,0 +1,140 @@
+"""Which of a score's measures and staves go with which of those that it should have."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from heapq import heappop, heappush
+from itertools import pairwise
+from typing import NamedTuple
+
+from ..differences.bars import Bar
+from ..music.pitch import bottom_line_of
+
+Rounds = Sequence[Sequence[Bar]]
+_Features = tuple[frozenset[tuple[object, int]], ...]  # numbering the repeats makes sets of them, which are quick
+
+_GAP_OPENING, _GAP, _REGROUPING, _MOVED = 0.2, 0.45, 0.3, 0.25
+_BAND = 12  # measures, beyond the difference in length
+
+
+class Step(NamedTuple):
+    """Indices of measures. Either side may have none, and one may have several where a barline comes or goes."""
+
+    old: tuple[int, ...]
+    new: tuple[int, ...]
+
+
+@dataclass
+class Plan:
+    """`steps` are in the new order. `staves` has the old staff that each new one is, or None."""
+
+    steps: list[Step]
+    staves: list[int | None]
+
+    def keeps_measures(self) -> bool:
+        return all(each == Step((at,), (at,)) for at, each in enumerate(self.steps))
+
+
+def _features(bars: Sequence[Bar]) -> _Features:
+    """Its notes and their steps, by position and by pitch, since a change of clef keeps one of the two."""
+    found = Counter[object](), Counter[object]()
+    for bar in bars:
+        notes = [(each.token, bottom_line_of(clef)) for cell, clef in bar.with_clefs() for each in cell.sounding]
+        for by_pitch, counts in enumerate(found):
+            heights = [token.position + bottom * by_pitch for token, bottom in notes if token.position is not None]
+            counts.update([*heights, *pairwise(heights), *((token.kind, token.value) for token, _ in notes)])
+    return tuple(frozenset((key, at) for key, count in each.items() for at in range(count)) for each in found)
+
+
+def _unlike(first: _Features, second: _Features) -> float:
+    return min(
+        1 - 2 * len(one & other) / max(len(one) + len(other), 1) for one, other in zip(first, second, strict=True)
+    )
+
+
+def _texts(bars: Sequence[Bar]) -> list[list[str]]:
+    return [cell.texts for bar in bars for cell in bar.body]
+
+
+def plan_of(old: Rounds, new: Rounds) -> Plan:
+    steps = _steps(old, new)
+    return Plan(steps, _staves(old, new, steps))
+
+
+def _steps(old: Rounds, new: Rounds) -> list[Step]:
+    @cache
+    def features(is_new: bool, start: int, count: int) -> _Features:
+        return _features([bar for bars in (new if is_new else old)[start : start + count] for bar in bars])
+
+    @cache
+    def cost(down: int, across: int, olds: int, news: int) -> float:
+        unlike = _unlike(features(False, down, olds), features(True, across, news))
+        if olds == news:
+            return unlike
+        alone = min(
+            cost(one, other, 1, 1) for one in range(down, down + olds) for other in range(across, across + news)
+        )
+        return unlike + _REGROUPING if unlike < alone else 2 * (_GAP + _GAP_OPENING)  # they must fit better together
+
+    def is_plain(at: int) -> bool:
+        return _texts(old[at]) == _texts(new[at]) or cost(at, at, 1, 1) < _MOVED
+
+    if len(old) == len(new) and all(map(is_plain, range(len(old)))):
+        return [Step((at,), (at,)) for at in range(len(old))]
+    moves = _cheapest(len(old), len(new), cost)
+    steps, down, across = [], 0, 0
+    for olds, news in moves:
+        steps.append(Step(tuple(range(down, down + olds)), tuple(range(across, across + news))))
+        down, across = down + olds, across + news
+    gone = [each for each in steps if not each.new]
+    for at, step in enumerate(steps):  # a measure that goes in one place and comes in another is moved
+        sources = [(cost(each.old[0], step.new[0], 1, 1), each) for each in gone] if not step.old else []
+        if sources and min(sources)[0] < _MOVED:
+            gone.remove(source := min(sources)[1])
+            steps[at] = Step(source.old, step.new)
+    return [each for each in steps if each.new or each in gone]
+
+
+def _cheapest(olds: int, news: int, cost: Callable[[int, int, int, int], float]) -> list[tuple[int, int]]:
+    """How many measures of each side each step takes. The search always goes on from the cheapest path."""
+    queue: list[tuple[float, int, int, int, int]] = [(0.0, 0, 0, 1, 1)]
+    last: dict[tuple[int, int], tuple[int, int]] = {}
+    furthest = 0
+    while (olds, news) not in last:
+        total, down, across, *move = heappop(queue)
+        down, across = -down, -across
+        if (down, across) in last or min(down, across) < furthest - _BAND - abs(olds - news):
+            continue
+        last[down, across], furthest = (move[0], move[1]), max(furthest, min(down, across))
+        for more in ((1, 1), (0, 1), (1, 0), (1, 2), (2, 1)):
+            reached = down + more[0], across + more[1]
+            if reached[0] <= olds and reached[1] <= news and reached not in last:
+                step = cost(down, across, *more) if all(more) else _GAP + _GAP_OPENING * (tuple(move) != more)
+                heappush(
+                    queue, (total + step + 1e-6 * (news - across) * (more != (1, 1)), -reached[0], -reached[1], *more)
+                )
+    moves = []
+    while olds or news:
+        moves.append(last[olds, news])
+        olds, news = olds - moves[-1][0], news - moves[-1][1]
+    return moves[::-1]
+
+
+def _staves(old: Rounds, new: Rounds, steps: list[Step]) -> list[int | None]:
+    """Where their numbers differ, the staves that are most alike stay, in their order."""
+    had, wanted = (Counter(map(len, side)).most_common(1)[0][0] for side in (old, new))
+    if had == wanted:
+        return list(range(had))
+    pairs = [(old[each.old[0]], new[each.new[0]]) for each in steps if each.old and each.new]
+    pairs = [pair for pair in pairs if tuple(map(len, pair)) == (had, wanted)]
+    own, others = (
+        [_features([pair[side][at] for pair in pairs]) for at in range(count)]
+        for side, count in enumerate((had, wanted))
+    )
+    from scipy.optimize import linear_sum_assignment
+
+    costs = [[_unlike(first, second) for first in own] for second in others]
+    kept = sorted(zip(*linear_sum_assignment(costs), strict=True))
+    by_new = dict(zip((at for at, _ in kept), sorted(int(at) for _, at in kept), strict=True))
+    return [by_new.get(at) for at in range(wanted)]

@@ -1,0 +1,1 @@
+"""What every format shares: events, pitch, rhythm and the rules of engraving."""

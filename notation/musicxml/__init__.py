@@ -1,0 +1,1 @@
+"""MusicXML to events, and back."""

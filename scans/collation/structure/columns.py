@@ -1,0 +1,173 @@
+"""The page's measures as bars, with the misreadings of its signs evened out."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import dropwhile, pairwise, takewhile
+
+from ....notation.differences.bars import SIGNS
+from ....notation.differences.cells import KEY, MOMENT, STRAY, Cell, cells_of
+from ....notation.tokens.classes import without
+from ....notation.tokens.grammar import REGULAR_BARLINE, STACK, parse_token
+from ...printed import KEY as KEY_SIGN
+from ...printed import LONG_REST, MEASURE_REST, OPENING_REPEAT, after_break, agreed_barline, measures_rested
+from ...recogniser.alphabet import Symbol
+from ...scan import Measure, Scan
+from ..comparison import NOT_COMPARED, Seen
+from ..placement import Place
+from .bars import SURE, Bar, respelled, sureness
+
+_KEY_CHANGE = 0.75  # the least sureness of a key that changes with a system
+
+
+@dataclass(eq=False)
+class Column:
+    """A printed measure. `number` counts them through the scan, and `rests` is how many a multi-measure rest has."""
+
+    bars: list[Bar]
+    number: int
+    page: int
+    system: int
+    opens_system: bool
+    closes_system: bool
+    rests: int
+
+    @cached_property
+    def notes(self) -> int:
+        return sum(bar.notes for bar in self.bars)
+
+    @property
+    def place(self) -> Place | None:
+        return self.bars[0].place
+
+
+def columns_of(scan: Scan, pages: Sequence[int] = ()) -> list[Column]:
+    """In the order of these pages' numbers, or else as scanned."""
+    columns: list[Column] = []
+    systems = [at for page in pages for at, each in enumerate(scan.systems) if each.page == page]
+    for at in systems or range(len(scan.systems)):
+        system = scan.systems[at]
+        for index, measure in enumerate(system.measures):
+            printed, earlier = measure.printed, columns[-1].bars if columns else []
+            meter = Counter(bar.meter for bar in earlier).most_common(1)[0][0] if earlier else None
+            before = earlier if len(earlier) == len(printed) else [Bar([], None, None, meter)] * len(printed)
+            bars = [
+                _printed_bar(symbols, Place(at, index, staff), agreed_barline(printed), last)
+                for staff, (symbols, last) in enumerate(zip(_without_lone_key(measure, index), before, strict=True))
+            ]
+            if index == 0 and earlier and earlier[0].barline != "barline.final" and not bars[0].stated.get("time"):
+                _join_repeat(earlier, bars)
+            _share_meter(bars)
+            is_last = index == len(system.measures) - 1
+            columns.append(Column(bars, len(columns), system.page, at, not index, is_last, measures_rested(printed)))
+    _share_keys(columns)
+    _steady_keys(columns)
+    _fill_first_clefs(columns)
+    return columns
+
+
+def _without_lone_key(measure: Measure, index: int) -> list[list[Symbol]]:
+    """Within a system, one sign on one of several staves is a note's accidental."""
+    signs = [each for own in measure.symbols for each in own if each.is_present and each.text.startswith(KEY_SIGN)]
+    if not index or len(signs) != 1 or len(measure.symbols) == 1:
+        return measure.symbols
+    accidental = signs[0]._replace(text="accid." + signs[0].text.removeprefix(KEY_SIGN))
+    return [[accidental if each is signs[0] else each for each in own] for own in measure.symbols]
+
+
+def _printed_bar(symbols: list[Symbol], place: Place, barline: str, last: Bar) -> Bar:
+    """A clef before the barline goes to the next measure, and a key or meter that only warns of a change goes."""
+    texts: list[str] = []
+    for symbol in (each for each in symbols if each.is_present and not each.text.startswith("barline.")):
+        text = MEASURE_REST if symbol.text.startswith(LONG_REST) else symbol.text
+        texts += [*[STACK] * (symbol.stacked and bool(texts)), Seen.of(text, symbol, place)]
+    texts = without(texts, NOT_COMPARED)
+    opening = [each for each in takewhile(_is_sign, texts) if each != STACK]
+    rest = [each for each in texts[len(list(takewhile(_is_sign, texts))) :] if not each.startswith(KEY_SIGN)]
+    body = list(dropwhile(lambda cell: cell.kind == KEY, cells_of(rest)))  # accidentals whose notes are misread
+    while body and body[-1].kind in ("time", KEY, STRAY):
+        body.pop()
+    if not any(cell.kind == MOMENT for cell in body):
+        body.append(Cell(MOMENT, [MEASURE_REST]))
+    seen = next((each for each in reversed(symbols) if each.text == barline), None)
+    body.append(Cell("barline", [Seen.of(barline, seen, place) if seen else barline]))
+    clefs, meters = ([Cell(kind, [each]) for each in opening if parse_token(each).kind == kind] for kind in SIGNS[::2])
+    if len(last.cells) > 1 and last.cells[-2].kind == "clef":
+        clefs = clefs or [last.cells[-2]]
+        del last.cells[-2]
+    bar = Bar([*clefs[-1:], *meters[-1:], *body], last.last_clef, last.key, last.last_meter, place=place)
+    for cell in bar.signs:
+        bar.stated[cell.kind] = sureness(cell)
+        bar.clef, bar.meter = (cell.value, bar.meter) if cell.kind == "clef" else (bar.clef, cell.value)
+    key = [each for each in opening if each.startswith(KEY_SIGN)]
+    if key or (place.measure == 0 and clefs):
+        bar.key = sum(".sharp." in each for each in key) - sum(".flat." in each for each in key)
+        signs = (each.presence for each in symbols if each.text.startswith(KEY_SIGN))
+        bar.stated[KEY] = min((max(each, 1 - each) for each in signs), default=bar.stated.get("clef", 0.0))
+    return bar
+
+
+def _is_sign(text: str) -> bool:
+    return text == STACK or text.startswith(("clef.", "timeSig.", KEY_SIGN))
+
+
+def _join_repeat(earlier: list[Bar], bars: list[Bar]) -> None:
+    """A repeat that opens a system is part of the barline before it."""
+    signs = [(bar, cell) for bar in bars for cell in bar.cells if cell.texts == [OPENING_REPEAT]]
+    for bar, cell in signs:
+        bar.cells.remove(cell)
+    for bar in earlier if 2 * len(signs) >= len(bars) else ():
+        bar.cells[-1] = Cell("barline", [respelled(signs[0][1].texts[0], after_break(bar.barline))])
+
+
+def _share_meter(bars: list[Bar]) -> None:
+    """The staves have one meter, so the surest reading stands for all. One that most staves lack is doubtful."""
+    stating = [bar for bar in bars if "time" in bar.stated]
+    if stating:
+        best = max(stating, key=lambda bar: bar.stated["time"])
+        sure = best.stated["time"] * (1 if 2 * sum(bar.meter == best.meter for bar in stating) >= len(bars) else 0.5)
+        for bar in bars:
+            bar.meter, bar.stated["time"] = best.meter, sure
+
+
+def _set_key(columns: list[Column], first: Column, staff: int, key: int | None) -> None:
+    """As far as the system goes, or up to another key. It no longer counts as read."""
+    first.bars[staff].stated.pop(KEY, None)
+    for each in takewhile(lambda each: each.system == first.system, columns[first.number :]):
+        if KEY in each.bars[staff].stated:
+            break
+        each.bars[staff].key = key
+
+
+def _share_keys(columns: list[Column]) -> None:
+    """Where the staves mostly have one key, the surest reading stands for all."""
+    openings = [column for column in columns if column.opens_system]
+    mixed = [column for column in openings if len({bar.key for bar in column.bars}) > 1]
+    for column in mixed if 2 * len(mixed) < len(openings) else ():
+        best = max(column.bars, key=lambda bar: bar.stated.get(KEY, 0))
+        for staff, bar in enumerate(column.bars):
+            if bar.key != best.key and bar.stated.get(KEY, 0) < SURE:
+                _set_key(columns, column, staff, best.key)
+
+
+def _steady_keys(columns: list[Column]) -> None:
+    """A new key that opens a system is misread if the next has the old one, or if it is doubtful and unannounced."""
+    openings = [column for column in columns if column.opens_system]
+    for column, after in pairwise([*openings[1:], None]):
+        assert column
+        before = columns[column.number - 1]
+        if len(before.bars) != len(column.bars) or before.bars[0].barline != REGULAR_BARLINE:
+            continue
+        coming = [bar.key for bar in after.bars] if after and len(after.bars) == len(column.bars) else None
+        for staff, (last, own) in enumerate(zip(before.bars, column.bars, strict=True)):
+            is_doubtful = max(bar.stated.get(KEY, 0) for bar in column.bars if bar.key == own.key) < _KEY_CHANGE
+            if last.key is not None and own.key != last.key and (is_doubtful or (coming and coming[staff] == last.key)):
+                _set_key(columns, column, staff, last.key)
+
+
+def _fill_first_clefs(columns: list[Column]) -> None:
+    """A staff whose first clef is not read is taken to have the next one."""
+    for later, column in pairwise(reversed(columns)):
+        for own, following in zip(column.bars, later.bars, strict=False):
+            own.clef = own.clef or (own.last_clef is None and following.clef) or None

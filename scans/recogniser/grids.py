@@ -1,0 +1,69 @@
+"""From crops to the network's input, and from its logits to a grid of probabilities."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...support.jit import kernel
+from ..frame import CROP_HEIGHT, CROP_SPACE, Ink
+from .alphabet import BOUNDS, SLOTS
+from .lattice import normalise
+
+CELL = CROP_SPACE // 2
+_COARSEST = 4 * CELL
+LARGEST_LOGIT = 35
+_SURE_LEAD = 7.5  # at which all of a slot's symbols together are too faint to be decoded
+
+
+def padded_width(width: int) -> int:
+    """Few distinct widths, because PyTorch prepares its convolutions anew for each."""
+    step = _COARSEST * (1 + width // 256)
+    return -(-width // step) * step
+
+
+def images_of(crops: Sequence[Ink]) -> NDArray[np.float32]:
+    """Padded on the right with paper."""
+    width = padded_width(max(crop.shape[1] for crop in crops))
+    images = np.zeros((len(crops), 1, CROP_HEIGHT, width), np.uint8)
+    for image, crop in zip(images, crops, strict=True):
+        image[0, :, : crop.shape[1]] = crop
+    return np.divide(images, 255, dtype=np.float32)
+
+
+def grid_of(logits: NDArray[np.float32], crop: Ink) -> NDArray[np.float32]:
+    """One crop's softmax within each group, without its padding."""
+    return _softmax(logits[: -(-crop.shape[1] // CELL)])
+
+
+def marked_grid(logits: NDArray[np.float32], crop: Ink) -> NDArray[np.float32]:
+    """Decodes as `grid_of` does. Most cells are surely blank, and only their blanks are filled in."""
+    logits = logits[: -(-crop.shape[1] // CELL)]
+    is_marked, grid = (
+        _marked(np.ascontiguousarray(logits), BOUNDS[: len(SLOTS) + 1]),
+        np.zeros(logits.shape, np.float32),
+    )
+    grid[..., BOUNDS[: len(SLOTS)]] = 1
+    grid[is_marked] = _softmax(logits[is_marked])
+    return grid
+
+
+def _softmax(logits: NDArray[np.float32]) -> NDArray[np.float32]:
+    scores = np.ascontiguousarray(logits.clip(-LARGEST_LOGIT, LARGEST_LOGIT))
+    normalise(np.exp(scores, out=scores), BOUNDS)
+    return scores
+
+
+@kernel
+def _marked(logits: NDArray[np.float32], bounds: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """Where a symbol comes near its slot's blank, which is the slot's first channel."""
+    is_marked = np.zeros(logits.shape[:2], np.bool_)
+    for column in range(logits.shape[0]):
+        for row in range(logits.shape[1]):
+            rivals = 0
+            for slot in range(len(bounds) - 1):
+                least = min(logits[column, row, bounds[slot]], np.float32(LARGEST_LOGIT)) - np.float32(_SURE_LEAD)
+                for channel in range(np.uint64(bounds[slot] + 1), np.uint64(bounds[slot + 1])):
+                    rivals += int(max(logits[column, row, channel], np.float32(-LARGEST_LOGIT)) > least)
+            is_marked[column, row] = rivals > 0
+    return is_marked

@@ -1,0 +1,1 @@
+"""Makes pages of square notation, with their labels."""

@@ -1,0 +1,1 @@
+"""From a picture of a page, however it was taken, to flat and level ink."""

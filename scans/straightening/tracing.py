@@ -1,0 +1,259 @@
+"""Follows staves through a picture at any size, slope and bend. Their course is what straightens the page."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...support.jit import kernel
+from ..frame import Ink
+
+Points = NDArray[np.float64]
+
+_COLUMNS_TRIED = 160
+_RIDGE_HEIGHTS = (24.0, 6.0)  # noise hides a staff from the lower, and pale ink from the higher
+_STEEPEST = 1.1
+_SMALLEST_SPACE = 3.2
+# In staff spaces.
+_STEP, _LONGEST_BREAK, _SHORTEST = 0.25, 1.75, 7.0
+_SURELY_FIVE = 150
+_RULED_SHARE = 0.1
+_COVER_CELL = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Part of a staff, from left to right: `points` on its middle line, and its staff space at each.
+
+    `depth` is how much of its lines' darkness is gone halfway between them. A staff of chant has four `lines`, and
+    its middle lies between two.
+    """
+
+    points: Points
+    spaces: Points
+    depth: float
+    lines: int = 5
+
+    @cached_property
+    def space(self) -> float:
+        return float(np.median(self.spaces))
+
+    @cached_property
+    def length(self) -> float:
+        """In staff spaces."""
+        return float(np.hypot(*(self.points[-1] - self.points[0]))) / self.space
+
+    @property
+    def angle(self) -> float:
+        across, down = self.points[-1] - self.points[0]
+        return float(np.arctan2(down, across))
+
+    def nears_the_edge(self, size: tuple[int, int], spaces: float) -> bool:
+        """Whether either end is within so many staff spaces of the edge of a picture of this width and height."""
+        ends = self.points[[0, -1]]
+        return bool(min(ends.min(), (size - ends).min()) < spaces * self.space)
+
+    def moved(self, affine: Points) -> "Trace":
+        scale = np.sqrt(abs(np.linalg.det(affine[:, :2])))
+        return Trace(self.points @ affine[:, :2].T + affine[:, 2], self.spaces * scale, self.depth, self.lines)
+
+
+def typical(traces: list[Trace], values: list[float]) -> float:
+    """The median of a value for each trace, by their lengths."""
+    order = np.argsort(values)
+    reach = np.cumsum([traces[at].length for at in order])
+    return values[int(order[np.searchsorted(reach, reach[-1] / 2)])]
+
+
+def space_of(traces: list[Trace]) -> float:
+    return typical(traces, [each.space for each in traces])
+
+
+def length_traced(traces: list[Trace]) -> float:
+    return sum(each.length for each in traces)
+
+
+def trace_staves(dark: Ink, lines: int = 5) -> list[Trace]:
+    """Those of so many lines that run within about 45 degrees of level."""
+    dark = np.require(dark, requirements=["C", "W"])
+    covered = np.zeros([side // _COVER_CELL + 1 for side in dark.shape], np.bool_)
+    traces = []
+    for height in _RIDGE_HEIGHTS:
+        seeds = _seeds(dark, height, lines)
+        at = 0
+        while (found := _next_staff(dark, seeds, at, covered, lines))[0] <= len(seeds):
+            at, steps = found
+            clear = steps[steps[:, 4] >= lines - 1]
+            darkness, paper = np.median(clear[:, 5:7], 0)
+            upright = steps[:, 2] / np.hypot(1, steps[:, 3])
+            traces.append(Trace(steps[:, :2].copy(), upright, float(1 - paper / darkness), lines))
+    return traces
+
+
+def trace_either(dark: Ink) -> list[Trace]:
+    """Staves of five lines, or else of four. Rows of heavy script pass for lines, so only unbroken ones decide."""
+    five = trace_staves(dark)
+    surely_five = length_traced([each for each in five if _is_ruled(dark, each)])
+    if surely_five > _SURELY_FIVE:
+        return five
+    four = [each for each in trace_staves(dark, 4) if _is_ruled(dark, each)]
+    four = [each for each in four if abs(np.log(each.space / space_of(four))) < 0.3]
+    return four if length_traced(four) > max(2 * surely_five, 0.15 * length_traced(five), 2 * _SHORTEST) else five
+
+
+def _is_ruled(dark: Ink, trace: Trace) -> bool:
+    """Whether each of its lines stands clear of the paper for some of its length, and no further line does."""
+    points, spaces = trace.points, trace.spaces / np.cos(trace.angle)
+    offsets = np.arange(-1, trace.lines + 1)[:, None] - (trace.lines - 1) / 2 + np.array([-0.3, -0.08, 0, 0.08, 0.3])
+    rows = (points[:, 1] + offsets[..., None] * spaces).round().astype(int).clip(0, len(dark) - 1)
+    seen = dark[rows, points[:, 0].astype(int).clip(0, dark.shape[1] - 1)].astype(float)
+    on, beside = seen[:, 1:-1].max(1), seen[:, [0, -1]].max(1)
+    is_clear = on > 1.4 * beside + 4
+    clear = (is_clear[:, :-2] & is_clear[:, 1:-1] & is_clear[:, 2:]).mean(1)  # the top of a letter is shorter
+    own = clear[1:-1]
+    return bool(own.min() > max(_RULED_SHARE, 0.22 * own.max()) and clear[[0, -1]].max() < 0.4 * np.median(own))
+
+
+@kernel
+def _at(dark: Ink, x: float, y: float) -> float:
+    column, row = int(x + 0.5), int(y)
+    if x < 0 or y < 0 or column >= dark.shape[1] or row + 1 >= dark.shape[0]:
+        return 0.0
+    return float(dark[row, column] * (1 - (y - row)) + dark[row + 1, column] * (y - row))
+
+
+@kernel
+def _seeds(dark: Ink, height: float, lines: int) -> Points:
+    """Where so many ridges follow each other down a column at even distances: x, y and that distance."""
+    seeds = [(0.0, 0.0, 0.0)]
+    ridges = np.empty(dark.shape[0])
+    for x in range(1, dark.shape[1] - 1, max(2, dark.shape[1] // _COLUMNS_TRIED)):
+        column = (dark[:, x - 1].astype(np.float32) + dark[:, x] + dark[:, x + 1]) / 3
+        count, extreme, peak, is_rising = 0, 255.0, 0, False
+        for y in range(len(column)):
+            if column[y] > extreme if is_rising else column[y] < extreme:
+                extreme, peak = column[y], y
+            elif abs(column[y] - extreme) > height:
+                if is_rising:
+                    top = peak
+                    while top and column[top - 1] > extreme - height:
+                        top -= 1
+                    ridges[count] = (top + y - 1) / 2
+                    count += 1
+                is_rising, extreme, peak = not is_rising, column[y], y
+        for first in range(count - lines + 1):
+            space, uneven = (ridges[first + lines - 1] - ridges[first]) / (lines - 1), 0.0
+            for line in range(first, first + lines - 1):
+                uneven = max(uneven, abs(ridges[line + 1] - ridges[line] - space))
+            if space > _SMALLEST_SPACE and uneven <= 0.5 + 0.08 * space:
+                seeds.append((float(x), ridges[first : first + lines].mean(), space))
+    return np.array(seeds)[1:]
+
+
+@kernel
+def _slope(dark: Ink, x: float, y: float, space: float, lines: int) -> tuple[float, float]:
+    """That at which the lines stand out most for two spaces each way, and by how much the weakest does."""
+    best, best_slope = 0.0, 0.0
+    for slope in np.arange(-_STEEPEST, _STEEPEST, 0.05):
+        weakest = 255.0
+        for index in range(lines):
+            line, total = index - (lines - 1) / 2, 0.0
+            for step in range(-4, 5):
+                across = step * space / 2
+                down = y + line * space + slope * across
+                beside = _at(dark, x + across, down - space / 2) + _at(dark, x + across, down + space / 2)
+                total += _at(dark, x + across, down) - beside / 2
+            weakest = min(weakest, total / 9)
+            if weakest <= best:
+                break
+        if weakest > best:
+            best, best_slope = weakest, slope
+    return best_slope, best
+
+
+@kernel
+def _ridge(dark: Ink, x: float, y: float, space: float) -> tuple[float, float, float]:
+    """Of the line expected here: how far off its centre is, its darkness, and that of the darker side."""
+    beside = max(_at(dark, x, y - space / 2), _at(dark, x, y + space / 2))
+    peak = total = moment = 0.0
+    for step in range(-4, 5):
+        value = _at(dark, x, y + step * 0.085 * space)
+        weight = max(0.0, value - beside) ** 2
+        peak, total, moment = max(peak, value), total + weight, moment + weight * step * 0.085 * space
+    return moment / max(total, 1e-9), peak, beside
+
+
+@kernel
+def _follow(dark: Ink, x: float, y: float, space: float, slope: float, strength: float, way: int, lines: int) -> Points:
+    """A row for each step: x, y, space, slope, clear lines, their darkness, the paper's, and lines beyond them.
+
+    Any line that is clear of symbols steers, so that it keeps its course through clefs and chords.
+    """
+    steps = np.zeros((int(dark.shape[1] / (0.5 * _STEP * space)) + 2, 8))
+    last, last_whole, missed, paper, first_space, whole = 0, 0, 0.0, 0.0, space, 1.0
+    for at in range(len(steps)):
+        present = clear = beyond = 0.0
+        off = spread = lever = darkness = between = 0.0
+        for index in range(-1, lines + 1):
+            line = index - (lines - 1) / 2
+            offset, peak, beside = _ridge(dark, x, y + line * space, space)
+            is_clear = peak - beside > 0.45 * strength and beside < paper + 0.8 * strength + 255 * (at < 4)
+            if not 0 <= index < lines:
+                beyond += is_clear and abs(offset) < 0.12 * space
+                continue
+            present += peak > paper + 0.35 * strength
+            if is_clear:
+                clear, darkness, between = clear + 1, darkness + peak, between + beside
+                off, spread, lever = off + offset, spread + offset * line, lever + line * line
+        step = way * _STEP * space
+        if clear:
+            y += 0.4 * off / (clear + 1)
+            slope += 0.035 * off / (clear + 1) / step
+        if clear >= lines - 1:
+            space += 0.12 * spread / lever * (1.0 if clear == lines else 0.3)
+            strength += 0.08 * ((darkness - between) / clear - strength)
+            paper += (0.5 if at < 4 else 0.08) * (between / clear - paper)
+        steps[at] = x, y, space, slope, clear, darkness / max(clear, 1), between / max(clear, 1), beyond
+        missed = max(0.0, missed - _STEP) if present >= lines - 1 else missed + _STEP
+        if present >= lines - 1 and clear >= 2:
+            last = at
+        last_whole = at if clear == lines else last_whole
+        whole += 0.05 * ((present == lines) - whole)
+        if whole < 0.4 and present == lines - 1:  # a beam has led it over by a line
+            return steps[: last_whole + 1]
+        is_lost = missed > _LONGEST_BREAK or (at - last) * _STEP > 8 * _LONGEST_BREAK
+        if is_lost or not 0.6 < space / first_space < 1.6 or abs(slope) > 1.5:
+            break
+        x, y = x + step, y + slope * step
+    return steps[: last + 1]
+
+
+@kernel
+def _next_staff(dark: Ink, seeds: Points, start: int, covered: NDArray[np.bool_], lines: int) -> tuple[int, Points]:
+    """The seed to go on from, and the steps of the first staff that a seed leads to. Past the seeds' end if none."""
+    for at in range(start, len(seeds)):
+        x, y, space = seeds[at]
+        if covered[int(y) // _COVER_CELL, int(x) // _COVER_CELL]:
+            continue
+        slope, strength = _slope(dark, x, y, space, lines)
+        if strength < max(4.0, 0.3 * _at(dark, x, y)):
+            continue
+        back = _follow(dark, x, y, space, slope, strength, -1, lines)
+        steps = np.concatenate((back[:0:-1], _follow(dark, x, y, space, slope, strength, 1, lines)))
+        if len(steps) * _STEP < _SHORTEST:
+            continue
+        # Tablature, ruled paper and the grain of a table have more lines.
+        is_clear = (steps[:, 4] >= lines).mean() > 0.05 and (steps[:, 4] >= lines - 1).mean() > 0.18
+        is_staff = is_clear and (steps[:, 7] > 0).mean() < 0.45
+        fresh = 0
+        for step in steps:
+            row, column = int(step[1]) // _COVER_CELL, int(step[0]) // _COVER_CELL
+            fresh += 0 <= row < len(covered) and 0 <= column < covered.shape[1] and not covered[row, column]
+        for step in steps:
+            reach, column = step[2] * (lines / 2 if is_staff else 0.3), max(0, int(step[0]) // _COVER_CELL)
+            top, bottom = max(0, int(step[1] - reach) // _COVER_CELL), max(0, int(step[1] + reach) // _COVER_CELL)
+            covered[top : bottom + 1, column : column + 1 + int(_STEP * step[2]) // _COVER_CELL + 1] = True
+        if is_staff and fresh * _STEP > _SHORTEST / 2:
+            return at + 1, steps
+    return len(seeds) + 1, np.zeros((0, 8))

@@ -1,0 +1,13 @@
+"""What installed packages have registered through entry points."""
+
+from importlib.metadata import EntryPoint, entry_points
+
+
+def is_bundled(point: EntryPoint) -> bool:
+    return point.module.startswith("omrbench.")
+
+
+def registered_in(group: str) -> dict[str, EntryPoint]:
+    """A bundled name always means the bundled one."""
+    points = sorted(entry_points(group=group), key=lambda point: (is_bundled(point), point.name))
+    return {point.name: point for point in points}

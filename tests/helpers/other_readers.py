@@ -1,0 +1,78 @@
+"""What readers that we did not write make of a file: music21, the MusicXML schema and MuseScore."""
+
+import os
+import re
+import subprocess
+import warnings
+from functools import cache, lru_cache
+from pathlib import Path
+
+from lxml import etree
+
+from omrbench.benchmark.correction.metrics import edit_distance
+from omrbench.notation.formats.convert import open_document
+from omrbench.notation.formats.musescore import find_musescore
+
+
+def sounding_measures(path):
+    """Each staff's measure, in the order of the tokens, as the pitches and lengths of its notes."""
+    return _sounding_measures(Path(path), Path(path).read_bytes())
+
+
+@lru_cache(maxsize=4)
+def _sounding_measures(path, content):
+    import music21
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        staves = [
+            list(each.getElementsByClass("Measure")) for each in music21.converter.parse(path, forceSource=True).parts
+        ]
+    return [
+        [
+            (pitch, length)
+            for _, pitch, length in sorted(
+                (round(float(note.offset), 2), pitch.midi, round(float(note.quarterLength), 2))
+                for note in staff[at].flatten().notes
+                if not isinstance(note, music21.harmony.Harmony)
+                for pitch in note.pitches
+            )
+        ]
+        for at in range(max(map(len, staves)))
+        for staff in staves
+        if at < len(staff)
+    ]
+
+
+def wrong_notes(path, reference):
+    """The edit distance over pitches and lengths, and the number of notes in the reference."""
+    ours, true = ([note for measure in sounding_measures(each) for note in measure] for each in (path, reference))
+    return edit_distance(ours, true), len(true)
+
+
+@cache
+def musicxml_schema():
+    (folder,) = Path(os.environ["OMRBENCH_MIRROR"]).glob("w3c/*/*/schema")
+    local = (
+        (folder / "musicxml.xsd").read_bytes().replace(b"http://www.musicxml.org/xsd/", folder.as_uri().encode() + b"/")
+    )
+    return etree.XMLSchema(etree.fromstring(local))
+
+
+def schema_errors(path):
+    musicxml_schema().validate(open_document(Path(path)).root)
+    return {each.message for each in musicxml_schema().error_log}
+
+
+def complaints(path, folder):
+    """The kinds of thing that MuseScore says as it opens a file."""
+    command = [find_musescore(), "-f", "-o", Path(folder, "opened.mscx"), path]
+    finished = subprocess.run(
+        command, capture_output=True, text=True, env=os.environ | {"QT_QPA_PLATFORM": "offscreen"}
+    )
+    lines = (
+        line
+        for line in finished.stderr.splitlines()
+        if re.search("(?i)error|warning|fatal|corrupt|incomplete|valid", line)
+    )
+    return {re.sub(r"\S*/\S*|0x\w+|\d+", "", line) for line in lines} | ({"failed"} if finished.returncode else set())
