@@ -1,12 +1,14 @@
 """Which of a score's measures and staves go with which of those that it should have."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from heapq import heappop, heappush
 from itertools import pairwise
 from typing import NamedTuple
+
+from rapidfuzz.distance import Indel
 
 from ..differences.bars import Bar
 from ..music.pitch import bottom_line_of
@@ -16,6 +18,7 @@ _Features = tuple[frozenset[tuple[object, int]], ...]  # numbering the repeats m
 
 _GAP_OPENING, _GAP, _REGROUPING, _MOVED = 0.2, 0.45, 0.3, 0.25
 _BAND = 12  # measures, beyond the difference in length
+_MARGIN = 8  # measures at each end of a run of equal ones, which may still go with others
 
 
 class Step(NamedTuple):
@@ -82,7 +85,10 @@ def _steps(old: Rounds, new: Rounds) -> list[Step]:
 
     if len(old) == len(new) and all(map(is_plain, range(len(old)))):
         return [Step((at,), (at,)) for at in range(len(old))]
-    moves = _cheapest(len(old), len(new), cost)
+    moves, down, across = [], 0, 0
+    for old_start, new_start, count in (*_settled(old, new), (len(old), len(new), 0)):
+        moves += _cheapest((down, across), (old_start, new_start), cost) + [(1, 1)] * count
+        down, across = old_start + count, new_start + count
     steps, down, across = [], 0, 0
     for olds, news in moves:
         steps.append(Step(tuple(range(down, down + olds)), tuple(range(across, across + news))))
@@ -96,8 +102,20 @@ def _steps(old: Rounds, new: Rounds) -> list[Step]:
     return [each for each in steps if each.new or each in gone]
 
 
-def _cheapest(olds: int, news: int, cost: Callable[[int, int, int, int], float]) -> list[tuple[int, int]]:
+def _settled(old: Rounds, new: Rounds) -> Iterator[tuple[int, int, int]]:
+    """The starts and length of the middle of each long run of equal measures. Searching those too is quadratic."""
+    numbers: dict[str, int] = {}
+    sides = ([numbers.setdefault(repr(_texts(bars)), len(numbers)) for bars in side] for side in (old, new))
+    for old_start, new_start, count in Indel.editops(*sides).as_matching_blocks():
+        if count > 2 * _MARGIN and any(bar.notes for bars in old[old_start : old_start + count] for bar in bars):
+            yield old_start + _MARGIN, new_start + _MARGIN, count - 2 * _MARGIN
+
+
+def _cheapest(
+    start: tuple[int, int], end: tuple[int, int], cost: Callable[[int, int, int, int], float]
+) -> list[tuple[int, int]]:
     """How many measures of each side each step takes. The search always goes on from the cheapest path."""
+    olds, news = end[0] - start[0], end[1] - start[1]
     queue: list[tuple[float, int, int, int, int]] = [(0.0, 0, 0, 1, 1)]
     last: dict[tuple[int, int], tuple[int, int]] = {}
     furthest = 0
@@ -110,7 +128,8 @@ def _cheapest(olds: int, news: int, cost: Callable[[int, int, int, int], float])
         for more in ((1, 1), (0, 1), (1, 0), (1, 2), (2, 1)):
             reached = down + more[0], across + more[1]
             if reached[0] <= olds and reached[1] <= news and reached not in last:
-                step = cost(down, across, *more) if all(more) else _GAP + _GAP_OPENING * (tuple(move) != more)
+                gap = _GAP + _GAP_OPENING * (tuple(move) != more)
+                step = cost(start[0] + down, start[1] + across, *more) if all(more) else gap
                 heappush(
                     queue, (total + step + 1e-6 * (news - across) * (more != (1, 1)), -reached[0], -reached[1], *more)
                 )
