@@ -42,13 +42,16 @@ def _intact(folder: Path) -> StoredConfig | None:
     return stored if stored and stored.is_intact() else None
 
 
+def _built_once(config: Config, folder: Path, splits: Splits = SPLITS) -> StoredConfig:
+    if stored := _intact(folder):
+        return stored
+    with locked(folder.parent, folder.name):
+        return _intact(folder) or build_config(config, folder, splits)
+
+
 def get_config(name: str) -> StoredConfig:
     config = find_config(name)
-    stored = cached_config(config)
-    if stored is None:
-        folder = cache_path(config)
-        with locked(folder.parent, folder.name):
-            stored = cached_config(config) or build_config(config, folder)
+    stored = _built_once(config, cache_path(config))
     if stored.manifest.digest != config.pinned_digest:
         say(
             f"Warning: {name} has the digest {stored.manifest.digest[:12]}, and omrbench pins "
@@ -67,10 +70,7 @@ def get_held_out(name: str) -> StoredConfig:
     if not config.reads_by_split or (cache_path(config) / MANIFEST).exists():
         return get_config(name)
     folder = cache_path(config).with_name(f"{cache_path(config).name}-held-out")
-    stored = _intact(folder)
-    if stored is None:
-        with locked(folder.parent, folder.name):
-            stored = _intact(folder) or build_config(config, folder, HELD_OUT)
+    stored = _built_once(config, folder, HELD_OUT)
     if stored.manifest.digest != pins()[name]["held_out"]:
         return get_config(name)  # which says what is wrong
     return StoredConfig(folder, replace(stored.manifest, digest=pins()[name]["digest"]))

@@ -34,10 +34,13 @@ def core_count() -> int:
 
 def thread_count() -> int:
     """For networks. It heeds the variable that PyTorch does."""
-    chosen = os.environ.get("OMP_NUM_THREADS", "")
-    return int(chosen) if chosen.isdecimal() and int(chosen) > 0 else core_count()
+    return _count_in("OMP_NUM_THREADS")
 
 
 def worker_count() -> int:
-    chosen = os.environ.get("OMRBENCH_WORKERS", "")
+    return _count_in("OMRBENCH_WORKERS")
+
+
+def _count_in(variable: str) -> int:
+    chosen = os.environ.get(variable, "")
     return int(chosen) if chosen.isdecimal() and int(chosen) > 0 else core_count()

@@ -1,6 +1,7 @@
 """A trained recogniser, and its folder: `recogniser.json` and `weights.safetensors`."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -61,13 +62,15 @@ class Recogniser:
         ]
 
     def _logits(self, crops: Sequence[Ink], batch: list[int]) -> dict[int, NDArray[np.float32]]:
-        images = images_of([crops[at] for at in batch])
+        with self._precision():
+            return dict(zip(batch, run(self.network, images_of([crops[at] for at in batch]))[0], strict=True))
+
+    def _precision(self) -> AbstractContextManager[object]:
         if self.exact or is_graph(self.network):
-            return dict(zip(batch, run(self.network, images)[0], strict=True))
+            return nullcontext()
         from ...support.precision import fast_precision
 
-        with fast_precision(next(self.network.parameters()).device):
-            return dict(zip(batch, run(self.network, images)[0], strict=True))
+        return fast_precision(next(self.network.parameters()).device)
 
     def grids(self, crops: Sequence[Ink]) -> Iterator[tuple[int, NDArray[np.float32]]]:
         """Each crop's index and probabilities."""
