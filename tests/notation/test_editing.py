@@ -8,6 +8,8 @@ from lxml import etree
 import omrbench
 from omrbench.baselines.collator2.gross import GROSS, with_gross_error
 from omrbench.builders.generators.stream import Stream
+from omrbench.notation.differences.bars import Bar, rounds_of
+from omrbench.notation.editing import plan
 from omrbench.notation.editing.editor import edit
 from omrbench.notation.editing.layouts import transposed
 
@@ -146,6 +148,14 @@ def test_a_fault_of_structure_goes_in_and_comes_out(name):
         PIANO
     )
     assert result.score.measure_numbers[0] == [str(each) for each in range(1, 25)]
+
+
+def test_long_gaps_in_a_long_score_are_planned_without_comparing_all_measures(monkeypatch):
+    whole = rounds_of(omrbench.tokenize(write(random_piece(1, measures=300))), Bar)
+    kept, compared, unlike = [at for at in range(300) if not 40 <= at % 100 < 70], [], plan._unlike
+    monkeypatch.setattr(plan, "_unlike", lambda *pair: compared.append(pair) or unlike(*pair))
+    steps = plan.plan_of([whole[at] for at in kept], whole).steps
+    assert [each.new for each in steps if each.old] == [(at,) for at in kept] and len(compared) < 8000
 
 
 def test_signs_that_are_right_keep_what_has_no_token():

@@ -101,6 +101,21 @@ def test_a_lost_barline():
     assert (measure, words) == ("6", "1 barline is missing: measure 6 is 2 measures on the page")
 
 
+def test_a_wrong_first_clef_is_found_though_the_reader_misses_the_next():
+    root = etree.fromstring(random_piece(5, staves=1, measures=24).encode())
+    root.find("part")[2].insert(
+        0, etree.fromstring("<attributes><clef><sign>F</sign><line>4</line></clef></attributes>")
+    )
+    for octave in root.xpath("part/measure[position() > 2]//octave"):
+        octave.text = str(int(octave.text) - 2)
+    engraved_page(etree.tostring(root).decode())[0].save("page.png")
+    scan, right = omrbench.read_scan("page.png"), omrbench.tokenize(write(etree.tostring(root)))
+    for (symbols,) in (each.symbols for each in scan.systems[0].measures):
+        symbols[:] = [each for each in symbols if each.text != "clef.bass"]
+    assert not reconcile(right, scan).faults
+    assert [(each.kind, each.first) for each in reconcile(["clef.bass", *right[1:]], scan).faults] == [("clef", 0)]
+
+
 def test_an_instrument_spread_over_two_parts():
     music = random_piece(4, staves=1, measures=24)
     engraved_page(music)[0].save("page.png")

@@ -59,7 +59,10 @@ def _missed_clefs(lane: Sequence[Pair]) -> Iterator[tuple[Pair, str | None]]:
             is_first = cell is seen.cells[0]
             opens_system = bool(is_first and seen.place and seen.place.measure == 0)
             if opens_system == (cell.value != clef):
-                changed = dropwhile(lambda each: not _has_clef(each.ours), since + [pair] * (not is_first))
+                stretch = since + [pair] * (not is_first)
+                # The file's first clef here stands where the page has one, so a later one is sooner what was missed.
+                has_later = opens_system and any(_has_clef(each.ours) for each in stretch[1:])
+                changed = dropwhile(lambda each: not _has_clef(each.ours), stretch[has_later:])
                 yield from ((each, cell.value if opens_system else None) for each in changed)
             since, clef = [], cell.value
         since.append(pair)

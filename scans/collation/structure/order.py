@@ -8,6 +8,7 @@ import numpy as np
 
 from ....notation.differences.cells import MOMENT
 from ....notation.tokens.grammar import REGULAR_BARLINE
+from ..comparison import Seen
 from .bars import SURE, Bar, sureness
 from .columns import Column
 from .faults import EXTRA, MISSING, NOT_SCANNED, REORDERED, REPEATED_PAGE, UNMATCHED, Fault, runs_of
@@ -197,11 +198,7 @@ class Order:
             if twin := self._twin_of(page, own):
                 self.faults.append(Fault(REPEATED_PAGE, beside.rows[0], beside.rows[-1], theirs=(twin, page)))
                 free = [each for each in free if each not in own]
-        if (
-            not free
-            or np.mean(list(map(_sure, free))) < _LEGIBLE
-            or {each.page for each in free} <= self.doubtful_pages
-        ):
+        if not free or not _are_legible(free) or {each.page for each in free} <= self.doubtful_pages:
             return
         meter = self.rounds[beside.rows[0]][0].meter
         if len(free) == 1 and not free[0].notes and max(bar.fill(meter) for bar in free[0].bars) < 1:
@@ -225,6 +222,13 @@ class Order:
 
 def _ends_music(column: Column) -> bool:
     return column.closes_system and column.bars[0].barline != REGULAR_BARLINE
+
+
+def _are_legible(columns: list[Column]) -> bool:
+    """A short measure is not given up for one doubtful accidental, if all its notes and rests are sure."""
+    timed = [item.text for each in columns for bar in each.bars for cell in bar.cells for item in cell.sounding]
+    are_sure = all(isinstance(each, Seen) and each.symbol.probability > SURE for each in timed)
+    return are_sure or bool(np.mean(list(map(_sure, columns))) >= _LEGIBLE)
 
 
 def _sure(column: Column) -> float:
