@@ -7,16 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..frame import PAGE_SPACE, Ink
-from ..sheet import Sheet
 
 _SHORTEST_STEM = 2.0  # in staff spaces
 _FEWEST_STEMS, _MOST_STEMS, _NEIGHBOURS = 20, 1000, 6
-# In degrees: midway between the least steady print that was tried and the steadiest of the training writers.
-_BY_HAND = 1.65
-
-
-def is_handwritten(sheet: Sheet) -> bool:
-    return bool(sheet.spaces) and unsteadiness(sheet.ink) > _BY_HAND
+# In degrees: midway from the steadiest of the training writers to the least steady print, and to illegible print.
+BY_HAND, PERHAPS_BY_HAND = 1.65, 1.2
 
 
 def unsteadiness(ink: Ink) -> float:

@@ -10,7 +10,8 @@ import numpy as np
 from ...notation.music.pitch import bottom_line_of, key_alterations, key_position
 from ...notation.tokens.grammar import parse_token
 from ..frame import ABOVE_MIDDLE_LINE, CROP_HEIGHT, CROP_SPACE, LEFT_MARGIN, Ink
-from ..handwriting.telling import is_handwritten
+from ..handwriting.telling import BY_HAND, PERHAPS_BY_HAND, unsteadiness
+from ..handwriting.views import symbols_in_views
 from ..printed import KEY, LONG_REST, MEASURE_REST, holds_music
 from ..recogniser.alphabet import Symbol
 from ..recogniser.decoding import tokens_of
@@ -28,12 +29,13 @@ INSTALL = "install the reader for that, with `pip install ./extras/handwriting` 
 # In staff spaces.
 _MARGIN, _COLUMN, _SAME_BARLINE, _IN_LINE = 2.0, 0.5, 1.6, 2.2
 # The mean probability of a page's notes and rests.
-_LIMITS = 0.75, 0.55
+_LIMITS = 0.68, 0.5
 _UNCLEAR = "because its handwriting is unclear. Give a sharp picture of a clear hand, in dark ink."
 # The network is too sure of a new hand. This was chosen on validation, by the right measures that `mender` breaks.
 _SUREST = 0.95
 # Above all but one of 121 train and validation pages by hand, and below blurred pictures of validation print.
 _STAVES_ASKED, _SURELY_PRINT = 3, 0.86
+_LIKELY_PRINT = 0.79  # midway between that and the usual most for a hand
 
 
 def sureness_as_print(sheet: Sheet) -> float:
@@ -47,8 +49,10 @@ def sureness_as_print(sheet: Sheet) -> float:
 
 def is_by_hand(sheet: Sheet) -> bool:
     """Blur, or the strokes of lyrics on a page with few notes, make print seem unsteady too."""
-    seems_so = surely_has_a_staff(sheet) and is_handwritten(sheet) and staves_on(sheet)
-    return bool(seems_so) and sureness_as_print(sheet) < _SURELY_PRINT
+    angle = unsteadiness(sheet.ink) if sheet.spaces and surely_has_a_staff(sheet) else 0.0
+    if angle <= PERHAPS_BY_HAND or not staves_on(sheet):
+        return False
+    return sureness_as_print(sheet) < (_SURELY_PRINT if angle > BY_HAND else _LIKELY_PRINT)
 
 
 class NotInstalled:
@@ -96,7 +100,7 @@ class HandwritingReader(TrainedReader, NotInstalled):
         recogniser = self.recogniser(exact)
         if staves_on(sheet) and is_upside_down(recogniser, sheet.ink, staves_on(sheet)):
             sheet = sheet.turned_over()
-        read = recogniser.symbols([_crop(sheet.ink, each) for each in staves_on(sheet)])
+        read = symbols_in_views(recogniser, [_crop(sheet.ink, each) for each in staves_on(sheet)])
         staves = [_Staff(lines, _tidied(own)) for lines, own in zip(staves_on(sheet), read, strict=True)]
         groups: list[list[_Staff]] = []
         for staff in (each for each in staves if holds_music(tokens_of(each.symbols))):

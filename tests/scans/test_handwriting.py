@@ -29,9 +29,9 @@ from omrbench.notation.tokens.classes import LADDER
 from omrbench.scans.handwriting.dataset import HandwrittenStaves
 from omrbench.scans.handwriting.engraver import drawable, engrave
 from omrbench.scans.handwriting.melodies import random_measure
-from omrbench.scans.handwriting.telling import is_handwritten
 from omrbench.scans.pages import list_pages
 from omrbench.scans.readers import GROUP, choice
+from omrbench.scans.readers.handwriting import is_by_hand
 from omrbench.scans.recogniser.alphabet import encode
 from omrbench.scans.recogniser.model import load_recogniser, read_record
 from omrbench.scans.sheet import prepare_sheet
@@ -160,7 +160,14 @@ def test_only_the_second_package_has_weights_that_learned_from_muscima():
 
 def test_print_is_not_taken_for_handwriting():
     names = ("piano.png", "carpet.jpg", "curled.jpg", "keystone.jpg", "ossia.png", "pale.png")
-    assert not any(is_handwritten(prepare_sheet(list_pages(CASES / "pages" / name)[0])) for name in names)
+    assert not any(is_by_hand(prepare_sheet(list_pages(CASES / "pages" / name)[0])) for name in names)
+
+
+@pytest.mark.parametrize(("degrees", "expected"), [(1.0, False), (1.4, True)])
+def test_a_steady_hand_is_known_by_how_badly_it_reads_as_print(graph, monkeypatch, degrees, expected):
+    monkeypatch.setattr("omrbench.scans.readers.handwriting.unsteadiness", lambda ink: degrees)
+    paths = muscima.page_file(graph), CASES / "pages" / "piano.png"
+    assert [is_by_hand(prepare_sheet(list_pages(path)[0])) for path in paths] == [expected, False]
 
 
 def test_without_the_weights_a_page_says_what_to_install(graph, monkeypatch):

@@ -153,5 +153,5 @@ def test_a_multi_measure_rest_is_printed_once_and_gives_all_its_measures():
 
 def test_print_whose_stems_seem_unsteady_is_still_read_as_print(monkeypatch):
     monkeypatch.setenv("OMRBENCH_PAGE_CACHE_MB", "0")
-    monkeypatch.setattr("omrbench.scans.readers.handwriting.is_handwritten", lambda sheet: True)
+    monkeypatch.setattr("omrbench.scans.readers.handwriting.unsteadiness", lambda ink: 3.0)
     assert omrbench.read_scan(CASES / "pages" / "piano.png").reader == "recogniser-2"
