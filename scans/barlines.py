@@ -183,6 +183,10 @@ def barline_candidates(ink: Ink, staves: list[StaffLines]) -> tuple[list[list[fl
         """Most strokes fail whatever the gaps hold, which spares measuring those."""
         return _doubt(column, np.ones(len(ruled)), ruled) < 1 and _doubt(column, gaps(at), ruled) < 1
 
+    def crosses_alone(at: int) -> bool:
+        """A clean line through all gaps, where a double barline that stops at each staff has outvoted it."""
+        return len(staves) > 1 and at in cleanest and _doubt(columns[at], gaps(at), np.ones_like(ruled)) < 0.2
+
     # The cleanest strokes are surely barlines, and show which gaps the others should cross.
     clutter = np.array([fmean([each.clutter + 1 - each.cover if each else 1 for each in column]) for column in columns])
     cleanest = np.flatnonzero(clutter <= clutter.min(initial=np.inf) + 0.15).tolist()
@@ -201,6 +205,7 @@ def barline_candidates(ink: Ink, staves: list[StaffLines]) -> tuple[list[list[fl
     doubtful: list[list[float]] = []
     for at, (place, column) in enumerate(zip(places, columns, strict=True)):
         is_apart = all(abs(place[0] - other[0]) > _NARROWEST_MEASURE * space for other in edges + doubtful)
-        if is_apart and passes(at, [each and replace(each, clutter=each.hanging / 2) for each in column]):
+        untied = [each and replace(each, clutter=each.hanging / 2) for each in column]
+        if is_apart and (passes(at, untied) or crosses_alone(at)):
             doubtful.append(place)
     return edges, doubtful

@@ -16,6 +16,7 @@ _LINES = np.arange(-2, 3)
 _COST_OF_BEND = 0.03
 # A staff is at least this many strips long, and its comb answers at least this well in them.
 _FEWEST_STRIPS, _FAINTEST = 3, 0.12
+_UNBROKEN = 0.78
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +61,20 @@ def find_staves(sheet: Sheet) -> list[StaffLines]:
         if clear.sum() < _FEWEST_STRIPS or any(_overlaps(each, track[clear], clear, space) for each in staves):
             continue
         staff = _with_ends(_fitted(thin, track, clear, space), sheet.ink)
-        if staff is not None:
+        if staff is not None and (space == PAGE_SPACE or _inked_share(staff, sheet.ink) > _UNBROKEN):
             staves.append(staff)
     return sorted(staves, key=lambda staff: float(staff.middle_at((staff.left + staff.right) / 2)))
+
+
+def _inked_share(staff: StaffLines, ink: Ink) -> float:
+    """Of its lines. The tops and feet of the letters in three verses pass for a staff of another size, but broken."""
+    band = staff.straightened(ink, staff.left, staff.right, 2.5, 5 * PAGE_SPACE, PAGE_SPACE)
+    return float(_inked_lines(band.reshape(5, PAGE_SPACE, -1)).mean())
+
+
+def _inked_lines(band: Ink) -> NDArray[np.bool_]:
+    """By line and column, from a strip of one staff space around each line."""
+    return np.asarray(band[:, PAGE_SPACE // 2 - 2 : PAGE_SPACE // 2 + 2].max(1) > 48)
 
 
 def _overlaps(staff: StaffLines, heights: Floats, strips: NDArray[np.bool_], space: float) -> bool:
@@ -149,8 +161,7 @@ def _with_ends(staff: StaffLines, ink: Ink) -> StaffLines | None:
     """None if the lines are too short, or not unbroken enough, to be a staff."""
     step = staff.space / PAGE_SPACE
     band = staff.straightened(ink, 0, ink.shape[1], 2.5, 5 * PAGE_SPACE, PAGE_SPACE).reshape(5, PAGE_SPACE, -1)
-    lines = band[:, PAGE_SPACE // 2 - 2 : PAGE_SPACE // 2 + 2].max(1) > 48
-    lines &= _is_paper(band)
+    lines = _inked_lines(band) & _is_paper(band)
     ruled = (lines.sum(0) >= 4).astype(np.uint8)[None]
     mended = cv2.morphologyEx(ruled, cv2.MORPH_CLOSE, np.ones((1, 5), np.uint8))
     long_runs = cv2.morphologyEx(mended, cv2.MORPH_OPEN, np.ones((1, 3 * PAGE_SPACE + 1), np.uint8))

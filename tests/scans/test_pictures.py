@@ -2,6 +2,7 @@
 
 import io
 import json
+from itertools import product
 from pathlib import Path
 
 import cv2
@@ -12,8 +13,11 @@ from PIL import Image, ImageDraw
 import omrbench
 from omrbench.baselines.recogniser.accuracy import symbol_error_rate
 from omrbench.builders.sources.editions import EDITIONS, TUNED_ON, edition_pieces, photographs
+from omrbench.scans.barlines import barline_candidates
 from omrbench.scans.pages import list_pages
 from omrbench.scans.scan import survey
+from omrbench.scans.sheet import Sheet
+from omrbench.scans.staves import find_staves
 from omrbench.support.errors import InputError
 
 import camera
@@ -99,6 +103,29 @@ def test_a_dark_edge_beside_the_staves_joins_no_systems(piano, side):
     inked = np.flatnonzero((piano < 128).sum(0) > 20)
     x = (inked[0] + 4, inked[-1] + 8)[side]
     assert layout(omrbench.read_scan(saved(cv2.line(piano.copy(), (x, 0), (x, len(piano)), 0, 5)))) == PIANO
+
+
+def ruled(*tops):
+    ink = np.zeros((400, 900), np.uint8)
+    for top in tops:
+        ink[top : top + 49 : 12, 30:870] = 255
+    return ink
+
+
+def test_rows_of_letters_are_no_staff_of_another_size():
+    ink = ruled(60, 300)
+    for left in range(30, 870, 12):
+        ink[170 : 170 + 57 : 14, left : left + 8] = 255
+    assert [round(each.space) for each in find_staves(Sheet(ink, np.eye(3)[:2], (900, 400), [12, 14]))] == [12, 12]
+
+
+def test_a_barline_through_the_gap_is_kept_beside_a_double_one_that_stops_at_each_staff():
+    ink = ruled(100, 220)
+    ink[100:269, 450:452] = 255
+    for top, left in product((100, 220), (860, 867)):
+        ink[top : top + 49, left : left + 2] = 255
+    edges, doubtful = barline_candidates(ink, find_staves(Sheet(ink, np.eye(3)[:2], (900, 400), [12])))
+    assert [round(each[0]) for each in edges[1:-1] + doubtful] == [451]
 
 
 def test_tablature_is_not_read_as_a_staff():
