@@ -97,6 +97,7 @@ class Collated(BesidePage):
             (each.kind == kinds.EXTRA and covers(each))
             or (each.kind == kinds.SPREAD and reason.text == EMPTY_MEASURE)
             or (each.kind in _BREAKS_LENGTHS and reason.rule == "length" and covers(each))
+            or (each.kind == kinds.MISSING and reason.rule == "length" and 0 <= reason.measure - each.first <= 1)
             or (each.kind in _BREAKS_CURVES and reason.rule in ("tie", "slur") and covers(each, 1))
             for each in self._faults
         )

@@ -83,9 +83,10 @@ class FaultWords:
                 return f"{counted(count - 1, 'barline is', 'barlines are')} extra: {span} are one measure on the page"
             case kinds.MISSING_STAFF:
                 lacking = [str(at + 1) for at in range(theirs) if at not in ours]
+                numbers = f"number{'s' * (len(lacking) > 1)} {listed(lacking)}"
                 return (
                     f"{counted(len(lacking), 'staff is', 'staves are')} missing {self._reach(fault)}: the page has "
-                    f"{theirs} staves, and the file lacks number {listed(lacking)} from the top"
+                    f"{theirs} staves, and the file lacks {numbers} from the top"
                 )
             case kinds.EMPTY_STAFF:
                 return f"the notes of {span} are missing from this staff: see {self._on_page(fault)}"

@@ -118,6 +118,12 @@ def rounds_of(tokens: Sequence[str], kind: type[AnyBar]) -> list[list[AnyBar]]:
     return rounds
 
 
+def tokens_of(rounds: Sequence[Sequence[Bar]]) -> list[str]:
+    return [
+        str(text) for bars in rounds for text in (*texts_of(cell for bar in bars for cell in bar.cells), RETURN_TO_TOP)
+    ]
+
+
 def _is_key(cell: Cell, bar: Bar) -> bool:
     """A lone accidental is one only where a key signature would have it."""
     token = cell.items[0].token

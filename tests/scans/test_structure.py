@@ -19,10 +19,12 @@ from omrbench.baselines.correctors.mender import Mender
 from omrbench.builders.generators.stream import Stream
 from omrbench.builders.rows import make_row
 from omrbench.builders.sources.source import Piece
+from omrbench.notation.differences.bars import tokens_of
 from omrbench.notation.formats.xmlfile import load_document
 from omrbench.review.checking import Checker
 from omrbench.review.collated import Collated
 from omrbench.review.judging import judged_indices
+from omrbench.scans.collation.structure.bars import bars_of
 from omrbench.scans.collation.structure.reconciling import reconcile
 
 from pages import engraved_page, one_part
@@ -116,6 +118,18 @@ def test_a_wrong_first_clef_is_found_though_the_reader_misses_the_next():
     assert [(each.kind, each.first) for each in reconcile(["clef.bass", *right[1:]], scan).faults] == [("clef", 0)]
 
 
+@pytest.mark.parametrize("at", [1, 2, -2, -3])
+def test_a_measure_lost_or_doubled_near_an_end_leaves_its_neighbours(at):
+    rounds = bars_of(RIGHT)
+    at %= len(rounds)
+    for wrong, fault in (
+        (rounds[:at] + rounds[at + 1 :], ("missing measures", at - 1)),
+        (rounds[: at + 1] + rounds[at:], ("extra measures", at + 1)),
+    ):
+        structure = reconcile(tokens_of(wrong), scan_of())
+        assert [(each.kind, each.first) for each in structure.faults] == [fault] and structure.tokens == RIGHT
+
+
 def test_an_instrument_spread_over_two_parts():
     music = random_piece(4, staves=1, measures=24)
     engraved_page(music)[0].save("page.png")
@@ -158,6 +172,29 @@ def test_differences_that_are_no_errors_get_one_sentence_each(trio_pages):
         marking = marked(path, trio_pages(*pages))
         assert len(marking.notices) == 1 and words in marking.notices[0]
         assert [each["measure"] for each in marking.findings() if each["suggestion"]] == ["12"]
+
+
+@pytest.mark.parametrize("order", [(1, 0, 2), (0, 2, 1), (2, 0, 1)])
+def test_staves_in_any_order_are_no_error(trio_pages, order):
+    tokens = tokens_of([[bars[at] for at in order] for bars in bars_of(omrbench.tokenize(write(TRIO)))])
+    structure = reconcile(tokens, trio_pages("one", "two", "three"))
+    assert [each.kind for each in structure.faults] == ["staff order"] and not structure.is_mended
+
+
+def test_a_last_page_that_is_scanned_twice_is_named():
+    assert [each.kind for each in reconcile(RIGHT, omrbench.read_scan([PAGES / "piano.png"] * 2)).faults] == [
+        "repeated page"
+    ]
+
+
+def test_a_measure_from_the_page_is_put_in_at_the_files_pitch():
+    right = omrbench.tokenize(PAGES / "concert.musicxml")
+    an_octave_down = [each.replace("clef.treble", "clef.treble8vb") for each in RIGHT]
+    for tokens, scan in ((right, scan_of("concert.png")), (an_octave_down, scan_of())):
+        rounds = bars_of(tokens)
+        mended = bars_of(reconcile(tokens_of(rounds[:5] + rounds[6:]), scan).tokens)
+        ours, true = ([(bar.clef, bar.key, [e.positions for e in bar.cells]) for bar in e[5]] for e in (mended, rounds))
+        assert ours == true
 
 
 def test_a_file_at_concert_pitch_beside_a_transposed_page():

@@ -19,6 +19,11 @@ def respelled(old: str, text: str) -> str:
     return Seen.of(text, old.symbol, old.place) if isinstance(old, Seen) else text
 
 
+def plain_clef(clef: str | None) -> str | None:
+    """The small 8 of a clef is easily missed, and older editions leave it out."""
+    return clef and clef.partition("8v")[0]
+
+
 def sureness(cell: Cell) -> float:
     """Of a cell of the page."""
     return min((each.symbol.probability for each in cell.texts if isinstance(each, Seen)), default=0.0)

@@ -7,7 +7,7 @@ from itertools import dropwhile, groupby
 from ....notation.differences.cells import Cell
 from ....notation.differences.pairing import Slot, paired
 from ....notation.music.pitch import bottom_line_of
-from .bars import SURE, Bar, sureness
+from .bars import SURE, Bar, plain_clef, sureness
 from .faults import CLEF, Fault
 from .moving import agreeing, dressed_like, shifted
 from .pairs import Pair
@@ -38,7 +38,7 @@ def mend_clefs(lane: Sequence[Pair]) -> Iterator[Fault]:
         moments = [each for clash in run for each in clash.moments]
         keeps_pitch = sum(each.lead for each in run) > 1
         is_seen = len(moments) >= _FEWEST_MOMENTS and any(each.is_printed for each in run)
-        if not keeps_pitch and not (is_seen and _plain(moments[0][0] or "treble") in _READABLE):
+        if not keeps_pitch and not (is_seen and plain_clef(moments[0][0] or "treble") in _READABLE):
             continue
         first, last, seen = run[0].pair.ours.home, run[-1].pair.ours.home, run[0].pair.theirs
         assert first and last and seen
@@ -76,13 +76,8 @@ def _is_misread(clash: _Clash, missed: dict[Pair, str | None]) -> bool:
     return clash.lead <= 0 and clash.pair in missed and missed[clash.pair] in (None, clash.moments[0][0])
 
 
-def _plain(clef: str | None) -> str | None:
-    """The small 8 of a clef is easily missed, and older editions leave it out."""
-    return clef and clef.partition("8v")[0]
-
-
 def _differ(ours: str | None, theirs: str | None) -> bool:
-    return theirs is not None and _plain(ours) != _plain(theirs)
+    return theirs is not None and plain_clef(ours) != plain_clef(theirs)
 
 
 def _slots(ours: Bar, theirs: Bar, by_pitch: bool) -> list[Slot]:

@@ -181,23 +181,28 @@ class Order:
         groups: list[Group] = []
         for group in self.groups:
             if group.columns and group is self.groups[0]:
-                free = self._in_this_movement(self._free_from(group.columns[0].number - 1, -1), group.columns[0])
-                groups += self._missing(free[::-1], group, True)
+                free = self._without_repeated_pages(self._free_from(group.columns[0].number - 1, -1)[::-1], group)
+                groups += self._missing(self._in_this_movement(free[::-1], group.columns[0])[::-1], group, True)
             groups.append(group)
             if group.columns:
                 free = self._free_from(group.columns[-1].number + 1, 1)
-                if free and free[-1].number == len(self.columns) - 1:
+                is_last = free and free[-1].number == len(self.columns) - 1
+                free = self._without_repeated_pages(free, group)
+                if is_last:
                     is_over = self.rounds[group.rows[-1]][0].barline == _FINAL and _ends_music(group.columns[-1])
                     free = [] if is_over else self._in_this_movement(free, group.columns[-1])
                 groups += self._missing(free, group, False)
         self.groups = groups
 
-    def _missing(self, free: list[Column], beside: Group, is_before: bool) -> Iterator[Group]:
+    def _without_repeated_pages(self, free: list[Column], beside: Group) -> list[Column]:
         for page, on_page in groupby(list(free), key=lambda each: each.page):
             own = list(on_page)
             if twin := self._twin_of(page, own):
                 self.faults.append(Fault(REPEATED_PAGE, beside.rows[0], beside.rows[-1], theirs=(twin, page)))
                 free = [each for each in free if each not in own]
+        return free
+
+    def _missing(self, free: list[Column], beside: Group, is_before: bool) -> Iterator[Group]:
         if not free or not _are_legible(free) or {each.page for each in free} <= self.doubtful_pages:
             return
         meter = self.rounds[beside.rows[0]][0].meter

@@ -17,7 +17,7 @@ _GAP_OPENING, _GAP_STEP, _JUMP = 0.45, 0.04, 1.1
 _AT_A_BREAK = 0.03  # among equal explanations, whole systems are lost sooner than parts of two
 _GOING_BACK = 0.002  # where the music repeats, the path goes on to its next copy
 _LONGEST_SLIP = 3
-_UNLIKE, _PLAINLY_BETTER = 0.3, 0.2
+_UNLIKE, _PLAINLY_BETTER, _SLIGHTLY_BETTER = 0.3, 0.2, 0.05
 
 
 def matched(alike: Matrix, row_notes: Sequence[int], columns: Sequence[Column]) -> Matches:
@@ -30,14 +30,23 @@ def matched(alike: Matrix, row_notes: Sequence[int], columns: Sequence[Column]) 
     _drop_second_claims(matches, alike, is_silent, columns)
     _find_displaced(matches, alike, row_notes, usual)
     _fill_even_gaps(matches, alike, is_silent)
+    _exchange_look_alikes(matches, alike)
     return matches
+
+
+@kernel
+def _left_over(rows: int, is_at_a_break: bool) -> float:
+    return min(_GAP_OPENING * (rows > 0 or not is_at_a_break) + _GAP_STEP * rows, _JUMP)
 
 
 @kernel
 def _best_path(
     gains: Matrix, is_silent: NDArray[np.bool_], is_long_rest: NDArray[np.bool_], opens_system: NDArray[np.bool_]
 ) -> Matches:
-    """A state is the last column matched, and whether this row is matched with it. Gaps go as late as they can."""
+    """A state is the last column matched, and whether this row is matched with it. Gaps go as late as they can.
+
+    Music that is left over at either end is a gap too, unless it is whole systems of the page.
+    """
     rows, columns = gains.shape
     totals = np.full(2 * columns, -1e9)
     origins = np.empty((rows, 2 * columns), np.int32)
@@ -57,7 +66,7 @@ def _best_path(
                 if fresh >= skipping:
                     skipping, skipped_from = fresh, column - 2
             bonus = _AT_A_BREAK * opens_system[column]
-            total, origin = bonus - min(_GAP_STEP * row, _JUMP), -1
+            total, origin = bonus - _left_over(row, opens_system[column]), -1
             jump = _JUMP + (_GOING_BACK if column <= anywhere else 1e-7 * (column - anywhere))
             if before[anywhere] - jump + bonus + lateness > total:
                 total, origin = before[anywhere] - jump + bonus + lateness, states[anywhere]
@@ -71,7 +80,8 @@ def _best_path(
             opened, continued = totals[column] - _GAP_OPENING + lateness, totals[columns + column] - _GAP_STEP
             now[columns + column] = max(opened, continued)
             origins[row, columns + column] = column if opened >= continued else columns + column
-            ending = total + gains[row, column] - min(_GAP_STEP * (rows - 1 - row), _JUMP)
+            closes_system = column + 1 == columns or opens_system[column + 1]
+            ending = total + gains[row, column] - _left_over(rows - 1 - row, closes_system)
             if ending > best:
                 best, last_row, last_state = ending, row, column
         totals = now
@@ -116,7 +126,8 @@ def _find_displaced(matches: Matches, alike: Matrix, row_notes: Sequence[int], u
     """A measure or two in the wrong place do not pay for the jumps there and back."""
     own = np.where(matches >= 0, alike[np.arange(len(matches)), matches], 0)
     holders = {int(column): row for row, column in enumerate(matches) if column >= 0}
-    poor = [row for row, notes in enumerate(row_notes) if notes > 2 and own[row] < usual - _PLAINLY_BETTER]
+    telling = (row for row, notes in enumerate(row_notes) if notes > 2 or (notes and matches[row] < 0))
+    poor = [row for row in telling if own[row] < usual - _PLAINLY_BETTER]
     if not holders:
         return
 
@@ -135,6 +146,18 @@ def _find_displaced(matches: Matches, alike: Matrix, row_notes: Sequence[int], u
             if matches[row] < 0 and min(near) - 2 <= row <= max(near) + 2 and fits(row, column):
                 matches[row] = column
                 break
+
+
+def _exchange_look_alikes(matches: Matches, alike: Matrix) -> None:
+    """Where measures are out of order anyway, two that are nearly alike may have each other's places."""
+    rows = np.flatnonzero(matches >= 0)
+    for at in np.flatnonzero(np.diff(matches[rows]) < 0):
+        for row in rows[at : at + 2]:
+            own = alike[rows, matches[rows]]
+            gains = np.minimum(alike[row, matches[rows]] - alike[row, matches[row]], alike[rows, matches[row]] - own)
+            if gains.max() > _SLIGHTLY_BETTER:
+                other = rows[gains.argmax()]
+                matches[[row, other]] = matches[[other, row]]
 
 
 def _fill_even_gaps(matches: Matches, alike: Matrix, is_silent: NDArray[np.bool_]) -> None:

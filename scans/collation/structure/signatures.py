@@ -9,11 +9,11 @@ from ....notation.differences import cells as kinds
 from ....notation.differences.cells import MOMENT, Cell, spelled
 from ....notation.differences.pairing import paired
 from ....notation.music.pitch import bottom_line_of, key_alterations, key_position
-from .bars import SURE, Bar
+from .bars import SURE, Bar, plain_clef
 from .faults import KEY, TIME, Fault
 from .pairs import Pair, Row, lanes_of
 
-_VERY_SURE = 0.97
+_LIKELY, _VERY_SURE = 0.6, 0.97
 
 
 def _is_compared(pair: Pair) -> bool:
@@ -36,7 +36,11 @@ def mend_keys(rows: Sequence[Row]) -> Iterator[Fault]:
     for (number, ours, theirs), runs in found.items():
         pairs = [pair for run in runs for pair in run]
         shown = [pair.theirs.stated.get(kinds.KEY, 0) for pair in pairs if pair.theirs]
-        if sum(each > SURE for each in shown) > 1 or (len(rows[number]) == 1 and max(shown) > _VERY_SURE):
+        # That there is no key is only as sure as the clef before it, so that needs more systems instead.
+        is_repeated = sum(each > SURE for each in shown) > 1 or (
+            not theirs and sum(each > _LIKELY for each in shown) > 2
+        )
+        if is_repeated or (len(rows[number]) == 1 and max(shown) > _VERY_SURE):
             homes = [pair.ours.home for pair in pairs if pair.ours.home]
             staves = tuple(dict.fromkeys(staff for measure, staff in homes if measure == homes[0][0]))
             place = pairs[0].theirs.place if pairs[0].theirs else None
@@ -125,6 +129,9 @@ def restate(lane: Sequence[Pair], untouched: set[Bar]) -> None:
     before, was_touched = Bar([], None, 0, None), False
     for at, pair in enumerate(lane):
         bar = pair.ours
+        if not bar.home:
+            beside = before if at else next((each.ours for each in lane if each.ours.home), bar)
+            bar = pair.ours = _with_the_files_octave(bar, beside)
         follows = bar.home and (before.home or (-1, bar.home[1])) == (bar.home[0] - 1, bar.home[1])
         if was_touched or bar not in untouched or not follows:
             if clefs_trail and before.cells and bar.clef not in (None, before.last_clef):
@@ -134,6 +141,12 @@ def restate(lane: Sequence[Pair], untouched: set[Bar]) -> None:
         before, was_touched = pair.ours, bar not in untouched
     for pair in lane:
         pair.theirs = pair.theirs and _with_signs_of(pair.ours, pair.theirs)
+
+
+def _with_the_files_octave(seen: Bar, beside: Bar) -> Bar:
+    """A measure from the page takes the clef of its neighbour, if only the small 8 differs."""
+    clef = beside.last_clef
+    return replace(seen, clef=clef) if clef != seen.clef and plain_clef(clef) == plain_clef(seen.clef) else seen
 
 
 def _ends_with_clef(bar: Bar) -> bool:

@@ -13,6 +13,7 @@ from .columns import Column
 from .faults import MISSING_STAFF, PART, SPREAD, STAFF_ORDER, UNSCANNED_STAVES, Fault, runs_of
 from .likeness import overlap
 
+_OTHER_ORDER = 1.3  # times as alike as in the order that they have
 _STRAY_NOTES = 0.1  # the share of a spread instrument's notes that may find no staff on the page
 
 
@@ -81,8 +82,8 @@ def staffing_of(rounds: Sequence[Sequence[Bar]], pairs: Sequence[tuple[int, Colu
     widths, last = Counter(len(column.bars) for _, column in pairs), len(rounds) - 1
     width = max(each for each, measures in widths.items() if measures >= 0.2 * max(widths.values()) or each <= count)
     whole = {system: each for system, each in alike.items() if each.shape[1] == width}
-    if count == width > 1 and np.trace((total := np.sum(list(whole.values()), 0))[::-1]) > 1.5 * np.trace(total):
-        staffing.orders |= {system: list(reversed(range(count))) for system in whole}
+    if count == width and (other := _other_order(np.sum(list(whole.values()), 0))):
+        staffing.orders |= dict.fromkeys(whole, other)
         staffing.faults.append(Fault(STAFF_ORDER, 0, last))
     elif count < width:
         order = paired_staves(np.sum(list(whole.values()), 0))
@@ -97,6 +98,17 @@ def staffing_of(rounds: Sequence[Sequence[Bar]], pairs: Sequence[tuple[int, Colu
         staffing.faults += _surplus(rounds, pairs, staffing, width)
         staffing.width *= any(each.kind == SPREAD for each in staffing.faults)
     return staffing
+
+
+def _other_order(alike: np.ndarray) -> list[int | None] | None:
+    """The page's staff for each of the file's, if some plainly stand in each other's places."""
+    staves = np.arange(len(alike))
+    if (alike.argmax(1) == staves).all():
+        return None
+    from scipy.optimize import linear_sum_assignment
+
+    order = linear_sum_assignment(alike + np.diag((_OTHER_ORDER - 1) * alike.diagonal()), maximize=True)[1]
+    return order.tolist() if (order != staves).any() else None
 
 
 def _is_even(pairs: Sequence[tuple[int, Column]], count: int) -> bool:

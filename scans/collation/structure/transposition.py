@@ -31,6 +31,13 @@ def follow_transposition(lane: Sequence[Pair]) -> Iterator[Fault]:
     is_keyed = (4 * fifths - steps) % 7 == 0
     for pair, seen in compared:
         pair.theirs, pair.is_transposed = _transposed(seen, pair.ours, steps, is_keyed), True
+    beside = compared[0][0].ours
+    for pair in lane:
+        if pair.ours.home:
+            beside = pair.ours
+        else:  # it is taken from the page
+            like = Bar([], beside.last_clef, beside.last_key, None)
+            pair.ours = _transposed(pair.ours, like, steps, is_keyed)
     (first, seen), last = compared[0], compared[-1][0]
     assert first.ours.home and last.ours.home
     interval = int(semitones(steps, key_alterations(fifths).get(steps % 7, 0))) if is_keyed else None
