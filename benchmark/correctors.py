@@ -34,7 +34,8 @@ class Change(NamedTuple):
 class Correction(list[str]):
     """Tokens that come with their `changes`. A corrector may as well return a plain list.
 
-    `doubts` are changes that it weighed and left. `structured` are the tokens with only the faults of structure mended.
+    `doubts` are changes that it weighed and left. `structured` are the tokens with only the faults of structure mended,
+    and `origins` has the index that each of those had in the input, or -1.
     """
 
     def __init__(
@@ -43,9 +44,11 @@ class Correction(list[str]):
         changes: Iterable[Change] = (),
         doubts: Iterable[Change] = (),
         structured: Sequence[str] | None = None,
+        origins: Sequence[int] | None = None,
     ) -> None:
         super().__init__(tokens)
         self.changes, self.doubts, self.structured = list(changes), list(doubts), structured
+        self.origins = origins
 
 
 @dataclass(frozen=True)

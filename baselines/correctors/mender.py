@@ -44,6 +44,7 @@ class Mender:
             [*_of_structure(collation), *(change for each, change in weighed.items() if each in taken)],
             (change for each, change in weighed.items() if each not in taken and change.confidence >= _DOUBTFUL),
             list(map(str, collation.structure.tokens)),
+            collation.structure.origins.tolist(),
         )
 
 

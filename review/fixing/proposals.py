@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
+from itertools import accumulate, groupby
 
 from ...benchmark.correctors import Correction
-from ...notation.differences.bars import Bar, rounds_of
+from ...notation.differences.bars import Bar, Own, rounds_of
 from ...notation.differences.cells import MOMENT, Cell, texts_of
 from ...notation.editing.parts import can_restaff
-from ...notation.editing.plan import Plan, Step, plan_of
+from ...notation.editing.plan import Plan, Step, plan_of, with_exact_moves
 from ...notation.editing.version import Place, Version
 from ..judging import judged_indices
 
@@ -56,7 +56,17 @@ class Proposals:
         structured = corrected.structured if isinstance(corrected, Correction) else None
         base = self.old if structured == self._score.tokens else rounds_of(structured, Bar) if structured else final
         base = base if list(map(len, base)) == list(map(len, final)) else final
-        plan = plan_of(self.old, base)
+        origins = corrected.origins if isinstance(corrected, Correction) and base is not final else None
+        plan = plan_of(self.old, base, [self._sources(bars, origins) for bars in base] if origins else None)
+        # Measures that are nearly alike may be put right by their symbols alone, and that is a move all the same.
+        exact = with_exact_moves(plan.steps, self.old, final)
+        base, final = list(base), list(final)
+        for (source,), (at,) in set(exact) - set(plan.steps):
+            if origins:  # the corrector left another measure's dynamics and marks there
+                pairs = zip(final[at], self.old[source], strict=True)
+                final[at] = [replace(bar, cells=[*bar.signs, *own.body]) for bar, own in pairs]
+            base[at] = final[at]
+        plan = replace(plan, steps=exact)
         self._staves, self.made = plan.staves, list[Proposal]()
         self._rows = [
             _Row(each.old, [base[at] for at in each.new], [list(final[at]) for at in each.new]) for each in plan.steps
@@ -82,6 +92,12 @@ class Proposals:
     def instead(self, place: Place) -> Bar | None:
         """What a measure becomes if its symbols cannot be written."""
         return self._fallbacks.get(place)
+
+    def _sources(self, bars: list[Bar], origins: Sequence[int]) -> list[int]:
+        """The score's measures that these are made of. Signs do not tell, since they are restated where needed."""
+        texts = (text for bar in bars for cell in bar.body if cell.kind in (MOMENT, "barline") for text in cell.texts)
+        indices = (origins[text.at] for text in texts if isinstance(text, Own))
+        return sorted({self._score.measure[at] for at in indices if at >= 0})
 
     def _accepts(self, proposal: Proposal) -> bool:
         is_made = self._is_made(proposal)
@@ -124,7 +140,9 @@ class Proposals:
 
     def _settle_measures(self) -> None:
         kept = [row.old[0] for row in self._rows if row.old and row.final]
-        moved = {at for at, wanted in zip(kept, sorted(kept), strict=True) if at != wanted}
+        # Measures between two that change places count too, so that the exchange is made or left out as one.
+        latest, earliest = accumulate(kept, max), reversed(list(accumulate(reversed(kept), min)))
+        moved = {at for at, high, low in zip(kept, latest, earliest, strict=True) if high != low}
 
         def kind_of(row: _Row) -> str | None:
             kinds = {(0, 1): ADDED, (1, 0): REMOVED, (1, 2): DIVIDED, (2, 1): JOINED}
