@@ -5,10 +5,11 @@ from fractions import Fraction
 
 from lxml import etree
 
-from ..differences.bars import length_of
+from ..differences.bars import Bar, length_of
 from ..differences.cells import texts_of
 from ..formats.xmlfile import Element
 from .elements import put
+from .numbering import renumber
 from .plan import Plan, Rounds, Step
 from .timeline import Timeline, divisions_after, divisions_of, make_durations_whole
 
@@ -49,8 +50,13 @@ def rearrange(part: Element, plan: Plan, new: Rounds) -> None:
     part.extend(measures)
     measures[0][:0] = opening
     _keep_divisions(measures, divisions)
-    _renumber(made, numbers)
+    renumber(made, numbers, _is_pickup(new[0]))
     make_durations_whole(part)
+
+
+def _is_pickup(bars: Sequence[Bar]) -> bool:
+    sounding = [each for each in bars if each.notes]
+    return bool(sounding) and all(each.meter and each.fill(each.meter) < 1 for each in sounding)
 
 
 def _regrouped(own: list[Element], step: Step, divisions: dict[Element, Fraction], new: Rounds) -> list[Element]:
@@ -104,13 +110,3 @@ def _keep_divisions(measures: list[Element], divisions: dict[Element, Fraction])
             put(measure[0], "divisions", divisions[measure])
         for each in measure.iterchildren("attributes"):
             in_force = divisions_after(each, in_force or Fraction(1))
-
-
-def _renumber(made: list[tuple[Element, int | None]], numbers: list[str]) -> None:
-    """Each goes up from the one before by as much as it did, so that pickups and divided measures keep their way."""
-    number = int(numbers[0]) - 1 if numbers[0].isdecimal() else 0
-    for measure, at in made:
-        if at is None or numbers[at].isdecimal():
-            earlier = next((int(each) for each in reversed(numbers[:at]) if each.isdecimal()), None) if at else None
-            number += 1 if at is None or earlier is None else int(numbers[at]) - earlier
-            measure.set("number", str(max(number, 0)))
