@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import combinations
 
 from ..differences.cells import Cell, Item
 from ..music.pitch import MIDDLE_LINE
@@ -104,6 +105,19 @@ def _share_dots(cell: Cell, chords: list[Chord]) -> None:
             if len(chords) == 1 or 2 * (spaces & left).total() >= len(chord.heads):
                 chord.dots += 1
                 left -= spaces
+
+
+def rivals_for_dots(chords: list[Chord]) -> list[tuple[Chord, Chord]]:
+    """Pairs of one moment whose dots would be printed in the same spaces, so that tokens do not say whose they are."""
+
+    def spaces(chord: Chord) -> set[int]:
+        return {space_at_or_above(each.position) for each in chord.heads}
+
+    return [
+        (one, other)
+        for one, other in combinations(chords, 2)
+        if one.dots != other.dots and spaces(one) == spaces(other)
+    ]
 
 
 def _distance(mark: Item, chord: Chord) -> tuple[float, ...]:

@@ -7,6 +7,7 @@ from ..differences.cells import Item
 from ..formats.xmlfile import Element
 from ..music.events import Note
 from ..score import Score
+from .hidden import hidden_positions
 
 
 @dataclass
@@ -26,6 +27,7 @@ class Draft:
             self.accidentals[note.element] = note.accidental
             if note.pitch is not None or note.shown_at is not None:
                 self.positions[note.element] = note.position
+        self.old_positions = self.positions | hidden_positions(self.score.staves)
         root = self.score.document.root
         # One such element would stop the file's other ties from counting as drawn.
         self.draws_ties = root.find(".//tied") is not None or root.find(".//tie") is None

@@ -1,6 +1,7 @@
 """Writes what has changed of a note or a chord into its elements, and leaves the rest of them alone."""
 
 from collections.abc import Iterable
+from itertools import count
 
 from ..differences.cells import Item
 from ..formats.xmlfile import Element
@@ -143,12 +144,19 @@ def _add_mark(draft: Draft, notations: Element, mark: Item, chord: Chord) -> Non
         remove(notations)
 
 
-def carry_over(source: Element, targets: list[Element]) -> None:
-    """Gives the lyrics, fingerings and the like of a note that goes to the first of `targets` that has room."""
+def carry_over(source: Element, chords: list[list[Element]]) -> None:
+    """Gives the lyrics, fingerings and the like of a note that goes to the first of `chords` that has room."""
     for lyric in source.findall("lyric"):
-        verse = lyric.get("number", "1")
-        free = (each for each in targets if all(own.get("number", "1") != verse for own in each.iterfind("lyric")))
-        place(next(free, targets[0]), lyric)
+        free = [own for own in chords if lyric.get("number", "1") not in _verses(own)]
+        if not free:  # a line of its own loses no word, and spoils no verse
+            taken = _verses(source.getparent().iterfind("note"))
+            lyric.attrib.clear()
+            lyric.set("number", next(str(each) for each in count(1) if str(each) not in taken))
+        place((free or chords)[0][0], lyric)
     for each in source.xpath("notations/*"):
         if each.tag not in _OF_ITS_OWN_NOTE:
-            _notations(targets[0]).append(each)
+            _notations(chords[0][0]).append(each)
+
+
+def _verses(notes: Iterable[Element]) -> set[str]:
+    return {lyric.get("number", "1") for each in notes for lyric in each.iterfind("lyric")}

@@ -17,6 +17,7 @@ from .chords import Chord, Head, chords_of
 from .draft import Draft
 from .elements import child_of, drop, forget_place, place, put, remove, set_text
 from .groups import write_beams, write_tuplets
+from .hidden import in_voices, retimed
 from .notes import carry_over, write_head, write_marks, write_value
 from .timeline import Timed, Timeline
 from .timing import Hints, voices_of
@@ -155,18 +156,25 @@ class StaffEdit:
         )
 
     def _write_anew(self, old_onsets: list[Fraction]) -> list[Fraction]:
-        ratios = {
-            chord: self.draft.note_of(source.heads[0].item).ratio
+        notes = {
+            chord: self.draft.note_of(source.heads[0].item)
             for chord in self._elements
             if (source := self._source(chord))
         }
         hints = Hints(
             {new: old_onsets[old] for new, old in self._moments.items()},
-            {chord: Fraction(ratio[1], ratio[0]) for chord, ratio in ratios.items() if ratio},
+            {chord: Fraction(note.ratio[1], note.ratio[0]) for chord, note in notes.items() if note.ratio},
+            {chord: len(note.dots) for chord, note in notes.items()},
         )
         voices = voices_of(self.new.cells, self._new, self.new.meter, self.full, hints)
+        old = [
+            (each.element.findtext("voice"), each)
+            for each in self.timeline.items
+            if each.is_note and each.staff == self.staff
+        ]
         written: list[Timed] = []
-        for name, voice in zip(self._voice_names(), voices, strict=False):
+        names = self._voice_names()
+        for voice, name in zip(voices, names, strict=False):
             write_tuplets(voice, self._elements)
             if "beams" not in self.draft.score.derived:
                 write_beams([each.chord for each in voice], self._elements)
@@ -178,9 +186,25 @@ class StaffEdit:
                     set_text(element, "staff", self.staff if self.staves > 1 else None)
                     set_text(element, "chord", "" if at else None)
                     written.append(Timed(element, each.onset, self.staff, each.duration))
+        written += self._hidden_notes(old, written, names)
         onsets = {each.chord.moment: each.onset for voice in voices for each in voice}
         self._replace_with(written, old_onsets, [onsets[at] for at in range(len(self._new))])
         return [onsets[at] for at in range(len(self._new))]
+
+    def _hidden_notes(
+        self, old: list[tuple[str | None, Timed]], written: list[Timed], names: Iterator[str]
+    ) -> list[Timed]:
+        """Those that still fit into the measure, in voices of their own."""
+        end = max([self.full, *(each.onset + each.duration for each in written)])
+        voices = in_voices([each for each in retimed(old, written) if each.onset + each.duration <= end])
+        for voice, name in zip(voices, names, strict=False):
+            for before, each in zip([None, *voice], voice, strict=False):
+                drop(each.element, "beam")
+                set_text(each.element, "voice", name)
+                set_text(
+                    each.element, "chord", "" if before and before.duration and before.onset == each.onset else None
+                )
+        return [each for voice in voices for each in voice]
 
     def _voice_names(self) -> Iterator[str]:
         """Its own first, unless another staff has them too."""
@@ -203,7 +227,10 @@ class StaffEdit:
         for earlier, each in pairwise(items):  # a chord across two staves becomes two chords
             if earlier in own and each not in own and each.is_note:
                 drop(each.element, "chord")
-        self._unprinted = [each.element for each in own if each.element.get("print-object") == "no"]
+        kept = {each.element for each in written}
+        self._unprinted = [
+            each.element for each in own if each.element.get("print-object") == "no" and each.element not in kept
+        ]
         for each in (each for each in own if not each.is_note):
             timeline.measure.remove(each.element)
         old_end, end = (
@@ -236,7 +263,7 @@ class StaffEdit:
                     self._elements,
                     key=lambda each: (each.is_rest, bool(each.token.grace), abs(each.moment - near - 0.1)),
                 )
-                carry_over(element, [self._elements[each][0] for each in chords])
+                carry_over(element, [self._elements[each] for each in chords])
             self.timeline.measure.remove(element)
 
     def _write_dynamics(self, onsets: list[Fraction]) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..differences.cells import MOMENT, Cell
 from ..tokens.grammar import STACK, meter_length, parse_token
 from ..tokens.layout import StaffMeasure, time_measure
-from .chords import Chord
+from .chords import Chord, rivals_for_dots
 
 _KEPT = 24  # the partial timings that the search follows
 _MISFIT, _AS_BEFORE, _SKIPPED_END, _LATE_ENTRY, _OVERLAP = 3.2, 0.7, 1.0, 1.5, 1.1
@@ -32,26 +32,42 @@ class Placed:
 
 
 class Hints(NamedTuple):
-    """What the file had: each moment's onset, and each chord's scale."""
+    """What the file had: each moment's onset, and each chord's scale and dots."""
 
     onsets: Mapping[int, Fraction]
     scales: Mapping[Chord, Fraction]
+    dots: Mapping[Chord, int]
 
 
 def voices_of(
     cells: Sequence[Cell], moments: list[list[Chord]], meter: str | None, full: Fraction, hints: Hints
 ) -> list[list[Placed]]:
-    """The upper voice first. `full` is how long the measure should be, or 0."""
-    options = [_with_lengths(cells, moments, meter, full)]
-    if any(each != 1 for each in hints.scales.values()):
-        options.append([[_scaled(each, hints.scales.get(each, Fraction(1))) for each in own] for own in moments])
-    has_voices = any(len(own) > 1 for own in moments)
-    timings = [_best_timing(each, full, hints.onsets, has_voices) for each in options]
-    best = min(range(len(options)), key=lambda at: timings[at].cost)
-    for own, onset in zip(options[best], timings[best].onsets, strict=True):
-        for each in own:
-            each.onset = onset
-    return _in_voices([each for own in options[best] for each in own])
+    """The upper voice first. `full` is how long the measure should be, or 0.
+
+    A dot that may be either of two chords' is given to the one with which the measure adds up best.
+    """
+
+    def timed() -> tuple[tuple[float, int], list[Placed]]:
+        options = [_with_lengths(cells, moments, meter, full)]
+        if any(each != 1 for each in hints.scales.values()):
+            options.append([[_scaled(each, hints.scales.get(each, Fraction(1))) for each in own] for own in moments])
+        has_voices = any(len(own) > 1 for own in moments)
+        timings = [_best_timing(each, full, hints.onsets, has_voices) for each in options]
+        best = min(range(len(options)), key=lambda at: timings[at].cost)
+        for own, onset in zip(options[best], timings[best].onsets, strict=True):
+            for each in own:
+                each.onset = onset
+        redotted = sum(chord.dots != dots for chord, dots in hints.dots.items())
+        return (timings[best].cost, redotted), [each for own in options[best] for each in own]
+
+    cost, placed = timed()
+    for one, other in [pair for own in moments for pair in rivals_for_dots(own)]:
+        one.dots, other.dots = other.dots, one.dots
+        if (swapped := timed())[0] < cost:
+            cost, placed = swapped
+        else:
+            one.dots, other.dots = other.dots, one.dots
+    return _in_voices(placed)
 
 
 def _scaled(chord: Chord, scale: Fraction, spans: int = 0) -> Placed:
