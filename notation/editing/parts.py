@@ -1,7 +1,9 @@
 """Joins an instrument that is spread over several parts, and adds staves that a score lacks."""
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import groupby
 
 from lxml import etree
 
@@ -12,6 +14,11 @@ from .plan import Plan, Rounds
 from .timeline import Timeline, divisions_of, make_durations_whole
 
 _CARRIED = ("note", "direction", "harmony", "figured-bass")
+_KEYBOARD = re.compile(
+    r"\b((forte)?piano(forte)?|pno|pfte|pf|klavier|clavier|keyboard|harpsichord|(clavi)?cembalo|clavecin|clavichord"
+    r"|organo?|orgel|orgue|harmonium|celesta)\b",
+    re.IGNORECASE,
+)
 
 
 def can_restaff(staves: Sequence[Staff], plan: Plan) -> bool:
@@ -33,12 +40,30 @@ def restaff(root: Element, staves: Sequence[Staff], plan: Plan, old: Rounds) -> 
         for entry in root.xpath("part-list/score-part[@id=$id]", id=part.get("id", "")):
             entry.getparent().remove(entry)
         root.remove(part)
-    if len(staves) == 1 and plan.staves == [0, None]:
-        _add_lower_staff(parts[0])
-        return
+    keyboards = _keyboards_with_one_staff(staves, plan)
     for at in (at for at, each in enumerate(plan.staves) if each is None):
-        following = next((parts[staves[each].part] for each in plan.staves[at:] if each is not None), None)
-        _add_part(root, following, f"Staff {at + 1}")
+        above, below = (plan.staves[each] if 0 <= each < len(plan.staves) else None for each in (at - 1, at + 1))
+        # A lone staff that lacks the one below it is taken for a keyboard's, whatever its name.
+        if above is not None and (above in keyboards or (len(staves) == 1 and plan.staves == [0, None])):
+            _add_staff(parts[staves[above].part], own=1)
+        elif below is not None and below in keyboards and old[0][below].clef == "bass":
+            _add_staff(parts[staves[below].part], own=2)
+            keyboards.remove(below)
+        else:
+            following = next((parts[staves[each].part] for each in plan.staves[at:] if each is not None), None)
+            _add_part(root, following, f"Staff {at + 1}")
+
+
+def _keyboards_with_one_staff(staves: Sequence[Staff], plan: Plan) -> set[int]:
+    """By name, since a piano's MIDI program is many a file's default. Two in a row are the two hands."""
+
+    def is_one(at: int | None) -> bool:
+        if at is None or sum(each.part == staves[at].part for each in staves) > 1:
+            return False
+        return bool(_KEYBOARD.search(staves[at].part_name))
+
+    runs = (list(run) for is_keyboard, run in groupby(plan.staves, key=is_one) if is_keyboard)
+    return {at for run in runs for at in run if at is not None and len(run) == 1}
 
 
 def _move_music(parts: list[Element], staves: Sequence[Staff], gone: list[int], kept: list[int], old: Rounds) -> None:
@@ -84,15 +109,15 @@ def _move_to_staff(element: Element, staff: int, is_one_of_several: bool) -> Non
         set_text(element, "instrument", None)
 
 
-def _add_lower_staff(part: Element) -> None:
-    """A lone staff that lacks the one below it is taken for a keyboard's."""
+def _add_staff(part: Element, own: int) -> None:
+    """`own` is the number that the one staff which it has gets."""
     timeline = Timeline(part.find("measure"), Fraction(1))
     child_of(timeline.opening_attributes(), "staves").text = "2"
     timeline.write()
-    for each in part.iter("note"):
-        set_text(each, "staff", 1)
+    for each in part.iter("note", "forward", "direction", "harmony"):
+        set_text(each, "staff", own)
     for each in part.iter("clef"):
-        each.set("number", "1")
+        each.set("number", str(own))
 
 
 def _add_part(root: Element, following: Element | None, name: str) -> None:
@@ -100,6 +125,7 @@ def _add_part(root: Element, following: Element | None, name: str) -> None:
     identity = next(f"P{number}" for number in range(1, len(taken) + 2) if f"P{number}" not in taken)
     part, entry = etree.Element("part", id=identity), etree.Element("score-part", id=identity)
     put(entry, "part-name", name)
+    put(put(entry, "score-instrument", id=f"{identity}-I1"), "instrument-name", name)  # MuseScore asks for one
     for each in model.iterfind("measure"):
         etree.SubElement(part, "measure", {key: value for key, value in each.items() if key in ("number", "implicit")})
     put(put(part[0], "attributes"), "divisions", 1)
