@@ -25,8 +25,21 @@ def differences(before: Bar, after: Bar) -> MeasureDifferences:
 
 def symbols_in_words(before: Version, after: Version, old: Place, new: Place) -> str:
     found = differences(before.bar(old), after.bar(new))
-    said = sorted((_in_words(each, found, before.score, after.score) for each in found.differences), key=_weight)
+    told = (each for each in found.differences if not _is_named_with_its_note(each, found))
+    said = sorted((_in_words(each, found, before.score, after.score) for each in told), key=_weight)
     return "; ".join(text + f" ({said.count(text)} times)" * (said.count(text) > 1) for text in dict.fromkeys(said))
+
+
+def _is_named_with_its_note(difference: Difference, found: MeasureDifferences) -> bool:
+    """After "became dotted half", "added dot" would read as a second dot."""
+    if any(item.token.kind != "dot" for _, item in difference.ours + difference.theirs):
+        return False
+    cells = found.slots[difference.slot]
+
+    def dots(other: Difference, side: int) -> set[str]:
+        return {dotted(each, cells[side]) for each in other.heads[side] if each.token.kind in SOUNDING} - {""}
+
+    return any(dots(each, 0) != dots(each, 1) for each in found.differences if each.slot == difference.slot)
 
 
 def _weight(text: str) -> int:

@@ -56,13 +56,16 @@ def fix(
     ]
     if min_confidence is not None and not 0 <= min_confidence <= 1:
         raise InputError(f"The least confidence is a probability, from 0 to 1, not {min_confidence:g}.")
+    files = dict(expand(given, out))
+    if several and (skipped or out is None) and files and all(path.is_dir() for path in files):
+        raise _no_scores(next(iter(files)))
+    many = f"{given[0]} is a folder" if len(given) == 1 else "There are several scores"
     if several and skipped:
-        raise InputError("--skip names changes in one score, and there are several. Fix that one alone.")
+        raise InputError(f"{many}, and --skip names changes in one score. Fix that one alone.")
     if several and out is None:
-        raise InputError("There are several scores. Give --out a folder for the corrected ones.")
+        raise InputError(f"{many}. Give --out a folder for the corrected scores.")
     if reader is not None and scan is None:
         raise InputError("--reader says what reads the pages, and there are none. Give them with --scan.")
-    files = dict(expand(given, out))
     pages = _scans_by_score(files, scans) if scans and several else dict.fromkeys(files, scans)
     run = _Run(corrector, scan is not None, min_confidence, skipped, mark, reader)
     targets = {path: _Targets.of(path, name, out, html, several) for path, name in files.items()}
@@ -83,6 +86,10 @@ def fix(
                 }
             )
     return reports
+
+
+def _no_scores(folder: Path) -> InputError:
+    return InputError(f"{folder}: holds no score files ({', '.join(SCORE_SUFFIXES)}). Give another folder.")
 
 
 def _paths(paths: PathLike | Iterable[PathLike]) -> list[Path]:
@@ -170,7 +177,7 @@ class _Run:
 
     def fix(self, path: Path, pages: list[Path] | None, targets: _Targets) -> list[dict[str, Any]]:
         if path.is_dir():
-            raise InputError(f"{path}: holds no score files ({', '.join(SCORE_SUFFIXES)}). Give another folder.")
+            raise _no_scores(path)
         scores = list(map(_in_musicxml, read_scores(path)))
         check_room(len(scores), path, targets.score)
         if pages == []:

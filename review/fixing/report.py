@@ -17,6 +17,7 @@ from .change_words import differences, doubt_in_words, structure_in_words, symbo
 from .fixer import Fixer, Record
 
 FORMAT_VERSION = 1
+_BARE = "Music that was put in has no lyrics, dynamics or volta brackets. Copy any from the page."
 
 
 @dataclass
@@ -113,6 +114,10 @@ class Fixed:
             sides = [[], [each for each in texts if parse_token(each).kind in SOUNDING]]
         return ([text.at for text in side if isinstance(text, Own)] for side in sides)
 
+    def _has_new_music(self) -> bool:
+        has_more_staves = len(self.after.score.staves) > len(self.before.score.staves)
+        return has_more_staves or any(each.kind == kinds.ADDED for each in self.records)
+
     def report(self, written: list[str]) -> dict[str, Any]:
         fixer, score = self.fixer, self.before.score
         undone = [
@@ -132,6 +137,6 @@ class Fixed:
             "skipped": sorted(fixer.skipped),
             "doubts": self._doubts(),
             "not_on_page": self.beside.unplaced() if self.beside else None,
-            "warnings": self.notices,
+            "warnings": self.notices + [_BARE] * self._has_new_music(),
             "written": written,
         }
