@@ -232,3 +232,116 @@ def test_any_corruption_of_the_test_suite_is_written_and_stays_valid(mirror):
         valid += not schema_errors(path)
         assert schema_errors(path) or not schema_errors(written), path.name
     assert valid > 40
+
+
+def tokens_of(*parts):
+    return omrbench.tokenize(write(score(*parts), "right.xml"))
+
+
+def tune(*order):
+    """Measures that are much alike, each with its own syllable."""
+    return [attributes() * (not at) + sung(C, each) + D + E + note(f"{each}4") for at, each in enumerate(order)]
+
+
+@pytest.mark.parametrize("order", ["ACBDEF", "AEDCBF", "BACDFE", "BCDEFA"])
+def test_measures_out_of_order_are_moved_with_their_lyrics(order):
+    _, result = edited(write(score(tune(*order))), tokens_of(tune(*"ABCDEF")))
+    assert [each.text for each in result.score.document.root.iter("text")] == list("ABCDEF")
+
+
+def test_a_measure_that_only_becomes_like_another_is_not_moved():
+    _, result = edited(write(score(tune(*"ABCDE"))), tokens_of(tune(*"AFCBE")))
+    assert result.plan.keeps_measures()
+
+
+def test_a_measure_is_moved_out_from_under_an_octave_line():
+    line, stop = (direction(f'<octave-shift type="{each}" size="8"/>') for each in ("down", "stop"))
+    first, high, low = (
+        attributes() + line + note("C6", "whole"),
+        note("A6", "half") * 2 + stop,
+        sung(C, "la") + D + E + G,
+    )
+    _, result = edited(write(score([first, low, high, WHOLE])), tokens_of([first, high, low, WHOLE]))
+    assert result.score.document.root.findtext("part/measure[3]/note/lyric/text") == "la"
+
+
+def test_a_note_never_gets_two_syllables_of_one_verse():
+    source = write(score([attributes() + WHOLE, sung(C, "one") + sung(D, "two") + sung(note("E5", "half"), "three")]))
+    path, result = edited(source, tokens_of([attributes() + WHOLE, note("C5", "half") + note("E5", "half")]))
+    verses = [
+        [one.get("number", "1") for one in each.iter("lyric")] for each in result.score.document.root.iter("note")
+    ]
+    assert all(len(each) == len(set(each)) for each in verses) and texts_of(path) == texts_of(source)
+
+
+@pytest.mark.parametrize(
+    ("had", "numbers", "wanted"),
+    [
+        ("ABDEF", "1 2 4 5 6", "1 2 3 4 5 6"),
+        ("ABDEF", "1 2 3 4 5", "1 2 3 4 5 6"),
+        ("BCDEF", "2 3 4 5 6", "1 2 3 4 5 6"),
+        ("BCDEF", "18 19 20 21 22", "17 18 19 20 21 22"),
+        ("AEBCDF", "1 5 2 3 4 6", "1 2 3 4 5 6"),
+        ("BACDEF", "2 1 3 4 5 6", "1 2 3 4 5 6"),
+        ("ABCCDEF", "1 2 3 3 4 5 6", "1 2 3 4 5 6"),
+        ("ACDEF", "0 1 X1 2 2", "0 1 2 X1 3 3"),
+        ("ACDEF", "1 2 1 2 9", "1 2 3 1 2 9"),
+    ],
+)
+def test_numbers_run_on_over_a_change_and_otherwise_keep_their_way(had, numbers, wanted):
+    root = etree.fromstring(score(tune(*had)).encode())
+    for measure, number in zip(root.iter("measure"), numbers.split(), strict=True):
+        measure.set("number", number)
+    _, result = edited(write(etree.tostring(root)), tokens_of(tune(*"ABCDEF")))
+    assert result.score.measure_numbers[0] == wanted.split()
+
+
+def test_a_lost_pickup_comes_back_as_measure_0():
+    _, result = edited(write(score(tune(*"AB"))), tokens_of([attributes() + G, *tune(*"CAB")[1:]]))
+    assert result.score.measure_numbers[0] == ["0", "1", "2"]
+
+
+@pytest.mark.parametrize("kept", [(0, 2, 3), (0, 1, 3), (0, 1, 1, 2, 3), (0, 1, 2, 2, 3)])
+def test_repeats_come_out_right_beside_a_lost_or_doubled_measure(kept):
+    right = tune(*"ABCD")
+    right[1:3] = '<barline location="left"><repeat direction="forward"/></barline>' + right[1], right[2] + REPEAT
+    _, result = edited(write(score([right[at] for at in kept])), tokens_of(right))
+    assert result.score.tokens == tokens_of(right) and result.xml.count(b"<repeat") == 2
+
+
+def hidden(pitch, value="quarter", **options):
+    return note(pitch, value, attribute=' print-object="no"', **options)
+
+
+@pytest.mark.parametrize("pitches", [("E3", "A3"), ("C5", "F#5")])
+def test_hidden_notes_follow_the_printed_ones_into_another_clef(pitches):
+    def piece(clef, fifths, shown, unseen):
+        return [attributes(clef, fifths) + note(shown) * 3 + hidden(unseen), hidden(unseen, "whole")]
+
+    right = piece("G2", 1, "C5", "F#5")
+    _, result = edited(write(score(piece("F4", 1, *pitches))), tokens_of(right))
+    unseen = [(each.pitch, each.alter) for bar in result.score.staves[0].bars for each in bar.unprinted]
+    assert unseen == [(38, 1)] * 2
+
+
+def test_a_measure_written_anew_keeps_its_hidden_notes_and_gives_a_shared_dot_to_the_right_voice():
+    def piece(value):
+        upper = note("G4", dots=1) + note("A4", "eighth") + hidden("B4") + hidden("D5", chord=True) + C
+        lower = note("G4", value, "down", voice=2) + note("E4", "half", "down", voice=2)
+        return score([attributes() + WHOLE, upper + backup(4) + lower])
+
+    right = write(piece("half"), "right.xml")
+    path, result = edited(write(piece("quarter")), omrbench.tokenize(right))
+    assert sounding_measures(path) == sounding_measures(right) and result.xml.count(b'print-object="no"') == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "kept", "parts"), [("Piano", 1, [0, 1, 1]), ("Pianoforte", 2, [0, 1, 1]), ("Viola", 1, [0, 1, 2])]
+)
+def test_a_keyboards_lost_hand_comes_back_into_its_part(name, kept, parts):
+    staves = [[attributes() + WHOLE], [attributes() + C + D + E + G], [attributes("F4") + note("C3", "half") * 2]]
+    source = write(score(staves[0], staves[kept], names=["Voice", name]))
+    path, result = edited(source, tokens_of(*staves))
+    assert [each.part for each in result.score.staves] == parts and result.score.tokens == tokens_of(*staves)
+    assert sounding_measures(path) == sounding_measures("right.xml")
+    assert (b"<score-instrument" in result.xml) == (name == "Viola")

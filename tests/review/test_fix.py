@@ -8,12 +8,13 @@ from pathlib import Path
 import pytest
 
 import omrbench
+from omrbench.benchmark.correctors import Correction
 from omrbench.review.fixing.account import describe_fix
 from omrbench.support.errors import InputError
 
 from other_readers import complaints, schema_errors, sounding_measures
 from running import CASES, ROOT, cli, cli_json
-from scores import random_piece, write
+from scores import attributes, direction, note, random_piece, score, write
 
 OMR, CORRECTED, SCAN = (
     ROOT / "examples" / f"minuet_{name}" for name in ("omr.musicxml", "corrected.musicxml", "scan.png")
@@ -133,3 +134,64 @@ def test_any_corrector_will_do():
     right = omrbench.tokenize(CORRECTED)
     (report,) = omrbench.fix(OMR, lambda tokens: right, out="out.mxl")
     assert omrbench.tokenize("out.mxl") == right and [each["confidence"] for each in report["changes"]] == [None] * 4
+
+
+def sung_measures(*pitches):
+    """Each measure's syllable is its index."""
+    notes = (
+        note(each, "whole").replace("</note>", f"<lyric><text>{at}</text></lyric></note>")
+        for at, each in enumerate(pitches)
+    )
+    return score([attributes() * (not at) + each for at, each in enumerate(notes)])
+
+
+def syllables():
+    return [each.text for each in omrbench.read_score("out.musicxml").document.root.iter("text")]
+
+
+def test_two_measures_that_change_places_are_one_change():
+    source = write(sung_measures("C5", "G5", "E5", "F5", "D5"))
+    right = omrbench.tokenize(write(sung_measures("C5", "D5", "E5", "F5", "G5"), "right.xml"))
+    for corrector in (lambda tokens: right, lambda tokens: Correction(right, structured=list(tokens))):
+        assert [each["id"] for each in fixed(source, None, corrector=corrector)["changes"]] == ["m2-moved"]
+        assert syllables() == list("04231")
+        fixed(source, None, corrector=corrector, skip=["m2-moved"])
+        assert syllables() == list("01234")
+
+
+@pytest.mark.parametrize("extra", [1, 2])
+def test_a_corrector_that_knows_which_measure_goes_is_followed(extra):
+    source = write(sung_measures("C5", "D5", "D5", "E5"))
+    read = omrbench.read_score(source)
+    origins = [at for at, measure in enumerate(read.measure) if measure != extra]
+    right = [read.tokens[at] for at in origins]
+    fixed(source, None, corrector=lambda tokens: Correction(right, structured=right, origins=origins))
+    assert syllables() == [str(at) for at in range(4) if at != extra]
+
+
+def test_a_move_that_the_corrector_made_note_by_note_takes_its_dynamic_along():
+    def with_dynamic(*pitches):
+        return sung_measures(*pitches).replace('number="2">', 'number="2">' + direction("<dynamics><p/></dynamics>"))
+
+    source = write(with_dynamic("C5", "E5", "D5", "F5"))
+    right = omrbench.tokenize(write(with_dynamic("C5", "D5", "E5", "F5"), "right.xml"))
+    fixed(source, None, corrector=lambda tokens: Correction(right, structured=list(tokens), origins=range(len(tokens))))
+    assert omrbench.read_score("out.musicxml").document.root.xpath("part/measure[.//p]/@number") == ["3"]
+
+
+def test_the_account_says_once_what_new_measures_lack():
+    right = omrbench.tokenize(write(sung_measures("C5", "D5", "E5", "F5", "G5"), "right.xml"))
+    report = fixed(write(sung_measures("C5", "E5", "G5")), None, corrector=lambda tokens: right)
+    assert len(report["changes"]) == 2 and describe_fix(report, 20).count("no lyrics, dynamics or volta") == 1
+
+
+def test_a_dot_is_named_once():
+    right = omrbench.tokenize(CORRECTED)
+    said = describe_fix(fixed(OMR, None, corrector=lambda tokens: right), 20)
+    assert "became dotted half G2" in said and "added dot" not in said and "volta" not in said
+
+
+def test_an_empty_folder_is_called_empty():
+    Path("empty").mkdir()
+    with pytest.raises(InputError, match="holds no score files"):
+        omrbench.fix("empty", scan=SCAN)
