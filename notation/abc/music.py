@@ -22,6 +22,7 @@ _SYMBOLS = {
     "ending": rf'\[{_ENDING}|\["[^"]*+"(?![^|\[]*\])',
     "rest": rf"[zx]{_LENGTH}",
     "measures": r"[ZX]\d*+",
+    "overlay": r"\(&|&\)?",
     "tuplet": r"\(\d++(?::\d*+){0,2}",
     "slur": r"\.?\([,']?|\.?\)",
     "tie": r"\.?-",
@@ -30,7 +31,6 @@ _SYMBOLS = {
     "decoration": r"![^!|\[\]]{1,40}!|\+[^+|\[\]:]{1,40}\+",
     "chord": rf"\[|\]{_LENGTH}",
     "grace": r"\{/?|\}",
-    "overlay": "&",
     "symbol": r"[H-Wh-w~.]",
     "break": r"[$!]",
     "nothing": r"[`#*;?@\\]|y\d*+",
@@ -165,7 +165,9 @@ class LineReader:
 
     def _read_overlay(self, text: str) -> None:
         self._expect_closed("the measure")
-        self.voice().overlay()
+        voice = self.voice()
+        if not {"&": voice.overlay, "(&": voice.open_overlays, "&)": voice.close_overlays}[text]():
+            self.pass_over(text)
 
     def _read_tuplet(self, text: str) -> None:
         numbers = [int(each[:9]) if each else None for each in [*text[1:].split(":"), "", ""]]

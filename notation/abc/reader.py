@@ -68,7 +68,7 @@ class _TuneReader:
             elif "|" in text:
                 self._pass_over(text)
         for voice in self.voices.values():
-            voice.barline()
+            voice.finish()
         if not (staves := self._staves()):
             raise AbcError("it has no notes after its K: line")
         return Tune(place, self.credits.get("T", ""), self.credits.get("C", ""), staves)

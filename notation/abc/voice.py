@@ -9,23 +9,10 @@ from ..music.pitch import semitones
 from .decorations import WORDS
 from .fields import Settings
 from .model import AbcError, Change, Ending, Event, Head, KeySignature, Measure, Meter, Tuplet
+from .strands import Bracket, Overlay, Strand, spaces_for
 
 DEEPEST_TUPLET, DEEPEST_SLUR, MOST_OVERLAYS = 4, 32, 8
 _FREE_TIME, _NO_KEY, _TREBLE = Meter(), KeySignature({}), Clef("G", 2)
-
-
-@dataclass
-class _Strand:
-    """A voice or one of its overlays. `last` is its last event, and `timed` the last that is no grace note."""
-
-    last: Event | None = None
-    timed: Event | None = None
-    tuplets: list[Tuplet] = field(default_factory=list)
-    slurs: list[Event] = field(default_factory=list)
-    slurs_to_start: int = 0
-    slurs_to_end: int = 0
-    broken: Fraction = Fraction(1)
-    may_jump: bool = False
 
 
 @dataclass
@@ -53,14 +40,35 @@ class Voice:
     _open: Measure = field(default_factory=Measure)
     _has_music: bool = False
     _changes: dict[type, Change] = field(default_factory=dict)
-    _strands: list[_Strand] = field(default_factory=lambda: [_Strand()])
+    _own: Strand = field(default_factory=Strand)
+    _overlay: Overlay | None = None
+    _bracket: Bracket | None = None
+    # By their place, so that a tie or slur goes on in the next measure's overlay.
+    _overlaid: dict[tuple[int, int], Strand] = field(default_factory=dict)
+    # The key and the octaves that each measure starts with, for an overlay that goes back to it.
+    _tunings: list[tuple[KeySignature, int]] = field(default_factory=list)
     _altered: dict[int, float] = field(default_factory=dict)
 
     @property
-    def _strand(self) -> _Strand:
-        return self._strands[len(self._open.layers) - 1]
+    def _strand(self) -> Strand:
+        return self._overlay.strand if self._overlay else self._own
+
+    @property
+    def _at(self) -> int:
+        """The index of the measure that the next note goes in."""
+        return self._overlay.at if self._overlay else len(self.measures)
+
+    @property
+    def _is_back(self) -> bool:
+        """In a closed measure, the voice has already said what the clef, key, meter and ending are."""
+        return self._at < len(self.measures)
+
+    def _measure(self, at: int) -> Measure:
+        return self.measures[at] if at < len(self.measures) else self._open
 
     def settle(self, settings: Settings) -> None:
+        if self._is_back:
+            return
         self.name = self.name or settings.name or ""
         if settings.key:
             self.key = self._changes[KeySignature] = settings.key
@@ -70,20 +78,14 @@ class Voice:
         self.octaves = self.octaves if settings.octaves is None else settings.octaves
 
     def set_meter(self, meter: Meter) -> None:
-        self.meter = self._changes[Meter] = meter
+        if not self._is_back:
+            self.meter = self._changes[Meter] = meter
 
     def add(self, event: Event) -> None:
-        strand, measure = self._strand, self._open
-        if not self.measures and not self._has_music:
-            self._changes = {Clef: self.clef, KeySignature: self.key, Meter: self.meter}
-        if self._has_music:
-            measure.layers[-1] += self._changes.values()
-        else:
-            measure.opening = self._changes
-        if KeySignature in self._changes:
-            self._altered = {}
-        self._changes, self._has_music = {}, True
-        measure.layers[-1].append(event)
+        strand, layer = self._strand, self._layer()
+        if not self._is_back:
+            self._write_changes(layer)
+        layer.append(event)
         self._sound(event, [each for each in (strand.timed, strand.last) if each and (each.grace or not event.grace)])
         strand.slurs += [event] * strand.slurs_to_start
         event.slurs += [None] * strand.slurs_to_start
@@ -94,7 +96,36 @@ class Voice:
         if not event.grace:
             self._add_timed(event, strand)
 
-    def _add_timed(self, event: Event, strand: _Strand) -> None:
+    def _layer(self) -> list[Event | Change]:
+        overlay = self._overlay
+        if overlay is None:
+            if self._bracket and self._bracket.is_used:  # its &) is missing
+                self._bracket = None
+            return self._open.layers[0]
+        if not overlay.layer:
+            layers, strand = self._measure(overlay.at).layers, overlay.strand
+            if len(layers) > MOST_OVERLAYS:
+                raise AbcError(f"a measure has more than the limit of {MOST_OVERLAYS} overlays")
+            self._overlaid.pop(strand.place, None)
+            strand.place = overlay.at, len(layers)
+            self._overlaid[strand.place] = strand
+            overlay.layer += spaces_for(layers[0][: overlay.skipped])
+            layers.append(overlay.layer)
+        return overlay.layer
+
+    def _write_changes(self, layer: list[Event | Change]) -> None:
+        if not self.measures and not self._has_music:
+            self._changes = {Clef: self.clef, KeySignature: self.key, Meter: self.meter}
+        if self._has_music:
+            layer += self._changes.values()
+        else:
+            self._open.opening = self._changes
+            self._tunings.append((self.key, self.octaves + self.sounds))
+        if KeySignature in self._changes:
+            self._altered = {}
+        self._changes, self._has_music = {}, True
+
+    def _add_timed(self, event: Event, strand: Strand) -> None:
         event.decorations += self.decorations
         event.texts, event.is_joined, event.tuplets = self.texts, self.is_joined, tuple(strand.tuplets)
         self.decorations, self.texts, self.is_joined = [], [], True
@@ -104,21 +135,22 @@ class Voice:
             tuplet.left -= 1
         strand.tuplets = [each for each in strand.tuplets if each.left > 0]
         strand.timed, strand.broken, strand.may_jump = event, Fraction(1), False
-        if event.heads and strand is self._strands[0]:
+        if event.heads and strand is self._own:
             if self.verses:
                 self.sung, self.verses, self.symbols_from = [], 0, 0
             self.sung.append((event, len(self.measures)))
 
     def _sound(self, event: Event, before: list[Event]) -> None:
         tied = [head for each in dict.fromkeys(before) for head in each.heads if head.is_tied and not head.tied_to]
+        key, octaves = self._tunings[self._at] if self._is_back else (self.key, self.octaves + self.sounds)
         for head in event.heads:
-            head.pitch += 7 * (self.octaves + self.sounds)
+            head.pitch += 7 * octaves
             if not 0 <= head.pitch < 70:
                 raise AbcError("a note lies beyond the ten octaves from C0")
             place = head.pitch % 7 if self.reach == "pitch" else head.pitch
             if head.printed is not None and self.reach != "not":
                 self._altered[place] = head.printed
-            usual = self._altered.get(place, self.key.alterations.get(head.pitch % 7, 0.0))
+            usual = self._altered.get(place, key.alterations.get(head.pitch % 7, 0.0))
             head.alter = usual if head.printed is None else head.printed
             if source := next((each for each in tied if _is_held(each, head)), None):
                 tied.remove(source)
@@ -172,25 +204,69 @@ class Voice:
         strand.timed.scale(first)
         return True
 
-    def overlay(self) -> None:
-        if len(self._open.layers) > MOST_OVERLAYS:
-            raise AbcError(f"a measure has more than the limit of {MOST_OVERLAYS} overlays")
-        self._open.layers.append([])
-        self._strands += [_Strand()] * (len(self._open.layers) > len(self._strands))
-        self._altered, self.is_joined = {}, False
+    def overlay(self) -> bool:
+        """Goes back to the `(&`, or else by one barline. Says whether there was one to go back to."""
+        if self._bracket:
+            if not self._overlay:
+                self._bracket.altered = self._altered
+            at, skipped, self._bracket.is_used = self._bracket.at, self._bracket.skipped, True
+        else:
+            is_at_barline = not (self._overlay.layer if self._overlay else self._has_music)
+            at, skipped = self._at - is_at_barline, 0
+        if at < 0:
+            return False
+        strand = self._overlaid.get((at - 1, len(self._measure(at).layers))) or Strand()
+        self._overlay, self._altered, self.is_joined = Overlay(at, strand, skipped), {}, False
+        return True
+
+    def open_overlays(self) -> bool:
+        """For `(&`. Says whether one may stand here."""
+        if self._overlay:
+            return False
+        self._bracket = Bracket(len(self.measures), len(self._open.layers[0]))
+        return True
+
+    def close_overlays(self) -> bool:
+        """For `&)`. Says whether a `(&` was open."""
+        if self._bracket is None:
+            return False
+        if self._overlay:
+            self._altered, self.is_joined = self._bracket.altered, False
+        self._overlay = self._bracket = None
+        return True
+
+    def finish(self) -> None:
+        self.barline()
+        self._overlay = None  # it may have stopped short of the measure that is open
+        self.barline()
+
+    def _end_measure(self, last: Event) -> None:
+        """What stands at a barline is no mark on a note, but a dynamic holds from there on."""
+        last.texts += [each if each[:1] in "^_<>@" else f"^{each}" for each in self.texts]
+        last.decorations += [each for each in self.decorations if each in WORDS]
+        self.decorations, self.texts = [each for each in self.decorations if each in DYNAMICS], []
+        self._altered = {}
+
+    def _cross_barline(self, overlay: Overlay, right: str | None) -> None:
+        if overlay.layer and overlay.strand.last:
+            self._end_measure(overlay.strand.last)
+        if overlay.layer or not overlay.follows_barline:
+            overlay.cross_barline()
+        crossed = self.measures[overlay.at - 1]
+        crossed.right, self.is_joined = crossed.right or right, False
 
     def barline(self, right: str | None = None, opens_repeat: bool = False) -> None:
-        """Barlines with no music between them are one."""
+        """Barlines with no music between them are one. An overlay ends at the first that the voice has not passed."""
+        overlay = self._overlay
+        if overlay and (self._is_back or (overlay.follows_barline and not overlay.layer)):
+            self._cross_barline(overlay, right)
+            if self._is_back or self._has_music:
+                return
         if self._has_music:
-            # What stands at a barline is no mark on a note, but a dynamic holds from there on.
-            last = self._open.events[-1]
-            last.texts += [each if each[:1] in "^_<>@" else f"^{each}" for each in self.texts]
-            last.decorations += [each for each in self.decorations if each in WORDS]
-            self.decorations, self.texts = [each for each in self.decorations if each in DYNAMICS], []
-            self._strands[len(self._open.layers) :] = []
+            self._end_measure(self._open.events[-1])
             self.measures.append(self._open)
-            self._open, self._has_music, self._altered = Measure(ending=self._open.ending), False, {}
-        self._open.layers, self.is_joined = [[]], False
+            self._open, self._has_music = Measure(ending=self._open.ending), False
+        self._overlay, self.is_joined = None, False
         if right and self.measures and self.measures[-1].right != "rptend":
             self.measures[-1].right = right
         self._open.left = "rptstart" if opens_repeat else self._open.left
@@ -198,6 +274,8 @@ class Voice:
             self._open.ending, self._strand.may_jump = None, True
 
     def open_ending(self, label: str) -> None:
+        if self._is_back or (self._overlay and self._overlay.follows_barline and not self._overlay.layer):
+            return
         if self._has_music:
             self.barline("invis")
         self._open.ending = Ending(label)

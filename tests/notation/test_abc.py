@@ -133,6 +133,48 @@ def test_what_is_wrong_stays_wrong():
     assert reasons(tune("EF|EFG|E|EF|", HEADER.replace("2/4", "none"))) == []
 
 
+@pytest.mark.parametrize(
+    ("body", "plain"),
+    [
+        ("ce|d2|\n&& (E2|F)G|AB|", "ce & (E2|d2 & F)G|AB|"),
+        ("ce|d2 && E2|FG|AB|", "ce & E2|d2 & FG|AB|"),
+        ("ce|d2|\n& FG|]", "ce|d2 & FG|]"),
+        ("ce|d2| && E2|F2| && C2|D2|: AB:|", "ce & E2 & C2|d2 & F2 & D2|: AB:|"),
+        ("ce|d2| && E2|F2-|ce|d2| && F2|G2|", "ce & E2|d2 & F2-|ce & F2|d2 & G2|"),
+        ("ce|[K:G]d2| && F2|[K:G]F2|AB|", "ce & F2|[K:G]d2 & F2|AB|"),
+        ("ce|1d2:|2c2 &&& E2|1F2:|2G2|]", "ce & E2|1d2 & F2:|2c2 & G2|]"),
+        ("ce|d2|c2 &&& E2", "ce & E2|d2|c2|"),
+        ("(&ce|d2 & E2|FG &)|AB|", "ce & E2|d2 & FG|AB|"),
+        ("(&ce|d2| & E2|FG| & C2|D2| &) AB|", "ce & E2 & C2|d2 & FG & D2|AB|"),
+        ("AB|c (&e|^d & E|F &) d|", "AB|ce & xE|^dd & F|"),
+        ("(&ce|d2 & E2|FG|AB & C2|", "ce & E2|d2 & FG|AB & C2|"),
+    ],
+)
+def test_an_overlay_may_reach_over_barlines(body, plain):
+    def read(text):
+        score = read_score(tune(text))
+        return score.tokens, pitches("a.abc"), reasons("a.abc"), score.document.warnings
+
+    assert read(body) == read(plain)
+    assert not any(read(body)[2:])
+
+
+def test_an_overlay_with_nowhere_to_go_is_named():
+    assert "& on line 5, &) on line 5" in read_score(tune("ce| && E2|FG &)|")).document.warnings[0]
+
+
+@given(st.lists(st.sampled_from(["&", "&", "(&", "&)", "|", "|", ":|2", "E", "(F-", "G)", "(3", "Z2", "[K:G]", "{A}"])))
+def test_no_mix_of_overlays_loses_a_note(symbols):
+    body = " ".join(["c", *symbols])
+    try:
+        score = read_score(tune(body))
+    except InputError as error:
+        assert "the limit" in str(error)
+    else:
+        notes = [note for bar in score.staves[0].bars for note in bar.notes if note.pitch is not None]
+        assert len(notes) == len(re.findall("[cAEF]|G\\)", body))
+
+
 def test_voices_share_staves_and_braces_as_the_directive_says():
     header = 'X:1\nM:2/4\nL:1/4\n%%score {(a b) c} d\nV:d name="Fl\\^ute"\nV:a nm=Piano\nV:c bass\nK:C\n'
     score = read_score(tune("[V:a]ce|[V:b]E2|[V:c]C,2|[V:d]g2|\nV:a\nde|\nV:c\nD,2|\nV:d\nf2|", header))
@@ -187,6 +229,8 @@ def test_what_is_not_read_is_named():
         (HEADER + "(3(4(5(6(7E", "nested deeper"),
         (HEADER + "(0E", "not from 1 to 99"),
         (HEADER + "E&" * 20, "overlays"),
+        (HEADER + "E|F|" + "&&E|F|" * 9, "overlays"),
+        (HEADER + "(&" + "E|F&" * 10, "overlays"),
         (HEADER + "".join(f"[V:{each}]E" for each in range(99)), "64 voices"),
     ],
     ids=lambda value: value[-20:],
