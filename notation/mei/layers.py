@@ -9,6 +9,7 @@ from ..music.events import TICKS_PER_QUARTER, Bar, Chord, Note, Sign
 from ..music.pitch import STEPS
 from ..musicxml.symbols import whole_number
 from ..tokens.grammar import QUARTERS
+from .copies import is_lost
 from .marks import MARK_ATTRIBUTES, mark_tremolo, read_marks
 from .marks import add_mark as add_mark
 from .marks import set_beam as set_beam
@@ -133,6 +134,7 @@ class LayerReader:
         index, is_chord = self.reading.index, element.tag == "chord"
         content = index.original(element)
         members = [each for each in children(content) if each.tag == "note"] if is_chord else [element]
+        members = [each for each in members if not is_lost(index, each)]
         if not members:
             return
         self.reading.spend(len(members) - 1)
@@ -222,7 +224,8 @@ class LayerReader:
             note.pitch = _pitch("e", "4") + whole_number(own.get("loc"), -20, 30, 4)
         if not (inside or "accid" in own or "accid.ges" in own):
             return
-        for source, stated in ((note.element, own), *((each, each.attrib) for each in inside if each.tag == "accid")):
+        drawn = ((each, self.reading.index.attributes(each)) for each in inside if each.tag == "accid")
+        for source, stated in ((note.element, own), *drawn):
             printed, sounding = ACCIDENTALS.get(stated.get("accid", "")), ACCIDENTALS.get(stated.get("accid.ges", ""))
             if printed and stated.get("visible") != "false":
                 note.accidental, note.accidental_element = printed[0], source

@@ -2,21 +2,26 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import cache
 
+from ...support.progress import say
 from ..formats.xmlfile import Element
 from ..music.events import Bar, Barline, Note, Sign, Staff
 from ..tokens.grammar import meter_unit
 from .controls import Controls
+from .copies import broken_copies
 from .index import Index
 from .layers import LayerReader
 from .meters import Meters
 from .pitches import settle_pitches
 from .reading import LimitError, Reading
-from .signatures import signs_of_definition
+from .signatures import SIGN_TAGS, sign_of, signs_of_definition
 from .tuplets import Spans
 from .vocabulary import BAR_STYLES, children, text_of
 
 MAX_STAVES = 200
+_DEEPEST_COPY = 24
+_COPIES = "descendant-or-self::*[self::mdiv or self::score or self::section or self::ending][@copyof]"
 # A measure's `metcon`, and a staff's or layer's for incomplete and overfull.
 _IRREGULAR = ("false", "i", "o")
 # With [1], the search stops at the first.
@@ -30,7 +35,16 @@ _PRINTS = {
 def divisions(root: Element) -> list[Element]:
     """The movements that hold music. An incipit in the header is none."""
     found = (each for music in root.iter("music") for each in music.iter("mdiv"))
-    return [each for each in dict.fromkeys(found) if each.xpath("(score|parts)//measure")]
+    index = cache(lambda: Index(root))  # few files need it
+
+    def has_music(movement: Element) -> bool:
+        return bool(movement.xpath("(score|parts)//measure")) or any(
+            next(index().original(each).iter("measure"), None) is not None
+            for each in movement.xpath(_COPIES)
+            if movement.find("mdiv") is None
+        )
+
+    return list(filter(has_music, dict.fromkeys(found)))
 
 
 def lacking(root: Element) -> set[str]:
@@ -46,7 +60,10 @@ def titles(root: Element, division: Element | None) -> list[str]:
 def read_staves(movements: list[Element]) -> list[Staff]:
     if not movements:
         return []
-    index = Index(movements[0] if len(movements) == 1 else movements[0].getroottree().getroot())
+    index = Index(movements[0] if len(movements) == 1 else movements[0].getroottree().getroot()).with_originals()
+    for warning in broken_copies(index, movements):
+        say(warning)
+    movements = list(map(index.original, movements))
     if all(movement.find("score") is not None for movement in movements):
         return _read(index, [[score for movement in movements for score in movement.iterfind("score")]])
     # A movement has a score or, failing that, a part for each player.
@@ -61,7 +78,8 @@ def _read(index: Index, parts: list[list[Element]]) -> list[Staff]:
     for containers in parts:
         reader = _ScoreReader(Reading(index, spent=spent))
         for container in containers:
-            reader.walk(container)
+            content = index.original(container)
+            reader.walk(content, int(content in reader.walked))
         staves += reader.finish(staves[-1].part + 1 if staves else 0)
         spent = reader.reading.spent
     return staves
@@ -110,22 +128,31 @@ class _ScoreReader:
         self.pending: defaultdict[str, dict[str, Sign]] = defaultdict(dict)
         self.for_all: dict[str, Sign] = {}
         self.rounds: list[Bar] = []
-        self.controls: list[tuple[Element, int]] = []
+        self.controls: list[tuple[Element, int, bool]] = []
+        self.walked: set[Element] = set()
         self.breaks = False
         self.notes_cross_barlines = False
 
-    def walk(self, container: Element) -> None:
+    def walk(self, container: Element, copied: int = 0) -> None:
+        """`copied` counts the copies that it lies in, and the sections within them."""
+        if copied > _DEEPEST_COPY:
+            raise LimitError(
+                f"its copied sections are nested deeper than the limit of {_DEEPEST_COPY}, on line "
+                f"{container.sourceline}. Check that no copy holds itself."
+            )
+        self.walked.add(container)
         for element in children(container):
+            self.reading.spend(bool(copied))
             tag = element.tag
             if tag == "measure":
-                self._read_measure(element)
+                self._read_measure(element, bool(copied))
             elif tag in ("scoreDef", "staffDef"):
                 self._define(element)
             elif tag in ("sb", "pb"):
                 self.breaks = True
             elif tag in ("section", "ending"):
-                first = len(self.rounds)
-                self.walk(element)
+                first, content = len(self.rounds), self.reading.index.original(element)
+                self.walk(content, copied + bool(copied or content is not element))
                 if tag == "ending" and first < len(self.rounds):
                     self.rounds[first].barlines.append(Barline(element, "left", volta=True))
                     self.rounds[-1].barlines.append(Barline(element, "right", volta=True))
@@ -141,7 +168,13 @@ class _ScoreReader:
             self.pending[number] = self.for_all | self.pending[number]
 
     def _define(self, definition: Element, number: str | None = None) -> None:
-        signs = {sign.kind: sign for sign in signs_of_definition(definition)}
+        index = self.reading.index
+        self.reading.spend()
+        if definition.get("copyof") and (source := index.original(definition)) is not definition:
+            number = number or index.attributes(definition).get("n", "").strip()
+            self._define(source, number)
+        copies = (index.original(each) for each in children(definition) if each.tag in SIGN_TAGS and each.get("copyof"))
+        signs = {sign.kind: sign for sign in (*signs_of_definition(definition), *map(sign_of, copies)) if sign}
         if definition.tag == "staffDef":
             number = number or _number_of(definition, 0)
             self._staff(number)
@@ -168,7 +201,7 @@ class _ScoreReader:
                 self.reading.crossings |= {(members[0], each) for each in members}
                 self.names |= {each: self.names.get(each) or _label(group) for each in members}
 
-    def _read_measure(self, written: Element) -> None:
+    def _read_measure(self, written: Element, is_copy: bool) -> None:
         index = self.reading.index
         measure = index.original(written)
         staves: list[tuple[str, Element, bool]] = []
@@ -176,7 +209,7 @@ class _ScoreReader:
             self.reading.spend()
             if element.tag == "staff":
                 number = _number_of(element, len(staves))
-                staves.append((number, element, written is not measure))
+                staves.append((number, element, is_copy or written is not measure))
                 self._staff(number)
                 for definition in index.original(element).iterfind("staffDef"):
                     self._define(definition, number)
@@ -185,7 +218,7 @@ class _ScoreReader:
             elif element.tag == "tupletSpan":
                 self.spans.note(element)
             else:
-                self.controls.append((element, len(self.rounds)))
+                self.controls.append((element, len(self.rounds), is_copy))
         self._open_round(written, index.attributes(written))
         layers = [layer for staff in staves for layer in self._read_staff(*staff)]
         self._end_round(layers)
@@ -292,8 +325,8 @@ class _ScoreReader:
         if not self.rounds or not self.bars:
             return []
         controls = Controls(self.reading, self.bars, self.units)
-        for control, measure in self.controls:
-            controls.attach(control, measure)
+        for control, measure, is_copy in self.controls:
+            controls.attach(control, measure, is_copy)
         order = list(self.bars)
         # Staves between which a voice, slur or beam passes are one part, whatever their brackets say.
         spans = [sorted(map(order.index, pair)) for pair in self.reading.crossings if set(pair) <= set(order)]

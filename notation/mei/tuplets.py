@@ -12,6 +12,7 @@ from ..formats.xmlfile import Element
 from ..music.events import TICKS_PER_QUARTER
 from ..musicxml.symbols import whole_number
 from ..tokens.grammar import QUARTERS
+from .copies import control_attributes
 from .reading import Event, Reading
 from .vocabulary import VALUES, end_stamp, ticks_at
 
@@ -56,6 +57,7 @@ class _Open:
     """It goes on at most to the end of `last_measure`."""
 
     span: Element
+    stated: dict[str, str]
     last: Element | None
     last_measure: int
     events: list[Event] = field(default_factory=list)
@@ -64,12 +66,12 @@ class _Open:
         if self.last is not None:
             return self.last in elements
         elapsed = sum(each.head.duration for each in self.events)
-        if stamp := end_stamp(self.span):
+        if stamp := end_stamp(self.stated):
             beyond = event.head.onset + event.head.duration - ticks_at(stamp[1], unit)
             # The stamp should be the last note's, but some give the time at which it ends.
             is_whole = abs(elapsed / (TICKS_PER_QUARTER / 16) - round(elapsed / (TICKS_PER_QUARTER / 16))) < 0.01
             return event.measure >= self.last_measure and beyond > (-_NEAR if is_whole else _NEAR)
-        values = [QUARTERS[VALUES[each]] for each in self.span.get("dur", "").split() if each in VALUES]
+        values = [QUARTERS[VALUES[each]] for each in self.stated.get("dur", "").split() if each in VALUES]
         return elapsed > sum(values) * TICKS_PER_QUARTER - _NEAR
 
 
@@ -84,11 +86,11 @@ class Spans:
         self._open: defaultdict[tuple[str, str], list[_Open]] = defaultdict(list)
 
     def note(self, span: Element) -> None:
-        first = self._end(span, "startid", 0)
-        if self._end(span, "endid", -1) is None and not (end_stamp(span) or span.get("dur")):
+        first, stated = self._end(span, "startid", 0), self._stated(span)
+        if self._end(span, "endid", -1) is None and not (end_stamp(stated) or stated.get("dur")):
             return
         if first is None:
-            self.timed += [span] * bool(span.get("tstamp"))
+            self.timed += [span] * bool(stated.get("tstamp"))
         elif next(first.iterancestors("tuplet"), None) is None and not any(
             self._end(each, "endid", -1) is self._end(span, "endid", -1) for each in self._by_first[first]
         ):
@@ -105,8 +107,12 @@ class Spans:
                 if "t" in ends and len(group) > 1:
                     self._implied[group[0]], group = (_usual_span(group), member), []
 
+    def _stated(self, span: Element) -> dict[str, str]:
+        return control_attributes(self.index, span)
+
     def _end(self, span: Element, name: str, listed: int) -> Element | None:
-        return self.index.find(span.get(name) or (span.get("plist", "").split() or [None])[listed], span)
+        stated = self._stated(span)
+        return self.index.find(stated.get(name) or (stated.get("plist", "").split() or [None])[listed], span)
 
     def enter(
         self, elements: Sequence[Element], place: tuple[str, str], measure: int, onset: float, unit: int
@@ -117,22 +123,24 @@ class Spans:
         due = [
             each
             for each in self.timed
-            if all(own in each.get(name, own).split() for name, own in zip(("staff", "layer"), place, strict=True))
-            and abs(ticks_at(each.get("tstamp"), unit) - onset) < _NEAR
+            for stated in [self._stated(each)]
+            if all(own in stated.get(name, own).split() for name, own in zip(("staff", "layer"), place, strict=True))
+            and abs(ticks_at(stated.get("tstamp"), unit) - onset) < _NEAR
         ]
         self.timed = [each for each in self.timed if each not in due]
         is_around = next(elements[0].iterancestors("tuplet"), None) is not None
         for span in [*(span for each in elements for span in self._by_first.get(each, ())), *due * (not is_around)]:
-            last, stamp = self._end(span, "endid", -1), end_stamp(span)
+            last, stamp = self._end(span, "endid", -1), end_stamp(self._stated(span))
             if last is not None:
                 reach = self.index.measure_of(last) - self.index.measure_of(elements[0])
             else:
                 reach = stamp[0] if stamp else 0
             if len(self._open[place]) < _MOST_AT_ONCE:
-                self._open[place].append(_Open(span, last, measure + reach))
+                self._open[place].append(_Open(span, self._stated(span), last, measure + reach))
         if elements[0] in self._implied and not (is_around or self._open[place]):
-            self._open[place].append(_Open(*self._implied[elements[0]], measure))
-        return combined([ratio_of(each.span.attrib) for each in self._open.get(place, ())])
+            span, last = self._implied[elements[0]]
+            self._open[place].append(_Open(span, self._stated(span), last, measure))
+        return combined([ratio_of(each.stated) for each in self._open.get(place, ())])
 
     def leave(self, event: Event, elements: Sequence[Element], unit: int) -> None:
         for each in self._open.get((event.staff, event.layer), []).copy():
@@ -152,4 +160,4 @@ class Spans:
     def _close(self, place: tuple[str, str], each: _Open) -> None:
         self._open[place].remove(each)
         printed = [event for event in each.events if event.head.element.tag != "space"]
-        number_tuplet(each.span, each.span.attrib, printed)
+        number_tuplet(each.span, each.stated, printed)

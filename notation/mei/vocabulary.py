@@ -1,7 +1,7 @@
 """MEI's names for things, in ours, and how to look through its editorial markup."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from ..formats.xmlfile import Element
 from ..music.events import TICKS_PER_QUARTER
@@ -185,7 +185,7 @@ def ticks_at(stamp: str | None, unit: int) -> float:
     return max(number(stamp, 1) - 1, 0) * 4 / (unit or 4) * TICKS_PER_QUARTER
 
 
-def end_stamp(control: Element) -> tuple[int, str] | None:
+def end_stamp(control: Element | Mapping[str, str]) -> tuple[int, str] | None:
     """How many measures later it ends, and at what time stamp."""
     found = _END_STAMP.fullmatch(control.get("tstamp2", ""))
     return (int(found[1] or 0), found[2]) if found else None

@@ -11,7 +11,7 @@ from omrbench.notation.musicxml.writer import as_musicxml
 from omrbench.notation.reasons import find_reasons
 from omrbench.support.errors import InputError
 
-from running import CASES
+from running import CASES, cli
 from scores import write
 
 TREBLE = '<staffDef n="1" clef.shape="G" clef.line="2"/>'
@@ -244,6 +244,79 @@ def test_a_copy_may_differ_and_a_circle_of_copies_ends():
     assert brief(mei(measure(circle))) == "quarter.0 quarter.2 |"
 
 
+TWO = n("e4", more='xml:id="a"') + n("e4", more='xml:id="b"')
+SLUR = '<slur xml:id="c" startid="#a" endid="#b"/>'
+SLURRED = measure(TWO, controls=SLUR)
+
+
+@pytest.mark.parametrize("tag", ["section", "ending"])
+def test_a_copied_section_has_its_measures_and_their_slurs(tag):
+    original, copy = f'<{tag} xml:id="s">{SLURRED}</{tag}>', f'<{tag} copyof="#s"/>'
+    assert brief(mei(original + copy)) == brief(mei(copy + original)) == brief(mei(original * 2))
+    assert count(mei(original + copy), "slur") == 4
+    assert brief(mei(original, copy)) == brief(mei(original, original))
+
+
+def test_a_copied_movement():
+    twice, path = brief(mei(SLURRED, SLURRED)), mei(SLURRED)
+    text = path.read_text().replace("<mdiv>", '<mdiv xml:id="m">').replace("</body>", '<mdiv copyof="#m"/></body>')
+    assert brief(write(text, "a.mei")) == twice
+    assert read_score("a.mei").tokens.count("slur.start.pos0") == 2
+
+
+@pytest.mark.parametrize(
+    "control",
+    [
+        '<dynam xml:id="c" staff="1" tstamp="2">p</dynam>',
+        '<dynam xml:id="c" startid="#b">p</dynam>',
+        '<fermata xml:id="c" startid="#b" place="below"/>',
+        '<tie xml:id="c" startid="#a" endid="#b"/>',
+        '<tupletSpan xml:id="c" num="2" numbase="3" tstamp="1" tstamp2="0m+2.5"/>',
+        SLUR,
+    ],
+)
+@pytest.mark.parametrize("notes", [n("e4") * 2, '<note copyof="#a"/><note copyof="#b"/>'])
+def test_a_copied_control_event_stands_in_its_own_measure(control, notes):
+    tag, first = control[1:].split()[0], measure(TWO, controls=control)
+    copies = (f'<{tag} xml:id="d" copyof="#c"/>', f'<{tag} copyof="#d"/>')
+    assert brief(mei(first + "".join(measure(notes, controls=each) for each in copies))) == brief(mei(first * 3))
+
+
+def test_a_copied_control_event_may_have_its_own_place_or_text():
+    first = measure(TWO, controls='<dynam xml:id="c" startid="#b">p</dynam>')
+    copies = '<dynam copyof="#c" tstamp="1"/><dynam copyof="#c">f</dynam>'
+    expected = "| dynamics.p ^ quarter.0 dynamics.f ^ quarter.0 |"
+    assert brief(mei(first + measure(n("e4") * 2, controls=copies))).endswith(expected)
+
+
+def test_a_copied_definition_is_in_force_again():
+    meters = ('<scoreDef xml:id="c" meter.count="3" meter.unit="4"/>', '<scoreDef meter.count="2" meter.unit="4"/>')
+    music = in_measures(2) + meters[0] + in_measures(3) + meters[1] + in_measures(2)
+    assert brief(mei(music + '<scoreDef copyof="#c"/>' + in_measures(3))).count("timeSig.3/4") == 2
+
+
+def test_a_layer_that_is_the_same_as_another_is_printed_once():
+    both = f'<measure><staff n="1"><layer n="1" xml:id="l">{TWO}</layer><layer n="2" sameas="#l"/></staff></measure>'
+    assert brief(mei(both)) == "quarter.0 quarter.0 |"
+    assert count(mei(both + '<measure><staff n="1"><layer sameas="#l"/></staff></measure>'), "note") == 4
+
+
+@pytest.mark.parametrize(
+    "copies",
+    [
+        '<note copyof="#none"/>',
+        '<note sameas="#none"/>',
+        '<rest copyof="#a"/>',
+        '<chord><note copyof="#none"/></chord>',
+        '<beam copyof="#none"/>',
+        '<note xml:id="x" copyof="#y"/><note xml:id="y" copyof="#x"/>',
+    ],
+)
+def test_a_copy_of_nothing_is_left_out_with_a_warning(copies):
+    assert brief(mei(measure(TWO + copies))) == "quarter.0 quarter.0 |"
+    assert re.search(r"Nothing could be copied for <\w+> of #\w+ on line 1", cli("tokenize", "a.mei").stderr)
+
+
 def test_defaults_belong_to_their_staff():
     staves = TREBLE.replace("/>", ' oct.default="5" dur.default="2"/>') + TREBLE.replace('n="1"', 'n="2"')
     score = read_score(mei(measure('<note pname="c"/>', '<note pname="c"/>'), staves=staves))
@@ -267,8 +340,13 @@ def test_parts_go_on_through_the_movements():
         ),
         measure('<beam xml:id="a"><beam copyof="#b"/></beam><beam xml:id="b"><beam copyof="#a"/></beam>'),
         measure('<multiRest num="2000"/>') * 100,
+        '<section xml:id="s0"><sb/></section>'
+        + "".join(f'<section xml:id="s{at + 1}">' + f'<section copyof="#s{at}"/>' * 9 + "</section>" for at in range(9))
+        + SLURRED,
+        f'<section xml:id="s">{SLURRED}<section copyof="#t"/></section>'
+        '<section xml:id="t"><section copyof="#s"/></section>',
     ],
-    ids=["copies of copies", "copies of each other", "rests"],
+    ids=["copies of copies", "copies of each other", "rests", "sections of sections", "sections of each other"],
 )
 def test_a_small_file_cannot_stand_for_endless_music(music):
     with pytest.raises(InputError, match=r"a\.mei: .*the limit of"):
