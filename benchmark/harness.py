@@ -9,10 +9,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from ..builders.configs import CONFIGS, DATASET_VERSION
+from ..builders.configs import DATASET_VERSION
 from ..builders.loading import DataSource
 from ..builders.pages import reader_for, scan_of
 from ..builders.store import StoredConfig
+from ..notation.formats.convert import SCORE_SUFFIXES
 from ..support.clock import working_time
 from ..support.errors import InputError
 from ..support.files import atomic_file, make_folder, write_json
@@ -20,7 +21,7 @@ from ..support.progress import track
 from ..support.version import VERSION
 from ..support.workers import shared_workers
 from . import predictions
-from .correction.handed_in import HandedIn, ScoreFolder, TokensFile
+from .correction.handed_in import HandedIn, ScoreFolder, TokensFile, holds_a_model
 from .correction.running import CorrectionRun
 from .correctors import Corrector, load_model
 from .detectors import Detector, GaveTokens, registered_models, seed_everything
@@ -29,7 +30,8 @@ from .predictions import Predictions, ScoreTable
 from .results import CORRECTION, DETECTION, PREDICTIONS, RESULT, Result
 from .scored import COLUMNS, ScoredPiece
 from .scoring import score_config
-from .suite import ANY_PAGES, NEEDS_PAGES, choose_configs, reachable
+from .suite import ANY_PAGES, choose_configs, reachable
+from .suiting import why_unsuited
 
 DEFAULT_RESAMPLES = 1000
 
@@ -64,10 +66,7 @@ def evaluate(
         if not configs:
             raise InputError(f"{scorer.path}: has no row of the {split} split. Add them, or choose another --split.")
     names = choose_configs(source, configs, isinstance(scorer, Detector) and scorer.takes_pages)
-    needs_pages = isinstance(scorer, Detector) and scorer.needs_pages
-    not_run = {each: NEEDS_PAGES for each in names if needs_pages and not _has_pages(source, each)}
-    if len(not_run) == len(names):
-        raise InputError(f"{', '.join(names)}: not run. {NEEDS_PAGES} Choose from: {', '.join(ANY_PAGES)}.")
+    not_run = _unsuited(scorer, source, names) if isinstance(scorer, Detector) else {}
     if out is not None:
         if not isinstance(scorer, Detector) and scorer.path.resolve() == Path(out, PREDICTIONS).resolve():
             raise InputError(f"{scorer.path}: is the input, and this run would replace it. Choose another --out.")
@@ -138,9 +137,15 @@ def evaluate(
     return content
 
 
-def _has_pages(source: DataSource, name: str) -> bool:
-    """A bundled config need not be built to tell."""
-    return name in ANY_PAGES if name in CONFIGS else source.get(name).has_pages
+def _unsuited(model: Detector, source: DataSource, names: Sequence[str]) -> dict[str, str]:
+    """The configs that it cannot be run on, and why. Raises if that is all of them."""
+    found = {name: why for name in names if (why := why_unsuited(model, source, name))}
+    if len(found) == len(names):
+        groups = {why: [name for name in found if found[name] == why] for why in found.values()}
+        said = " ".join(f"{', '.join(own)}: not run. {why}" for why, own in groups.items())
+        suited = [name for name in ANY_PAGES if not why_unsuited(model, source, name)]
+        raise InputError(f"{said} Choose from: {', '.join(suited)}.")
+    return found
 
 
 def _open(detector: Any) -> Detector | Predictions | HandedIn:
@@ -150,6 +155,11 @@ def _open(detector: Any) -> Detector | Predictions | HandedIn:
             detector = predictions.read_predictions(path)
         elif ScoreFolder.is_one(path):
             return ScoreFolder(path)
+        elif path.is_dir() and not holds_a_model(path) and not (path / "model.json").exists():
+            raise InputError(
+                f"{path}: holds neither scores ({', '.join(SCORE_SUFFIXES)}) nor a trained model. Give a folder of "
+                "corrected scores, a folder from `omrbench train`, or a predictions file."
+            )
     if isinstance(detector, Predictions):
         return TokensFile(detector) if detector.holds_tokens else detector
     return load_model(detector)

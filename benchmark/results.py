@@ -10,7 +10,7 @@ from ..support.errors import InputError
 from ..support.files import read_versioned_json
 from .correction import metrics as correction
 from .metrics import METRIC_VERSION
-from .suite import NEEDS_PAGES, NEVER_RANKED
+from .suite import NEVER_RANKED, UNSUITED
 
 FORMAT_VERSION = 1
 DETECTION, CORRECTION = "detection", "correction"
@@ -126,7 +126,7 @@ class Result(_Model):
             if name not in CONFIGS or each.data_digest != CONFIGS[name].pinned_digest
         ]
         rankable = [name for name in self.configs if name not in NEVER_RANKED]
-        skipped = [name for name, why in self.not_run.items() if why != NEEDS_PAGES]
+        skipped = [name for name, why in self.not_run.items() if why not in UNSUITED]
         reasons = {
             f"its metrics are of another version ({self.metric_version})": self.metric_version != METRIC_VERSION,
             "it is on the validation split": self.split != "test",

@@ -20,7 +20,11 @@ ENGINES = {
 ANY_PAGES = tuple(name for name, config in CONFIGS.items() if config.has_pages)
 # Those that join the suite for a model that takes pages. The others need a reader that may not be installed.
 WITH_PAGES = tuple(name for name in ANY_PAGES if name not in OWN_READERS)
-NEEDS_PAGES = "It has no pages, and this detector needs them."
+NEEDS_PAGES = "It has no pages, and this model needs them."
+NOT_MODERN = "It is square notation, and this model is made for a reader of modern notation."
+NOT_SQUARE = "It is modern notation, and this model is made for the reader of square notation."
+# What leaves a result ranked, although a config was not run. Result files of earlier releases hold the last.
+UNSUITED = (NEEDS_PAGES, NOT_MODERN, NOT_SQUARE, "It has no pages, and this detector needs them.")
 NEVER_RANKED = ("starter",)
 RULE = (
     "A piece's scores may depend on that row's inputs alone: comparing it with a row of another config gives away "

@@ -19,6 +19,7 @@ class Page:
     """The reader's tokens, whatever the file has."""
 
     name, reader = "page", CORRECTION_READER
+    any_notation = True  # it hands on whatever a config's own reader gives
 
     def __init__(self) -> None:
         from ...scans.recogniser.model import open_recogniser, read_record

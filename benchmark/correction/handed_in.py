@@ -46,9 +46,7 @@ class ScoreFolder:
 
     @staticmethod
     def is_one(path: Path) -> bool:
-        """As against a Python package or a checkpoint."""
-        is_a_model = (path / "__init__.py").exists() or Path(f"{path}.py").is_file() or any(path.glob("*.safetensors"))
-        return path.is_dir() and not is_a_model and bool(find_scores(path))
+        return path.is_dir() and not holds_a_model(path) and bool(find_scores(path))
 
     @cached_property
     def _files(self) -> Mapping[Path, tuple[str, ...]]:
@@ -85,6 +83,11 @@ class ScoreFolder:
         named = ", ".join(others[:3]) + ", ..." * (len(others) > 3)
         notes = [f"Passed over {named}: not named after a piece of this split."] * bool(others)
         return {piece: _tokens_of(piece, path) for piece, path in track(found.items(), "Reading scores")}, notes
+
+
+def holds_a_model(folder: Path) -> bool:
+    """Whether it is a Python package or a checkpoint, or has the name of a module."""
+    return (folder / "__init__.py").exists() or Path(f"{folder}.py").is_file() or any(folder.glob("*.safetensors"))
 
 
 def _tokens_of(piece: str, path: Path) -> list[str]:
