@@ -2,10 +2,16 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
+import cv2
+
+from ..scans.collation.chant import compare_chant
+from ..scans.collation.comparison import compare, is_same_piece
 from ..scans.pages import SCAN_SUFFIXES, is_scan_of, list_pages, natural_key
+from ..scans.reading import read_pages, read_scan
+from ..scans.scan import Scan
 from ..support.errors import OmrbenchError
 
 _FOLDERS = ("scans", "scan")
@@ -44,3 +50,24 @@ def fault_of(scan: tuple[Path, ...]) -> str | None:
     except OmrbenchError as error:
         return str(error).replace(f"{scan[0].parent}/", "the scan ")
     return None
+
+
+def shows_other_music(pair: tuple[Sequence[str], tuple[Path, ...]]) -> bool:
+    """Of a piece's tokens and its scan. Reading is slow, so the other pages are read only if the first does not fit."""
+    tokens, paths = pair
+    first, *others = list_pages(paths)
+    try:
+        scan = read_pages([cv2.imencode(".png", first.load())[1].tobytes()], "scan")
+        if others and not _fits(tokens, scan):
+            scan = read_scan(paths)
+    except OmrbenchError:
+        return False
+    # Pages that are hard to read say nothing of which piece they show.
+    return bool(scan.systems) and not scan.warnings and not _fits(tokens, scan)
+
+
+def _fits(tokens: Sequence[str], scan: Scan) -> bool:
+    if not scan.is_chant:
+        return bool(scan.systems) and is_same_piece(compare(tokens, scan), scan)
+    lines = compare_chant(tokens, scan).systems
+    return 2 * sum(each is not None for each in lines) >= max(1, min(len(lines), len(scan.systems)))

@@ -95,7 +95,7 @@ def read_pairs(folder: Path, with_scans: bool = False) -> Reading:
 
 def _add_scans(folder: Path, reading: Reading) -> None:
     """A config has pages for all its pieces or for none."""
-    from .paired_scans import fault_of, scans_by_piece
+    from .paired_scans import fault_of, scans_by_piece, shows_other_music
 
     keys = [(each.id.casefold(), each.split) for each in reading.pieces]
     scans, notes = scans_by_piece(folder, keys, _SPLIT_FOLDERS)
@@ -108,6 +108,15 @@ def _add_scans(folder: Path, reading: Reading) -> None:
     lacking = {key: fault for key in keys if (fault := faults.get(key, "no scan matches it."))}
     reading.notes += [f"Left out {pieces[key].id}: {fault}" for key, fault in lacking.items()]
     reading.pieces = [replace(piece, scan=scans[key]) for key, piece in pieces.items() if key not in lacking]
+    kept = [(piece.reference, scans[key]) for key, piece in pieces.items() if key not in lacking]
+    reading.notes += [
+        f"{paths[0].relative_to(folder)} seems to be a scan of another piece, since too few of its notes agree with "
+        f"{piece.id}. It is used all the same: give that piece's own pages, or take it out."
+        for piece, (_, paths), is_other in zip(
+            reading.pieces, kept, parallel_map(shows_other_music, kept, "Comparing scans"), strict=True
+        )
+        if is_other
+    ]
 
 
 def _classify(path: Path) -> tuple[str, str | None, str]:
