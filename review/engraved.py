@@ -52,7 +52,7 @@ class Engraving:
 
 def engrave(score: Score, first_handle: int = 0) -> Engraving:
     if score.is_chant:
-        raise EngravingError("square notation is drawn over its page, so open the coloured copy in Neon")
+        raise EngravingError("it is square notation. The editor Neon shows the coloured copy that --out writes")
     if score.document.is_mei:
         copy, places = converted(score, score.tokens)
         drawing = engrave(copy, first_handle)

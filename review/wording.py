@@ -28,7 +28,7 @@ _PHRASES = {
     "chant-clef": "{} clef",
     "break": "end of the line",
 }
-_SYMBOLS_SHOWN, _SUGGESTIONS_SHOWN = 4, 2
+_SYMBOLS_SHOWN, _SUGGESTIONS_SHOWN, _RANGES_NAMED = 4, 2, 12
 
 
 def symbol_name(token: Token, note: Note | Element | None = None) -> str:
@@ -75,8 +75,20 @@ def _details(finding: dict[str, Any]) -> str:
     named = Counter(each["name"] + (f" ({each['correction']})" if "correction" in each else "") for each in unexplained)
     shown = [name if count == 1 else f"{name} x{count}" for name, count in named.items()]
     listed = ", ".join(shown[:_SYMBOLS_SHOWN]) + ", ..." * (len(shown) > _SYMBOLS_SHOWN)
+    if listed and not said and "page" in finding and not any("correction" in each for each in symbols):
+        listed = _to_compare(named)
     rest = "..." if len(said) > _SUGGESTIONS_SHOWN else f"also see {listed}" if said and listed else listed
     return "; ".join(filter(None, [*finding["reasons"], *said[:_SUGGESTIONS_SHOWN], rest]))
+
+
+def _to_compare(named: Counter[str]) -> str:
+    """For suspect symbols of which the page's reading says nothing certain."""
+    if list(named) == [_PHRASES["stack"]]:
+        return "check on the page which symbols stand above each other"
+    names = [f"the {name}" + f" x{count}" * (count > 1) for name, count in named.items()]
+    if len(names) > _SYMBOLS_SHOWN:
+        names[_SYMBOLS_SHOWN - 1 :] = [f"{sum(list(named.values())[_SYMBOLS_SHOWN - 1 :])} more"]
+    return f"compare {listed(names)} with the page"
 
 
 def suggestions_of(symbols: list[dict[str, Any]]) -> list[str]:
@@ -116,6 +128,15 @@ def sound_note(differences: list[dict[str, Any]], top: int) -> str:
     opening = f"{count:,} note{'s print' if count > 1 else ' prints'} alike but sound{'s' * (count == 1)} different."
     more = [f"  and {len(lines) - top} more measures"] * (0 < top < len(lines))
     return "\n".join([f"{opening} The symbol error rate does not count that.", *lines[: top or None], *more])
+
+
+def unplaced_notes(unit: str, ranges: list[list[str]]) -> list[str]:
+    """A notice, if there are any. Each range has the printed numbers of its first and last measure or line."""
+    runs = [first if first == last else f"{first}-{last}" for first, last in ranges]
+    named = ", ".join(runs[:_RANGES_NAMED]) + f" and {len(runs) - _RANGES_NAMED} more" * (len(runs) > _RANGES_NAMED)
+    is_one = len(ranges) == 1 and ranges[0][0] == ranges[0][1]
+    where = f"{unit} {named}, so that is" if is_one else f"{unit}s {named}, so those are"
+    return [f"The page could not be matched or read at {where} judged without it."] * bool(runs)
 
 
 def not_compared_note(names: list[str]) -> str:

@@ -35,7 +35,9 @@ class Choice:
         if isinstance(reader, str) and reader in points:
             return cls({reader: _load(points[reader])}, True)
         if reader == HANDWRITING and not Path(reader).is_dir():
-            raise UnavailableError(f"The pages are handwritten, so {INSTALL}.")
+            raise UnavailableError(
+                f"The reader {HANDWRITING!r} is not installed. If the pages are handwritten, {INSTALL}."
+            )
         if not Path(reader).is_dir():
             raise InputError(
                 f"There is no reader {os.fspath(reader)!r}. Give one of {', '.join(points)}, or a folder from "
