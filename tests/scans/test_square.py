@@ -162,7 +162,7 @@ def test_the_file_or_the_scan_may_be_longer(leaf):
         f"The scan has 1 more line {each}." for each in ("before the file begins", "after the file ends")
     ]
     (longer,) = omrbench.check(chant_of([*leaf.tokens, *spelled("C4 p6 p7 p6 p7 p8 p7 p6 p6 p7 p6")]), scan=page)
-    assert longer["not_on_page"] == [["5", "5"]] and "at lines 5" in longer["warnings"][0]
+    assert longer["not_on_page"] == [["5", "5"]] and "at line 5," in longer["warnings"][0]
 
 
 def test_a_page_that_cannot_be_read_leaves_the_check_to_the_tokens(leaf):
