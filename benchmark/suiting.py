@@ -1,5 +1,7 @@
 """Why a model that takes pages is not run on a config."""
 
+from itertools import islice
+
 from ..builders.configs import CONFIGS
 from ..builders.loading import DataSource
 from ..builders.pages import CORRECTION_READER, OWN_READERS, RELEASED_READER
@@ -27,5 +29,5 @@ def _is_square(source: DataSource, name: str) -> bool:
     if name in CONFIGS:
         return OWN_READERS.get(name) == _SQUARE_READER
     stored = source.get(name)
-    row = next((row for split in stored.manifest.splits for row in stored.read(split, ["tokens"])), {"tokens": []})
-    return any(parse_token(each).kind == "neume" for each in row["tokens"])
+    rows = (row for split in stored.manifest.splits for row in stored.read(split, ["tokens"]))
+    return any(parse_token(each).kind == "neume" for row in islice(rows, 1) for each in row["tokens"])

@@ -44,7 +44,7 @@ class Controls:
         elif tag == "beamSpan":
             self._beam(control, measure)
         elif mark := _plain_mark(control, self._stated):
-            for staff in [None] if self._stated.get("startid") else self._stated.get("staff", "").split() or [None]:
+            for staff in [""] if self._stated.get("startid") else self._stated.get("staff", "").split() or [""]:
                 if found := self._start(control, measure, staff):
                     own = next(
                         (note for note in found[0].notes if any(each[:2] == mark[:2] for each in note.notations)),

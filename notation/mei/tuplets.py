@@ -112,7 +112,7 @@ class Spans:
 
     def _end(self, span: Element, name: str, listed: int) -> Element | None:
         stated = self._stated(span)
-        return self.index.find(stated.get(name) or (stated.get("plist", "").split() or [None])[listed], span)
+        return self.index.find(stated.get(name) or (stated.get("plist", "").split() or [""])[listed], span)
 
     def enter(
         self, elements: Sequence[Element], place: tuple[str, str], measure: int, onset: float, unit: int
