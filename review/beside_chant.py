@@ -13,7 +13,7 @@ from ..scans.collation.placement import Place
 from ..scans.collation.structure.faults import runs_of
 from .beside_page import BesidePage
 from .fault_words import counted
-from .wording import listed, symbol_name, unplaced_notes
+from .wording import listed, symbol_name
 
 _SURE = 0.5  # the share of the page's readings that must differ from the file
 _NAMED = 3
@@ -44,7 +44,7 @@ class BesideChant(BesidePage):
         used = [each.system for each in self.chant.steps if each.system is not None]
         surplus = {"before the file begins": used[0], "after the file ends": len(self.scan.systems) - 1 - used[-1]}
         said = [f"The scan has {counted(count, 'more line')} {where}." for where, count in surplus.items() if count]
-        return [*said, *unplaced_notes(self.score.unit, self.unplaced())]
+        return [*said, *super()._differences_noticed()]
 
     def refocused(self, scores: NDArray[np.float64]) -> NDArray[np.float64]:
         return scores

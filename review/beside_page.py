@@ -15,8 +15,8 @@ from ..scans.collation.placement import Place
 from ..scans.readers.handwriting import NAME as HANDWRITING
 from ..scans.scan import Scan
 from .page_words import PageWords
+from .wording import unplaced_notes
 
-_RANGES_NAMED = 12
 _BY_HAND = "The scan is handwritten. That is misread more often than print, so compare each place with the page."
 
 
@@ -72,10 +72,7 @@ class BesidePage:
         return [*self.scan.warnings, *by_hand, *[passed_over] * bool(blank), *self._differences_noticed()]
 
     def _differences_noticed(self) -> list[str]:
-        runs = [first if first == last else f"{first}-{last}" for first, last in self.unplaced()]
-        named = ", ".join(runs[:_RANGES_NAMED]) + f" and {len(runs) - _RANGES_NAMED} more" * (len(runs) > _RANGES_NAMED)
-        said = f"The page could not be matched or read at {self.score.unit}s {named}, so those are judged without it."
-        return [said] * bool(runs)
+        return unplaced_notes(self.score.unit, self.unplaced())
 
     @cached_property
     def structural_findings(self) -> list[StructuralFinding]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from ...support.errors import InputError
+from ..mei.copies import broken_copies
 from .musescore import find_musescore as find_musescore
 from .musescore import through_musescore
 from .text_formats import open_text
@@ -68,7 +69,9 @@ def _checked(document: Document) -> Document:
             f"{document.path}: is XML but not a MusicXML or MEI score (its root is <{document.root.tag}>). "
             "Export it as one of those."
         )
-    return document
+    return (
+        replace(document, warnings=(*document.warnings, *broken_copies(document.root))) if document.is_mei else document
+    )
 
 
 def _movements(opus: Document, name: str, content: bytes, depth: int = 0) -> list[Document]:

@@ -25,12 +25,16 @@ def is_lost(index: Index, element: Element) -> bool:
     return bool(needed and index.is_broken(element) and index.attributes(element).keys().isdisjoint(needed))
 
 
-def broken_copies(index: Index, within: list[Element]) -> list[str]:
+def broken_copies(root: Element) -> list[str]:
     """A warning, if there are any. `sameas` may well name what is in another file, so it counts only if that shows."""
+    copies = root.xpath("descendant::*[@copyof or @sameas]")
+    if not copies:
+        return []
+    index = Index(root)
     found = [
         f"<{each.tag}> of {printable((each.get('copyof') or each.get('sameas'))[:40])} on line {each.sourceline}"
-        for root in within
-        for each in root.xpath("descendant-or-self::*[@copyof or @sameas]")
+        for each in copies
+        if next(each.iterancestors("music"), None) is not None
         if (index.is_broken(each) if each.get("copyof") else is_lost(index, each))
     ]
     listed = ", ".join(found[:_LISTED]) + f" and {len(found) - _LISTED} more" * (len(found) > _LISTED)

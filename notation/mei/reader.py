@@ -4,12 +4,10 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import cache
 
-from ...support.progress import say
 from ..formats.xmlfile import Element
 from ..music.events import Bar, Barline, Note, Sign, Staff
 from ..tokens.grammar import meter_unit
 from .controls import Controls
-from .copies import broken_copies
 from .index import Index
 from .layers import LayerReader
 from .meters import Meters
@@ -61,8 +59,6 @@ def read_staves(movements: list[Element]) -> list[Staff]:
     if not movements:
         return []
     index = Index(movements[0] if len(movements) == 1 else movements[0].getroottree().getroot()).with_originals()
-    for warning in broken_copies(index, movements):
-        say(warning)
     movements = list(map(index.original, movements))
     if all(movement.find("score") is not None for movement in movements):
         return _read(index, [[score for movement in movements for score in movement.iterfind("score")]])
