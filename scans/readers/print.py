@@ -15,6 +15,7 @@ from .counting import counted
 from .legibility import judged
 from .measures import read_system
 from .protocol import PageReading, ReadSystem
+from .repeats import with_repeats_read
 from .settling import settled
 from .trained import TrainedReader
 
@@ -46,6 +47,8 @@ class PrintReader(TrainedReader):
             staves, found = _surveyed(sheet)
         found = [each if settles else replace(each, doubtful=[]) for each in found]
         systems = [read_system(recogniser, sheet.ink, lines) for lines in found]
+        if settles:
+            systems = [with_repeats_read(sheet.ink, *each) for each in zip(found, systems, strict=True)]
         systems = [each for each in systems if _has_music(each)]
         return judged(PageReading(sheet, settled(counted(systems)) if settles else systems), staves)
 
