@@ -13,6 +13,7 @@ import numpy as np
 
 import omrbench
 from omrbench.baselines.collator2.gross import GROSS, with_gross_error
+from omrbench.baselines.collator2.slips import with_slips
 from omrbench.baselines.collator2.truth import UNKNOWN, targets_of
 from omrbench.baselines.correctors.mender import Mender
 from omrbench.benchmark.correction.metrics import edit_distance
@@ -22,13 +23,16 @@ from omrbench.builders.generators.stream import Stream
 from omrbench.builders.pages import scan_of
 from omrbench.builders.sources.editions import EDITIONS, TUNED_ON, edition_pieces
 from omrbench.builders.sources.scans import mozart_pieces
+from omrbench.notation.differences.bars import tokens_of
 from omrbench.notation.music.pitch import STEPS
 from omrbench.notation.score import score_of
 from omrbench.notation.tokens.grammar import KINDS
+from omrbench.notation.tokens.layout import locate
 from omrbench.review.checking import SCAN_DETECTOR, Checker
 from omrbench.review.collated import Collated
 from omrbench.review.judging import judged_indices
-from omrbench.scans.collation.edits import edits_of
+from omrbench.scans.collation.edits import edits_of, shown_scores
+from omrbench.scans.collation.structure.bars import bars_of
 from omrbench.scans.collation.structure.reconciling import reconcile
 from omrbench.support.files import write_json
 from omrbench.support.workers import parallel_map
@@ -36,6 +40,13 @@ from omrbench.support.workers import parallel_map
 TARGET = Path(__file__).parents[1] / "docs" / "data" / "collation.json"
 SPLIT = "validation" if "validation" in sys.argv else "test"
 MOVED_NOTES, CONFIDENCES = 10, (0.5, 0.7, 0.9, 0.97)
+SLIP_GROUPS = {
+    "accidentals": ("lost accidental", "false accidental", "wrong accidental"),
+    "dots and lengths": ("lost dot", "false dot", "wrong length"),
+    "notes of chords": ("lost chord note", "false chord note"),
+    "ties": ("lost tie", "false tie"),
+    "repeats": ("lost repeat",),
+}
 
 
 def models():
@@ -67,10 +78,32 @@ def with_lone_notes(score, random):
     return score_of(score.document), set(places)
 
 
+def of_slips(piece, tokens, scan):
+    """A tie may be listed at either end. A measure is mended if it comes out as it does from the right file."""
+    checker, collator, mender = models()
+    counts, right = Counter(), bars_of(mender.correct(tokens, scan))
+    for group, names in SLIP_GROUPS.items():
+        wrong, places = tokens, []
+        for name in names:
+            wrong, own = with_slips(wrong, name, 2, Stream(0, f"{piece.id} {name}"))
+            places += own
+        collation, (staves, measures) = collator.collate(wrong, scan), locate(wrong)
+        shown = shown_scores(collation, edits_of(collation)) >= collator.thresholds[checker.percent]
+        listed = {(measures[at], staves[at]) for at in collation.structure.origins[shown] if at >= 0}
+        mended = bars_of(mender.correct(wrong, scan))
+        for at, staff in places:
+            is_mended = len(mended) == len(right) and tokens_of([[mended[at][staff]]]) == tokens_of(
+                [[right[at][staff]]]
+            )
+            is_listed = (at, staff) in listed or (group == "ties" and (at + 1, staff) in listed)
+            counts.update({f"slips: {group}": 1, f"listed: {group}": is_listed, f"mended: {group}": is_mended})
+    return counts
+
+
 def of_piano(piece):
     checker, _, mender = models()
     scan, right = omrbench.read_scan(piece.scan), omrbench.read_score(piece.score)
-    counts, tokens = Counter(), right.tokens
+    counts, tokens = of_slips(piece, right.tokens, scan), right.tokens
     mended = mender.correct(tokens, scan)
     written = [
         [(each.value, each.position) for each in map(omrbench.parse_token, only(own, ("note",)))]

@@ -108,7 +108,19 @@ def page_review():
     piano = recorded("collation")["piano"]
     titles = ("Movements", "Lone wrong notes listed", "Right measures listed in those files", "Gross errors named")
     rows = zip((*titles, "Faults of structure found in the right files"), *map(figures, piano.values()), strict=True)
-    return markdown_table(["With no option", *piano], rows)
+    slips = [
+        [
+            f"Lone errors in {group}: listed, and mended",
+            *(
+                ", ".join(
+                    f"{each.get(f'{way}: {group}', 0) / each[f'slips: {group}']:.0%}" for way in ("listed", "mended")
+                )
+                for each in piano.values()
+            ),
+        ]
+        for group in (key.removeprefix("slips: ") for key in piano["Mozart"] if key.startswith("slips: "))
+    ]
+    return markdown_table(["With no option", *piano], [*rows, *slips])
 
 
 def page_suggestions():

@@ -87,6 +87,8 @@ class Evidence:
                     *self._of_rhythm(measure, each),
                     *self._of_habits(measure, each),
                     *self._of_music(measure, each),
+                    *_of_signs(measure, each),
+                    *self._of_other_end(measure, each),
                     *shared,
                 ]
                 for each in measure.found.differences
@@ -147,7 +149,6 @@ class Evidence:
             difference.slot <= len(measure.seen.signs),
             difference.slot >= len(slots) - 2,
             *(_stem_by_rule(measure, difference, side) for side in (0, 1)),
-            own.kind == "accidental" and _is_needless(measure, difference),
         ]
 
     def _of_reading(self, measure: Compared, difference: Difference) -> list[float]:
@@ -162,6 +163,24 @@ class Evidence:
             log_odds(sureness(opposite)) if opposite else 0,
             log_odds(min(near, default=0.5)),
         ]
+
+    def _of_other_end(self, measure: Compared, difference: Difference) -> list[float]:
+        """A tie that the reader makes up or misses often has one end alone."""
+        if self.kinds[difference].symbol_class != "tie":
+            return [0, 0]
+        token = (difference.heads[0] or difference.heads[1])[0].token
+        way = 1 if token.value == "start" else -1
+        near = filter(None, (measure, self.by_place.get((measure.row + way, measure.staff))))
+        ends = [
+            self.sure[each]
+            for one in near
+            for each in one.found.differences
+            if self.kinds[each] == self.kinds[difference]
+            and (one is not measure or way * (each.slot - difference.slot) > 0)
+            for other in [(each.heads[0] or each.heads[1])[0].token]
+            if other.position == token.position and other.value != token.value
+        ]
+        return [1, log_odds(max(ends))] if ends else [-1, 0]
 
     def _expected(self, measure: Compared) -> list[float]:
         """The lengths that are right for it: the meter's, and what the page's other staves have."""
@@ -349,9 +368,22 @@ def _stem_by_rule(measure: Compared, difference: Difference, side: int) -> int:
     return 1 if stem_for(positions or [0]) == heads[0].token.stem else -1
 
 
-def _is_needless(measure: Compared, difference: Difference) -> bool:
+def _of_signs(measure: Compared, difference: Difference) -> list[float]:
+    """For each side: whether its accidental changes the pitch, how many stand near it, and if its barline repeats."""
+    values: list[float] = []
+    for side, heads in enumerate(difference.heads):
+        is_accidental = bool(heads) and heads[0].token.kind == "accidental"
+        cells = [slot[side] for slot in measure.found.slots[max(difference.slot - 1, 0) : difference.slot + 2]]
+        values += [
+            (-1 if _is_needless(measure, difference, side) else 1) if is_accidental else 0,
+            log1p(sum(each.token.kind == "accidental" for cell in cells if cell for each in cell.items)),
+            any("repeat" in each.text for each in heads),
+        ]
+    return values
+
+
+def _is_needless(measure: Compared, difference: Difference, side: int) -> bool:
     """Whether its accidental says what the key, or an earlier one in the measure, says already."""
-    side = 0 if difference.heads[0] else 1
     sign, bar = difference.heads[side][0].token, measure.pair.ours
     earlier = [
         each.token.value

@@ -13,10 +13,12 @@ from ...notation.tokens.layout import parse_tokens
 from ...notation.tokens.transpose import moved
 from ...scans.collation.comparison import NOT_COMPARED
 from .gross import GROSS, with_gross_error
+from .slips import SLIPS, with_slips
 
 _GENERATORS = ("varied", "varied", "varied", "structured", "structured", "clumped")
 _RATES = (0.03, 0.1, 0.2, 0.33, 0.5, 1.0, 1.6)
-_MOVED_SHARES = (0.003, 0.007, 0.02, 0.05)
+_MOVED_SHARES = (0, 0, 0.003, 0.007, 0.02, 0.05)
+_SLIP_CHANCES, _SLIP_COUNTS = (0.1, 0.2, 0.4, 0.7), (1, 1, 1, 1, 2, 2, 3, 5)
 _FALSE_MARK_SHARES, _GROSS_CHANCE = (0, 0, 0, 0.01, 0.03, 0.1), 0.2
 _HABIT_CHANCE, _HABIT_SHARES = 0.3, (0.02, 0.05, 0.05, 0.15, 0.4, 1.0)
 
@@ -127,15 +129,24 @@ def _with_false_marks(tokens: list[str], stream: Stream) -> list[str]:
     return texts_of(cells)
 
 
+def _with_lone_errors(tokens: list[str], stream: Stream) -> list[str]:
+    share = stream.pick(_MOVED_SHARES)
+    notes = [at for at, text in enumerate(tokens) if parse_token(text).kind == "note" and stream.chance(share)]
+    tokens, chance = with_moved_notes(tokens, notes, stream), stream.pick(_SLIP_CHANCES)
+    for name in (each for each in SLIPS if stream.chance(chance)):
+        # An engine or a person that loses one accidental, tie or repeat may lose them all.
+        counts = (*_SLIP_COUNTS, 10, 30) if name.startswith("lost") else _SLIP_COUNTS
+        tokens = with_slips(tokens, name, stream.pick(counts) * (1 + len(tokens) // 4000), stream)[0]
+    return tokens
+
+
 def made_up_row(reference: Sequence[str], stream: Stream) -> Row:
-    """One in ten is right, and three have only notes at the wrong height."""
+    """One in twenty is right, and half have only lone errors."""
     tokens = correct = reentered(reference, stream) if stream.chance(0.75) else list(reference)
     draw = stream.uniform()
-    if 0.1 < draw < 0.5:
-        share = stream.pick(_MOVED_SHARES)
-        notes = [at for at, text in enumerate(tokens) if parse_token(text).kind == "note" and stream.chance(share)]
-        tokens = with_moved_notes(tokens, notes, stream)
-    if draw > 0.4:
+    if 0.05 < draw < 0.65:
+        tokens = _with_lone_errors(tokens, stream)
+    if draw > 0.55:
         tokens = corrupted_tokens(tokens, stream.pick(_GENERATORS), stream, stream.pick(_RATES))
         tokens = _with_false_marks(tokens, stream)
     if stream.chance(_GROSS_CHANCE) and (gross := with_gross_error(tokens, stream.pick(list(GROSS)), stream)):

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ...builders.generators.stream import Stream
-from ...notation.differences.cells import KEY, Cell, texts_of
+from ...notation.differences.bars import tokens_of
+from ...notation.differences.cells import KEY, Cell
 from ...notation.music.pitch import bottom_line_of
-from ...notation.tokens.grammar import RETURN_TO_TOP
 from ...scans.collation.structure import faults
 from ...scans.collation.structure.bars import Bar, bars_of
 from ...scans.collation.structure.moving import shifted
@@ -20,12 +20,6 @@ class Gross(NamedTuple):
     tokens: list[str]
     kind: str
     measure: int
-
-
-def _tokens(rounds: Rounds) -> list[str]:
-    return [
-        str(text) for bars in rounds for text in (*texts_of(cell for bar in bars for cell in bar.cells), RETURN_TO_TOP)
-    ]
 
 
 def _plain_stretch(rounds: Rounds, count: int, stream: Stream) -> int | None:
@@ -42,27 +36,27 @@ def _plain_stretch(rounds: Rounds, count: int, stream: Stream) -> int | None:
 def _lost(count: int) -> Callable[[Rounds, Stream], Gross | None]:
     def lose(rounds: Rounds, stream: Stream) -> Gross | None:
         at = _plain_stretch(rounds, count, stream)
-        return Gross(_tokens(rounds[:at] + rounds[at + count :]), faults.MISSING, at - 1) if at else None
+        return Gross(tokens_of(rounds[:at] + rounds[at + count :]), faults.MISSING, at - 1) if at else None
 
     return lose
 
 
 def _doubled(rounds: Rounds, stream: Stream) -> Gross | None:
     at = _plain_stretch(rounds, 1, stream)
-    return Gross(_tokens(rounds[: at + 1] + rounds[at:]), faults.EXTRA, at + 1) if at else None
+    return Gross(tokens_of(rounds[: at + 1] + rounds[at:]), faults.EXTRA, at + 1) if at else None
 
 
 def _swapped(rounds: Rounds, stream: Stream) -> Gross | None:
     if not (at := _plain_stretch(rounds, 6, stream)):
         return None
     swapped = rounds[:at] + rounds[at + 3 : at + 6] + rounds[at : at + 3] + rounds[at + 6 :]
-    return Gross(_tokens(swapped), faults.REORDERED, at)
+    return Gross(tokens_of(swapped), faults.REORDERED, at)
 
 
 def _lost_key(rounds: Rounds, stream: Stream) -> Gross | None:
     for bar in rounds[0]:
         bar.cells = [cell for cell in bar.signs if cell.kind != KEY] + bar.body
-    return Gross(_tokens(rounds), faults.KEY, 0) if rounds[0][0].key else None
+    return Gross(tokens_of(rounds), faults.KEY, 0) if rounds[0][0].key else None
 
 
 def _wrong_clef(keeps_pitch: bool) -> Callable[[Rounds, Stream], Gross | None]:
@@ -83,7 +77,7 @@ def _wrong_clef(keeps_pitch: bool) -> Callable[[Rounds, Stream], Gross | None]:
                 break
         opening = [Cell("clef", [f"clef.{clef}"]), Cell(KEY, key_texts(first.key or 0, 0, clef))]
         first.cells[:0] = opening + [cell for cell in signs if cell.kind == "time"]
-        return Gross(_tokens(rounds), faults.CLEF, 0) if moved > 4 else None
+        return Gross(tokens_of(rounds), faults.CLEF, 0) if moved > 4 else None
 
     return misread
 
@@ -92,11 +86,11 @@ def _wrong_meter(rounds: Rounds, stream: Stream) -> Gross | None:
     wrong = Cell("time", ["timeSig.2/4" if rounds[0][0].meter in ("3/4", "6/8") else "timeSig.3/4"])
     for bar in rounds[0]:
         bar.cells = [wrong if cell.kind == "time" else cell for cell in bar.cells]
-    return Gross(_tokens(rounds), faults.TIME, 0) if rounds[0][0].meter else None
+    return Gross(tokens_of(rounds), faults.TIME, 0) if rounds[0][0].meter else None
 
 
 def _lost_staff(rounds: Rounds, stream: Stream) -> Gross | None:
-    return Gross(_tokens([bars[:-1] for bars in rounds]), faults.MISSING_STAFF, 0) if len(rounds[0]) > 1 else None
+    return Gross(tokens_of([bars[:-1] for bars in rounds]), faults.MISSING_STAFF, 0) if len(rounds[0]) > 1 else None
 
 
 GROSS: dict[str, Callable[[Rounds, Stream], Gross | None]] = {

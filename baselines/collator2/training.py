@@ -30,6 +30,7 @@ from ..toolkit.epochs import descend
 from ..toolkit.training_state import refuse_finished
 from .features import Evidence
 from .files import made_up_row
+from .kinds import CLASSES
 from .model import (
     NAME,
     READER,
@@ -46,10 +47,12 @@ from .pages import engraved_song, worn_scan
 from .truth import UNKNOWN, targets_of
 
 STEPS, _SONGS = 3000, 300
-_BATCH_SIZE, _PEAK_RATE, _NOISE, _EPOCHS = 512, 4e-3, 0.1, 10
-_FILES_OF_A_SONG = {"differences": 5, "tokens": 1}
+_BATCH_SIZE, _PEAK_RATE, _NOISE, _EPOCHS = 512, 4e-3, 0.05, 10
+_FILES_OF_A_SONG, _FILES_OF_A_SCAN = {"differences": 6, "tokens": 1}, {"differences": 2, "tokens": 1}
 REAL, ON_SCANS, ON_ENGRAVINGS = range(3)
 _SHARES = (0.25, 0.2, 0.55)
+# Small signs that are heard count more, and their made-up errors more again. This was chosen on validation pages.
+_SMALL_SIGNS, _SIGN_WEIGHT, _SLIP_WEIGHT = ("accidental", "dot", "tie", "barline"), 1.5, 2.5
 
 History = list[dict[str, Any]]
 Judged = tuple[NDArray[np.float32], NDArray[np.int8]]
@@ -67,7 +70,8 @@ class Lesson:
     def files(self, seed: int, stage: str) -> list[tuple[int, Row]]:
         stream = Stream(seed, f"{stage}/{self.name}")
         if self.real:
-            return [(REAL, self.real), (ON_SCANS, made_up_row(self.reference, stream))]
+            made_up = [(ON_SCANS, made_up_row(self.reference, stream)) for _ in range(_FILES_OF_A_SCAN[stage])]
+            return [(REAL, self.real), *made_up]
         return [(ON_ENGRAVINGS, made_up_row(self.reference, stream)) for _ in range(_FILES_OF_A_SONG[stage])]
 
 
@@ -148,6 +152,9 @@ def learn_differences(
     kinds, counts = np.array([(kind, len(each[1])) for kind, each in files]).T
     shares = np.array(_SHARES)[kinds] / np.bincount(kinds, np.sqrt(counts))[kinds]
     chances = np.repeat(shares / np.sqrt(counts), counts)
+    is_sign = columns[:, list(map(CLASSES.index, _SMALL_SIGNS))].any(1).numpy()  # the first columns are the class
+    chances[is_sign] *= _SIGN_WEIGHT
+    chances[is_sign & (targets[:, 0] == 1).numpy() & np.repeat(kinds != REAL, counts)] *= _SLIP_WEIGHT
     network = DifferenceNetwork(columns.shape[1], WIDTH)
 
     def loss_of(batch: NDArray[np.int64]) -> Tensor:

@@ -70,8 +70,8 @@ def _sign(ink: Ink, staff: StaffLines, x: float) -> tuple[bool, bool, bool]:
 def _are_dots(band: NDArray[np.bool_]) -> bool:
     """Going away from the lines: a blob of its own in each inner space, with paper after it and in the outer spaces."""
     half = PAGE_SPACE // 2
-    inked = band.reshape(4, PAGE_SPACE, -1)[:, half - 1 : half + 1].any(1)
-    is_joined = band[3 * half : 5 * half].all(0)
+    inked = band[half - 1 :: PAGE_SPACE] | band[half::PAGE_SPACE]
+    is_joined = np.asarray(band[3 * half : 5 * half].all(0))
     return any(
         start <= _FURTHEST_DOT * PAGE_SPACE
         and _DOT_WIDTHS[0] <= (stop - start) / PAGE_SPACE <= _DOT_WIDTHS[1]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from .bars import Bar
 from .columns import Column
 from .faults import EMPTY_STAFF, EXTRA_BARLINE, LOST_BARLINE, Fault
 from .order import Group, Order
+
+_OPENING = ("barline.repeat-start", "barline.repeat-both")
 
 
 @dataclass(eq=False)
@@ -38,7 +40,19 @@ def rows_of(order: Order) -> tuple[list[Row], list[Fault]]:
         own, found = _rows(order, group)
         rows += own
         faults += found
+    _move_opening_repeats(rows)
     return rows, faults + list(_fill_empty_staves(rows))
+
+
+def _move_opening_repeats(rows: list[Row]) -> None:
+    """One is spelled in the barline before its measure. Where another measure now follows, the page decides."""
+    for row, following in pairwise(rows):
+        home, coming = (next((pair.ours.home[0] for pair in own if pair.ours.home), None) for own in (row, following))
+        for pair in row if home is not None and coming not in (home, home + 1) else ():
+            if pair.theirs and (pair.ours.barline in _OPENING) != (pair.theirs.barline in _OPENING):
+                barline = Cell("barline", [str(pair.theirs.barline)])
+                music = [cell for cell in pair.ours.cells if cell.kind != "barline"]
+                pair.ours = replace(pair.ours, cells=[*music, barline])
 
 
 def lanes_of(rows: Sequence[Row]) -> list[list[Pair]]:
