@@ -83,13 +83,19 @@ class Curves:
 
     @classmethod
     def of(cls, staves: Sequence[Staff]) -> "Curves":
-        places, partners, opened = _in_time(staves), dict[Element, Element | None](), dict[object, Element]()
-        for place, element, is_start in _slur_ends(places):
-            key, partners[element] = (place.part, element.get("number", "1")), None
-            if is_start:
-                opened[key] = element
-            elif (start := opened.pop(key, None)) is not None:
-                partners |= {start: element, element: start}
+        """Voices may use one number at the same time, so only ends that their own voice leaves open look further."""
+        places = _in_time(staves)
+        ends = list(_slur_ends(places))
+        partners: dict[Element, Element | None] = {element: None for _, element, _ in ends}
+        for by_voice in (True, False):
+            opened: dict[object, Element] = {}
+            for place, element, is_start in [each for each in ends if partners[each[1]] is None]:
+                voice = (place.staff, place.note.element.findtext("voice")) if by_voice else None
+                key = place.part, element.get("number", "1"), voice
+                if is_start:
+                    opened[key] = element
+                elif (start := opened.pop(key, None)) is not None:
+                    partners |= {start: element, element: start}
         return cls(partners, _loose_ties(places))
 
     def close(self, staves: Sequence[Staff]) -> None:

@@ -10,6 +10,7 @@ from omrbench.baselines.collator2.gross import GROSS, with_gross_error
 from omrbench.builders.generators.stream import Stream
 from omrbench.notation.differences.bars import Bar, rounds_of
 from omrbench.notation.editing import plan
+from omrbench.notation.editing.curves import Curves
 from omrbench.notation.editing.editor import edit
 from omrbench.notation.editing.layouts import transposed
 
@@ -156,6 +157,17 @@ def test_long_gaps_in_a_long_score_are_planned_without_comparing_all_measures(mo
     monkeypatch.setattr(plan, "_unlike", lambda *pair: compared.append(pair) or unlike(*pair))
     steps = plan.plan_of([whole[at] for at in kept], whole).steps
     assert [each.new for each in steps if each.old] == [(at,) for at in kept] and len(compared) < 8000
+
+
+def test_slurs_of_one_number_in_two_voices_keep_their_own_ends():
+    def voice(pitches, stem, number, last):
+        marks = {0: '<slur type="start" number="1"/>', last: '<slur type="stop" number="1"/>'}
+        return "".join(note(each, stem=stem, voice=number, marks=marks.get(at, "")) for at, each in enumerate(pitches))
+
+    both = voice(("C5", "D5", "E5", "F5"), "up", 1, 2) + backup(4) + voice(("C4", "D4", "E4", "F4"), "down", 2, 3)
+    staves = omrbench.read_score(write(score([attributes() + both]))).staves
+    pairs = [(one.findtext("../../voice"), other) for one, other in Curves.of(staves).partners.items()]
+    assert len(pairs) == 4 and all(other is not None and other.findtext("../../voice") == own for own, other in pairs)
 
 
 def test_signs_that_are_right_keep_what_has_no_token():
