@@ -55,15 +55,17 @@ def find_staves(sheet: Sheet) -> list[StaffLines]:
         for each in (thin_lines(sheet.ink), sheet.ink)
     )
     candidates = [each for space in sheet.spaces for each in _tracks(_comb(thin, whole, space), space)]
-    staves: list[StaffLines] = []
+    staves, broken = list[StaffLines](), list[StaffLines]()
     for _, space, track, answers in sorted(candidates, key=lambda candidate: -candidate[0]):
         clear = answers > max(_FAINTEST, 0.4 * float(np.percentile(answers, 92)))
         if clear.sum() < _FEWEST_STRIPS or any(_overlaps(each, track[clear], clear, space) for each in staves):
             continue
         staff = _with_ends(_fitted(thin, track, clear, space), sheet.ink)
-        if staff is not None and (space == PAGE_SPACE or _inked_share(staff, sheet.ink) > _UNBROKEN):
+        if staff is not None:
             staves.append(staff)
-    return sorted(staves, key=lambda staff: float(staff.middle_at((staff.left + staff.right) / 2)))
+            broken += [staff] * (space != PAGE_SPACE and _inked_share(staff, sheet.ink) < _UNBROKEN)
+    kept = (each for each in staves if each not in broken)  # only now, or worse candidates would take their places
+    return sorted(kept, key=lambda staff: float(staff.middle_at((staff.left + staff.right) / 2)))
 
 
 def _inked_share(staff: StaffLines, ink: Ink) -> float:
