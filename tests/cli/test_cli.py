@@ -46,7 +46,7 @@ def test_list(empty_cache):
         ("evaluate absent.csv", "absent.csv"),
         ("evaluate random --split dev", "dev"),
         ("evaluate random --data .", "omrbench build"),
-        ("evaluate . -c starter", "model.json"),
+        ("evaluate . -c starter", "neither scores"),
         ("compare a b", "evaluate --out"),
         ("build --pairs absent", "absent"),
         ("train nothing --out a", "lstut"),

@@ -171,7 +171,7 @@ def test_differences_that_are_no_errors_get_one_sentence_each(trio_pages):
     ):
         marking = marked(path, trio_pages(*pages))
         assert len(marking.notices) == 1 and words in marking.notices[0]
-        assert [each["measure"] for each in marking.findings() if each["suggestion"]] == ["12"]
+        assert [each["measure"] for each in marking.findings() if each["page"]] == ["12"]
 
 
 @pytest.mark.parametrize("order", [(1, 0, 2), (0, 2, 1), (2, 0, 1)])
