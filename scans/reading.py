@@ -1,7 +1,6 @@
 """Reads a scan: straightens each page, and gives it to the reader that suits it."""
 
 import os
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -25,7 +24,6 @@ from .sheet import Sheet, prepare_sheet
 T = TypeVar("T")
 Name = str | os.PathLike[str] | None
 Prepare = Callable[[PageSource], Sheet]
-_PAGES_AHEAD = 2  # preparing a page takes longer than reading it
 
 
 def read_scan(paths: Paths, recogniser: Name = None, *, reader: Name = None, preferred: str | None = None) -> Scan:
@@ -74,7 +72,7 @@ def _read_sources(
         return read
 
     numbers = range(1, len(sources) + 1)
-    done = [finish() for finish in track(_ahead(looked_at, numbers), "Reading pages", len(sources))]
+    done = [finish() for finish in track(_one_ahead(looked_at, numbers), "Reading pages", len(sources))]
     pages, systems = [page for page, _ in done], [each for _, found in done for each in found]
     scan = Scan(pages, systems, list(_tokens(systems)))
     if not systems:
@@ -107,11 +105,12 @@ def _nothing_found(sources: list[PageSource]) -> str:
     )
 
 
-def _ahead(work: Callable[[int], T], numbers: Sequence[int]) -> Iterator[T]:
-    """The next pages are prepared while this one is read."""
-    with ThreadPoolExecutor(_PAGES_AHEAD) as pool:
-        coming = deque(pool.submit(work, each) for each in numbers[:_PAGES_AHEAD])
-        for at in range(len(numbers)):
-            done = coming.popleft().result()
-            coming.extend(pool.submit(work, each) for each in numbers[at + _PAGES_AHEAD :][:1])
+def _one_ahead(work: Callable[[int], T], numbers: Sequence[int]) -> Iterator[T]:
+    """The next page is prepared while this one is read."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(work, numbers[0]) if numbers else None
+        for following in (*numbers[1:], None):
+            assert coming is not None
+            done = coming.result()
+            coming = pool.submit(work, following) if following else None
             yield done
