@@ -1,6 +1,7 @@
 """Records a release for tests/promises: its interface, and a small file of each format that it stores.
 
-Run it with that release installed: `python tools/record_release.py`. The music is made up here.
+Run it with that release installed: `python tools/record_release.py`. The music is made up here. It needs the mirror,
+from which the collator of chant learns.
 """
 
 import json
@@ -18,25 +19,34 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "tests" / "helpers"))
 
 import omrbench  # noqa: E402
+from omrbench.baselines.chant_collator.training import train_collator as train_chant_collator  # noqa: E402
 from omrbench.baselines.collator.examples import example_of, made_up_row  # noqa: E402
 from omrbench.baselines.collator.model import load_proofreader  # noqa: E402
 from omrbench.baselines.collator.training import train_collator  # noqa: E402
+from omrbench.baselines.collator2 import training as collator2  # noqa: E402
 from omrbench.baselines.networks.learning.training import train  # noqa: E402
 from omrbench.baselines.networks.learning.training_data import own_corpus  # noqa: E402
 from omrbench.baselines.networks.presets import PRESETS, Phase  # noqa: E402
 from omrbench.baselines.recogniser.preset import RecogniserPreset  # noqa: E402
 from omrbench.baselines.recogniser.training import train_recogniser  # noqa: E402
+from omrbench.baselines.square.data import Corpus, Staff  # noqa: E402
+from omrbench.baselines.square.preset import SquarePreset  # noqa: E402
+from omrbench.baselines.square.training import train_square  # noqa: E402
 from omrbench.baselines.toolkit.training_state import TrainingState  # noqa: E402
 from omrbench.builders.generators.stream import Stream  # noqa: E402
 from omrbench.builders.pages import scan_of  # noqa: E402
+from omrbench.builders.rows import make_row  # noqa: E402
+from omrbench.builders.sources.source import Piece  # noqa: E402
 from omrbench.scans.recogniser.model import load_recogniser  # noqa: E402
+from omrbench.scans.square.strips import labelled_strips  # noqa: E402
 
 import interface  # noqa: E402
-from pages import blanks_of, engraved_page, small_corpus  # noqa: E402
+from pages import blanks_of, engraved_page, outputs_of_newer_models, small_corpus  # noqa: E402
 from scores import random_piece, write  # noqa: E402
 
 KEPT = ("pairs", "omr.musicxml", "correct.musicxml", "dataset", "run", "checkpoint", "interrupted")
 KEPT += ("page.png", "recogniser", "recogniser-interrupted", "collator")
+KEPT += ("scanned-pairs", "paged", "correction-run", "collator-2", "chant-collator", "square")
 
 
 def write_music():
@@ -46,6 +56,9 @@ def write_music():
     write(random_piece(1, 0.3, measures=4).replace("<type>quarter", "<type>half", 1), "omr.musicxml")
     write(random_piece(1, measures=4), "correct.musicxml")
     engraved_page(random_piece(1, measures=4))[0].save("page.png")
+    for source, target in (("omr", "omr"), ("correct", "corrected")):
+        write(Path(f"{source}.musicxml").read_bytes(), f"scanned-pairs/test/{target}/piece.musicxml")
+    write(Path("page.png").read_bytes(), "scanned-pairs/scans/piece.png")
 
 
 def train_twice(run, finished, interrupted):
@@ -75,15 +88,24 @@ def train_models():
     reference, scan, stream = omrbench.tokenize("correct.musicxml") * 3, omrbench.read_scan("page.png"), Stream(0)
     examples = [example_of(made_up_row(reference, stream, False), scan, load_proofreader()) for _ in range(4)]
     train_collator(Path("collator"), examples=([examples], examples), steps=10)
-    Path("collator/loss.png").unlink()
+    row = make_row(Piece("", "", None, "", "", "", "", reference), omrbench.corrupt(reference, "varied").tokens)
+    lessons = [collator2.Lesson(name, scan, reference) for name in "ab"], [collator2.Lesson("", scan, reference, row)]
+    collator2.train_collator(Path("collator-2"), lessons=lessons, steps=10)
+    train_chant_collator(Path("chant-collator"), steps=10, rows=1)
+    staves = [Staff(*each, True) for each in labelled_strips(omrbench.synthesise_page(0))]
+    corpus = Corpus(staves, staves, staves[:1], staves[:1])
+    train_square(SquarePreset(steps=2, batch_size=2), Path("square"), corpus=corpus)
+    for folder in ("collator", "collator-2", "chant-collator", "square"):
+        for name in ("loss.png", "training-state.safetensors"):
+            Path(folder, name).unlink(missing_ok=True)
 
 
 def record(out):
     write_music()
     reports = interface.reports()
     train_models()
-    result = Path("run/result.json")
-    result.write_text(result.read_text().replace(str(Path("dataset").resolve()), "dataset"))
+    for result in (Path("run/result.json"), Path("correction-run/result.json")):
+        result.write_text(result.read_text().replace(f"{Path.cwd().resolve()}/", ""))
     for name in KEPT:
         (shutil.copytree if Path(name).is_dir() else shutil.copy)(name, out / name)
     for lock in out.rglob(".*.lock"):
@@ -99,7 +121,9 @@ def record(out):
         },
         "check": next(each for command, each in reports.items() if command.startswith("check")),
         "scan": reports["scan page.png"],
+        "fix": next(each for command, each in reports.items() if command.startswith("fix")),
         "expected": {
+            **outputs_of_newer_models(),
             "recogniser_blanks": blanks_of(load_recogniser(Path("recogniser"))),
             "collator_scores": omrbench.load_detector("./collator")
             .predict(omr, scan=scan_of({"pages": [{"bytes": Path("page.png").read_bytes()}]}))

@@ -12,9 +12,10 @@ from omrbench.cli import app
 
 from running import cli_json
 
-# Run in order, in a folder that holds `pairs`, `omr.musicxml`, `correct.musicxml` and its `page.png`.
+# Run in order, in a folder that holds `pairs`, `scanned-pairs`, `omr.musicxml`, `correct.musicxml` and its `page.png`.
 COMMANDS = (
     "build --pairs pairs --name mine --out dataset",
+    "build --pairs scanned-pairs --name scanned --out paged",
     "list",
     "evaluate prior --data dataset --resamples 20 --out run",
     "compare run run --data dataset --resamples 20",
@@ -29,6 +30,11 @@ COMMANDS = (
     "train lstm --pairs pairs --steps 2 --batch-size 1 --out trained",
     "scan page.png",
     "check omr.musicxml --scan page.png",
+    "evaluate mender --data paged --resamples 20 --out correction-run",
+    "compare correction-run correction-run --data paged --resamples 20",
+    "leaderboard add correction-run --board board",
+    "leaderboard show --board board --track correction",
+    "fix omr.musicxml --scan page.png --out fixed.musicxml",
 )
 
 

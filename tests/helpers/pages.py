@@ -10,10 +10,14 @@ import numpy as np
 from lxml import etree
 from PIL import Image
 
+import omrbench
 from omrbench.baselines.recogniser.data import Corpus
+from omrbench.builders.pages import scan_of
 from omrbench.builders.scanned_measures import ScannedMeasure
 from omrbench.scans.engraver.dataset import EngravedMeasures
 from omrbench.scans.engraver.drawing import draw_page
+from omrbench.scans.square.folder import open_network
+from omrbench.support.graphs import run
 
 
 def engraved_page(xml, seed=0, enlarged=1.5):
@@ -60,3 +64,19 @@ def blanks_of(recogniser):
     crop = (np.indices((128, 32)).sum(0) % 7 * 40).astype(np.uint8)
     ((_, grid),) = replace(recogniser, exact=True).grids([crop])
     return np.log(grid[::4, ::8, 1:6].astype(float)).round(4).ravel().tolist()
+
+
+def outputs_of_newer_models():
+    """What the folders `collator-2`, `chant-collator` and `square`, in the current one, give for fixed inputs."""
+    scan = scan_of({"pages": [{"bytes": Path("page.png").read_bytes()}]}, "recogniser-2")
+    chant_network = omrbench.load_detector("./chant-collator").target.network
+    columns = np.linspace(-1, 1, 4 * 19, dtype=np.float32).reshape(4, 19)  # 19 columns of evidence
+    strip = (np.indices((1, 1, 96, 32)).sum(0) % 7 / 7).astype(np.float32)
+    outputs = {
+        "collator_2_scores": omrbench.load_detector("./collator-2").predict(
+            omrbench.tokenize("omr.musicxml"), scan=scan
+        ),
+        "chant_collator_logits": run(chant_network, columns)[0],
+        "square_presences": run(open_network(Path("square")), strip)[0][0, ::6, ::4],
+    }
+    return {name: each.astype(float).round(4).ravel().tolist() for name, each in outputs.items()}

@@ -19,12 +19,12 @@ from omrbench.baselines.recogniser.training import train_recogniser
 from omrbench.benchmark.results import read_result
 from omrbench.builders.pages import scan_of
 from omrbench.builders.store import StoredConfig
-from omrbench.leaderboard.board import add_entry, read_board, standings
+from omrbench.leaderboard.board import add_entry, correction_standings, read_board, standings
 from omrbench.leaderboard.verification import verify
 from omrbench.scans.recogniser import model as recogniser
 
 import interface
-from pages import blanks_of, small_corpus
+from pages import blanks_of, outputs_of_newer_models, small_corpus
 from running import cli_json
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
@@ -78,8 +78,8 @@ def test_flags():
 
 
 def test_json_keys():
-    for folder in ("dataset", "run"):
-        shutil.rmtree(folder)
+    for folder in ("dataset", "run", "paged", "correction-run"):
+        shutil.rmtree(folder, ignore_errors=True)
     old = recorded("interface")["json"]
     now = {command: interface.key_paths(report) for command, report in interface.reports(old).items()}
     assert [(command, key) for command in old for key in old[command] if key not in now[command]] == []
@@ -144,7 +144,8 @@ def with_scans(release):
 
 
 def test_a_scan_report(with_scans):
-    old, new = recorded("scan"), cli_json("scan", "page.png", "--recogniser", recogniser.BUNDLED)
+    old = recorded("scan")
+    new = cli_json("scan", "page.png", "--reader", old["pages"][0].get("reader", "recogniser"))
     assert [new[key] for key in ("format_version", "tokens")] == [old[key] for key in ("format_version", "tokens")]
     assert new["pages"][0].items() >= old["pages"][0].items()
     for before, now in zip(old["systems"], new["systems"], strict=True):
@@ -168,3 +169,30 @@ def test_a_collator_folder(with_scans):
     scan = scan_of({"pages": [{"bytes": Path("page.png").read_bytes()}]})
     scores = omrbench.load_detector("./collator").predict(omrbench.tokenize("omr.musicxml"), scan=scan)
     np.testing.assert_allclose(scores, recorded("expected")["collator_scores"], atol=0.02)
+
+
+@pytest.fixture
+def with_correctors(release):
+    if not Path("correction-run").exists():
+        pytest.skip("this release had no correctors")
+
+
+def test_a_correctors_result_and_its_predictions(with_correctors):
+    stored = recorded("correction-run/result")
+    assert read_result(Path("correction-run")).model_dump(mode="json", exclude_unset=True) == stored
+    assert verify(["correction-run"], None, Path("correction-run"), [], "paged")[0]["differences"] == []
+    compared = omrbench.compare("correction-run", "correction-run", data="paged")["configs"]["scanned"]["metrics"]
+    assert compared["errors_removed"]["first"] == stored["configs"]["scanned"]["metrics"]["errors_removed"] > 0
+    add_entry(Path("correction-run"), Path("board"), None, False)
+    assert [row.name for row in correction_standings(read_board(Path("board"), "correction"))["scanned"]] == ["mender"]
+
+
+def test_a_fix_report(with_correctors):
+    (old,), (new,) = recorded("fix"), omrbench.fix("omr.musicxml", "mender", scan="page.png")
+    assert old["changes"] and new["format_version"] == old["format_version"]
+    assert [each["id"] for each in new["changes"]] == [each["id"] for each in old["changes"]]
+
+
+def test_the_newer_models_folders(with_correctors):
+    for name, outputs in outputs_of_newer_models().items():
+        np.testing.assert_allclose(outputs, recorded("expected")[name], atol=0.02, err_msg=name)
