@@ -1,8 +1,7 @@
-"""What a program written against omrbench can rely on, as data. It must run under every release."""
+"""What a program written against omrbench can rely on, as data."""
 
 import importlib
 import inspect
-import pkgutil
 import re
 
 import typer
@@ -10,7 +9,7 @@ import typer
 import omrbench
 from omrbench.cli import app
 
-from running import cli_json
+from running import ROOT, cli_json
 
 # Run in order, in a folder that holds `pairs`, `scanned-pairs`, `omr.musicxml`, `correct.musicxml` and its `page.png`.
 COMMANDS = (
@@ -60,31 +59,27 @@ def signature_of(found):
     return " ".join(_parameters(found)) if callable(found) else None
 
 
+def offered_names():
+    """Those in `omrbench.__all__`, and those that the docs import or give with their module."""
+    names = {f"omrbench:{name}" for name in omrbench.__all__}
+    for path in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+        text = path.read_text(encoding="utf-8")
+        for module, imported in re.findall(r"^from (omrbench[\w.]*) import (.+)$", text, re.M):
+            names |= {f"{module}:{name.strip()}" for name in imported.split(",")}
+        names |= {f"{module}:{name}" for name, module in re.findall(r"`(\w+)` \(`(omrbench[\w.]*)`\)", text)}
+    return sorted(names)
+
+
 def python_names():
-    """Every module, and each function, class, method and constant without a leading underscore."""
-    names = {}
-    for module_name in ["omrbench", *_modules()]:
-        module = importlib.import_module(module_name)
-        names[module_name] = None
-        constants = re.findall(r"^([A-Z][A-Z_]*) ?[:=]", inspect.getsource(module), re.M)
-        own = [name for name, each in vars(module).items() if getattr(each, "__module__", None) == module_name]
-        for name in {*getattr(module, "__all__", ()), *constants, *own}:
-            found = getattr(module, name)
-            if name.startswith("_"):
-                continue
-            is_code = inspect.isclass(found) or inspect.isroutine(found)
-            names[f"{module_name}:{name}"] = signature_of(found) if is_code else None
-            for member in vars(found) if inspect.isclass(found) and name in own else ():
-                if not member.startswith(("_", "model_")):
-                    names[f"{module_name}:{name}.{member}"] = signature_of(getattr(found, member))
-    return dict(sorted(names.items()))
-
-
-def _modules():
-    layers = ("support", "notation", "scans", "builders", "benchmark", "baselines", "leaderboard", "review")
-    for package in (f"omrbench.{layer}" for layer in layers if hasattr(omrbench, layer)):
-        yield package
-        yield from (each.name for each in pkgutil.walk_packages(resolve(package).__path__, f"{package}."))
+    """The signature of each name that is offered, and of each member of such a class."""
+    signatures = {}
+    for name in offered_names():
+        found = resolve(name)
+        signatures[name] = signature_of(found)
+        for member in vars(found) if inspect.isclass(found) else ():
+            if not member.startswith(("_", "model_")):
+                signatures[f"{name}.{member}"] = signature_of(getattr(found, member))
+    return signatures
 
 
 def flags(command=None, name="omrbench"):

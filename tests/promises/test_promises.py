@@ -71,6 +71,13 @@ def test_names_and_arguments():
     assert broken == []
 
 
+def test_the_next_release_records_only_what_is_offered():
+    names = interface.python_names()
+    assert {"omrbench:evaluate", "omrbench:Scan.crop", "omrbench.notation.editing.editor:edit"} <= names.keys()
+    assert "omrbench.benchmark.correctors:Correction" in names
+    assert "omrbench.benchmark.harness:stored_scores" not in names
+
+
 def test_flags():
     now = interface.flags()
     old = recorded("interface")["flags"]
