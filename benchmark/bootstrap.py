@@ -1,11 +1,11 @@
-"""Uncertainty, by a seeded bootstrap over pieces.
+"""Uncertainty, by a seeded bootstrap over works.
 
-Errors cluster within a piece, so pieces are what is resampled. With few of them, percentile intervals are too
-narrow. The spread of the resamples is therefore used as a standard error, with Student's t on the effective number
-of pieces (Kish's, from their sizes).
+Errors cluster within a work, whose movements share an engraver and a scan, so works are what is resampled. With few of
+them, percentile intervals are too narrow. The spread of the resamples is therefore used as a standard error, with
+Student's t on the effective number of works (Kish's, from their sizes).
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,23 +21,65 @@ FEW_PIECES = 10
 _SUMMED_AT_ONCE, _MEASURED_AT_ONCE = 80, 4
 
 
-def caution(count: int) -> str | None:
-    if count < 2:
-        return "This split has one piece: too few for an interval or a p-value."
-    if count < FEW_PIECES:
-        return f"This split has {count} pieces: too few for an interval to mean much."
+def counted_pieces(pieces: int, works: int | None = None) -> str:
+    """Such as `6 pieces of 4 works`. The works are left out if each piece is one."""
+    text = "one piece" if pieces == 1 else f"{pieces:,} pieces"
+    if works in (None, pieces):
+        return text
+    return f"{text} of one work" if works == 1 else f"{text} of {works:,} works"
+
+
+def caution(count: int, works: int | None = None) -> str | None:
+    independent = count if works is None else works
+    if independent < 2:
+        return f"This split has {counted_pieces(count, works)}: too few for an interval or a p-value."
+    if independent < FEW_PIECES:
+        return f"This split has {counted_pieces(count, works)}: too few for an interval to mean much."
     return None
 
 
+def smallest_p_value(works: int) -> float:
+    """The chance that one of two equally good models wins on every work. No test can claim more than that."""
+    return float(2.0 ** (1 - works))
+
+
+@dataclass(frozen=True)
+class Works:
+    """`of_piece` has the number of each piece's work, from 0."""
+
+    of_piece: list[int]
+
+    @classmethod
+    def named(cls, names: Iterable[Hashable]) -> "Works":
+        numbers: dict[Hashable, int] = {}
+        return cls([numbers.setdefault(name, len(numbers)) for name in names])
+
+    @classmethod
+    def of(cls, pieces: Sequence[ScoredPiece]) -> "Works":
+        """A row that names no work is one of its own."""
+        return cls.named(piece.row.get("work") or index for index, piece in enumerate(pieces))
+
+    @property
+    def count(self) -> int:
+        return len(set(self.of_piece))
+
+    def weights(self, resamples: int, seed: int) -> Floats:
+        """How often each piece is drawn, with its work. Row 0 is the split as it is, and all that one work gives."""
+        return resample_weights(self.count, resamples if self.count > 1 else 0, seed)[:, self.of_piece]
+
+    def sizes(self, piece_sizes: Sequence[float]) -> list[int]:
+        return [round(size) for size in np.bincount(self.of_piece, piece_sizes)]
+
+
 def resample_weights(count: int, resamples: int, seed: int) -> Floats:
-    """How often each piece is drawn. Row 0 is the split as it is. The same seed draws the same pieces in any run."""
+    """How often each work is drawn. Row 0 is the split as it is. The same seed draws the same works in any run."""
     draws = (np.array(Stream(seed, "bootstrap").uniforms(resamples * count)) * count).astype(int).reshape(-1, count)
     return np.array([np.ones(count), *(np.bincount(row, minlength=count) for row in draws)])
 
 
 def resampled_metrics(pieces: Sequence[ScoredPiece], resamples: int, seed: int) -> dict[str, Floats]:
     """Entry 0 of each array is the split as it is."""
-    weights = resample_weights(len(pieces), resamples, seed)
+    weights = Works.of(pieces).weights(resamples, seed)
     return _weighted([piece.tokens for piece in pieces], weights, token_metrics) | _weighted(
         [piece.measures for piece in pieces], weights, measure_metrics
     )
@@ -68,20 +110,22 @@ class Estimate:
     value: float
     standard_error: float
     degrees_of_freedom: float
+    least_p_value: float = 0.0
 
     @classmethod
     def of(cls, values: Floats, pieces: Sequence[ScoredPiece]) -> "Estimate | None":
-        return cls.of_sizes(values, [len(piece.tokens[0]) for piece in pieces])
+        return cls.of_sizes(values, Works.of(pieces).sizes([len(piece.tokens[0]) for piece in pieces]))
 
     @classmethod
     def of_sizes(cls, values: Floats, lengths: Sequence[int]) -> "Estimate | None":
-        """None if the metric is undefined or there is nothing to resample."""
+        """`lengths` are those of the works. None if the metric is undefined or there is nothing to resample."""
         resampled = values[1:][np.isfinite(values[1:])]
         if len(lengths) < 2 or len(resampled) < 2 or np.isnan(values[0]):
             return None
         sizes = np.array(lengths, float)
         effective = max(float(sizes.sum() ** 2 / (sizes**2).sum()), 2.0)
-        return cls(float(values[0]), float(resampled.std(ddof=1) * (effective / (effective - 1)) ** 0.5), effective - 1)
+        standard_error = float(resampled.std(ddof=1) * (effective / (effective - 1)) ** 0.5)
+        return cls(float(values[0]), standard_error, effective - 1, smallest_p_value(len(lengths)))
 
     def interval(self, lowest: float, highest: float = 1.0) -> list[float]:
         """95%, kept between `lowest` and `highest`."""
@@ -91,5 +135,6 @@ class Estimate:
     def p_value(self) -> float:
         """Two-sided, against a true value of 0."""
         if self.standard_error < 1e-12:
-            return float(abs(self.value) < 1e-12)
-        return float(2 * stdtr(self.degrees_of_freedom, -abs(self.value) / self.standard_error))
+            return 1.0 if abs(self.value) < 1e-12 else self.least_p_value
+        by_students_t = float(2 * stdtr(self.degrees_of_freedom, -abs(self.value) / self.standard_error))
+        return max(by_students_t, self.least_p_value)

@@ -1,11 +1,12 @@
 """Where a detector does well and badly. `recall` is at the threshold that gives the whole split 90% recall."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
+from ..builders.sources.source import Edition
 from ..notation.comparing.operations import OPERATIONS
 from ..notation.tokens.classes import LADDER, kept_indices
 from ..notation.tokens.grammar import parse_token
@@ -13,6 +14,7 @@ from . import metrics
 from .metrics import WORKING_RECALL, Curve
 from .scored import ScoredPiece, plain, pooled
 
+T = TypeVar("T")
 _CURVE_RECALLS = range(2, 101, 2)
 
 
@@ -37,7 +39,7 @@ def break_down(pieces: Sequence[ScoredPiece]) -> dict[str, Any]:
     rungs = {rung: per_scored_token(partial(_is_kept, dropped)) for rung, dropped in LADDER.items()}
     whole = Curve.of(labels, scores)
     return {
-        "by_piece": {piece.row["id"]: _piece_summary(piece) for piece in pieces},
+        "by_piece": {piece.row["id"]: group_summary([piece]) for piece in pieces},
         "by_class": {names[number]: summary(of_class == number) for number in np.unique(of_class)},
         "by_operation": {name: summary((operations == name) | ~labels) for name in OPERATIONS[1:]},
         "ladder": {rung: summary(kept) for rung, kept in rungs.items()},
@@ -45,6 +47,24 @@ def break_down(pieces: Sequence[ScoredPiece]) -> dict[str, Any]:
             "recall": [percent / 100 for percent in _CURVE_RECALLS],
             "precision": [plain(whole.precision_at(percent)) for percent in _CURVE_RECALLS],
         },
+    }
+
+
+def by_edition_and_genre(
+    pieces: Sequence[T],
+    sources: Sequence[str | None],
+    editions: Mapping[str, Edition],
+    summarise: Callable[[Sequence[T]], dict[str, Any]],
+) -> dict[str, Any]:
+    """Both are empty unless the config is made of `editions`. `sources` has each piece's."""
+    groups: dict[str, dict[str, list[T]]] = {"by_edition": {}, "by_genre": {}}
+    for name, edition in editions.items():
+        for piece in (piece for piece, source in zip(pieces, sources, strict=True) if source == name):
+            groups["by_edition"].setdefault(name, []).append(piece)
+            groups["by_genre"].setdefault(edition.genre, []).append(piece)
+    return {
+        breakdown: {name: {"pieces": len(members)} | summarise(members) for name, members in named.items()}
+        for breakdown, named in groups.items()
     }
 
 
@@ -62,9 +82,10 @@ def _counts(curve: Curve) -> dict[str, Any]:
     }
 
 
-def _piece_summary(piece: ScoredPiece) -> dict[str, Any]:
-    """At the piece's own 90% recall, as in the thesis's Table 6.7."""
-    curve = Curve.of(*piece.tokens)
-    measured = metrics.token_metrics(curve) | metrics.measure_metrics(Curve.of(*piece.measures))
+def group_summary(pieces: Sequence[ScoredPiece]) -> dict[str, Any]:
+    """At the 90% recall of these pieces alone, as in the thesis's Table 6.7."""
+    curve = Curve.of(*pooled([piece.tokens for piece in pieces]))
+    by_measure = Curve.of(*pooled([piece.measures for piece in pieces]))
+    measured = metrics.token_metrics(curve) | metrics.measure_metrics(by_measure)
     other_recalls = [f"precision_at_{percent}" for percent in metrics.RECALLS if percent != WORKING_RECALL]
     return _counts(curve) | {name: plain(value) for name, value in measured.items() if name not in other_recalls}

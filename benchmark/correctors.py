@@ -84,9 +84,10 @@ def checked_tokens(output: Any, given: Sequence[str], whose: str) -> list[str]:
 
 def load_model(model: Any) -> Detector:
     """A corrector if it has `correct` and no `predict`, or is a function of that name. Otherwise a detector."""
-    if isinstance(model, Detector):
-        return model
-    name, target, spec = find_model(model)
+    return model if isinstance(model, Detector) else as_model(*find_model(model))
+
+
+def as_model(name: str, target: Any, spec: str | None) -> Detector:
     corrects = getattr(target, "__name__", None) == CORRECTS or callable(getattr(target, CORRECTS, None))
     kind = Corrector if corrects and not hasattr(target, Detector.method) else Detector
     return kind(name, target, spec).checked()

@@ -1,8 +1,8 @@
 """Finds a detector and calls it safely.
 
-A detector is a function, or an object with `predict`, from one piece's tokens to one float per token. If it names a
-`scan` parameter, it is given the pages too. If it has `fit`, that is first given the train split. It may declare
-`name`, `training_data`, `parameter_count`, `weights_hash` and `seed`, and the `reader` that it wants its pages read by.
+A detector is a function, or an object with `predict`, from one piece's tokens to one float per token or per measure.
+If it names a `scan` parameter, it is given the pages too. If it has `fit`, that is first given the train split. It may
+declare `name`, `training_data`, `parameter_count`, `weights_hash` and `seed`, and the `reader` of its pages.
 """
 
 import importlib
@@ -27,16 +27,17 @@ from ..support.errors import DetectorError
 from ..support.plugins import is_bundled as is_bundled
 from ..support.plugins import registered_in
 from ..support.progress import say
+from .measure_scores import spread_over_tokens
 from .metrics import Floats
 
-GROUP, CORRECTOR_GROUP = "omrbench.detectors", "omrbench.correctors"
-CORRECTS = "correct"
+GROUP, CORRECTOR_GROUP, ENGINE_GROUP = "omrbench.detectors", "omrbench.correctors", "omrbench.engines"
+CORRECTS, TRANSCRIBES = "correct", "transcribe"
 CHECKPOINT_GROUP = "omrbench.checkpoints"
 _PROTOCOL = "A detector is a function, or an object with `predict`, from a list of tokens to one float per token."
 
 
 @contextmanager
-def _blaming(what: str) -> Iterator[None]:
+def blaming(what: str) -> Iterator[None]:
     """Reports an exception in a user's code by its cause and its line."""
     try:
         yield
@@ -91,7 +92,7 @@ class Detector:
 
     def fit(self, train: Sequence[dict[str, Any]], config: str = "the data") -> None:
         if self.can_fit:
-            with _blaming(f"{self.name} failed to fit the train split of {config}"):
+            with blaming(f"{self.name} failed to fit the train split of {config}"):
                 self.target.fit(train)
 
     def _parameter(self, name: str) -> inspect.Parameter | None:
@@ -117,7 +118,7 @@ class Detector:
     def call(self, tokens: Sequence[str], piece: str, scan: Any, **options: Any) -> Any:
         if scan is None and self.needs_pages:
             raise DetectorError(f"{self.name} needs the pages of {piece}. Give them with --scan.")
-        with _blaming(f"{self.name} failed on {piece}"):
+        with blaming(f"{self.name} failed on {piece}"):
             options |= {"scan": scan} if scan is not None and self.takes_pages else {}
             output = self.function(list(tokens), **options)
             return list(output) if isinstance(output, Iterator) else output
@@ -127,14 +128,14 @@ class Detector:
         output = self.call(tokens, piece, scan)
         if getattr(self.function, "__name__", None) != self.method and looks_like_tokens(output, tokens):
             raise GaveTokens(f"{self.name} on {piece}: gave tokens, as a corrector does. Give one float per token.")
-        return checked_scores(output, len(tokens), f"{self.name} on {piece}")
+        return checked_scores(output, len(tokens), f"{self.name} on {piece}", tokens)
 
     def predict_for_review(self, tokens: Sequence[str], piece: str, scan: Any = None) -> Floats:
         """The scores to show a person, which a detector may amend in `for_review`."""
         scores = self.predict(tokens, piece, scan)
         if not hasattr(self.target, "for_review"):
             return scores
-        with _blaming(f"{self.name} failed on {piece}"):
+        with blaming(f"{self.name} failed on {piece}"):
             amended = self.target.for_review(list(tokens), scores)
         return checked_scores(amended, len(tokens), f"{self.name} on {piece}")
 
@@ -143,7 +144,7 @@ class Detector:
             value = getattr(self.target, name, None)
             return None if value is None else kind(value)
 
-        with _blaming(f"{self.name} declares an attribute that cannot be recorded"):
+        with blaming(f"{self.name} declares an attribute that cannot be recorded"):
             data = getattr(self.target, "training_data", None)
             return {
                 "name": self.name,
@@ -165,7 +166,8 @@ def _without_tensors(output: Any) -> Any:
     return output
 
 
-def checked_scores(output: Any, count: int, whose: str) -> Floats:
+def checked_scores(output: Any, count: int, whose: str, tokens: Sequence[str] | None = None) -> Floats:
+    """One for each of `count` tokens. Given those `tokens`, it takes one score for each measure too."""
     try:
         scores = np.asarray(_without_tensors(output))
     except (ValueError, TypeError, RuntimeError):
@@ -174,7 +176,12 @@ def checked_scores(output: Any, count: int, whose: str) -> Floats:
         got = f"an array of shape {scores.shape}" if scores.ndim > 1 else "something other than a list of numbers"
         raise DetectorError(f"{whose}: gave {got}. Give one float per token.")
     if len(scores) != count:
-        raise DetectorError(f"{whose}: gave {len(scores)} scores for {count} tokens. Give one float per token.")
+        spread = spread_over_tokens(scores, tokens) if tokens else None
+        if spread is None:
+            raise DetectorError(
+                f"{whose}: gave {len(scores)} scores for {count} tokens. Give one float per token, or per measure."
+            )
+        scores = spread
     unusable = np.flatnonzero(~np.isfinite(scores))
     if len(unusable):
         value = "NaN" if np.isnan(scores[unusable[0]]) else "infinite"
@@ -197,9 +204,13 @@ def registered_correctors() -> dict[str, EntryPoint]:
     return registered_in(CORRECTOR_GROUP)
 
 
+def registered_engines() -> dict[str, EntryPoint]:
+    return registered_in(ENGINE_GROUP)
+
+
 def registered_models() -> dict[str, EntryPoint]:
-    """Detectors and correctors. A bundled name always means the bundled one."""
-    points = [*registered_correctors().values(), *registered().values()]
+    """Detectors, correctors and engines. A bundled name always means the bundled one."""
+    points = [*registered_engines().values(), *registered_correctors().values(), *registered().values()]
     return {point.name: point for point in sorted(points, key=is_bundled)}
 
 
@@ -209,26 +220,34 @@ def load_detector(detector: Any) -> Detector:
 
 
 def find_model(model: Any, wanted: str = Detector.method) -> tuple[str, Any, str | None]:
-    """Its name, its object and its spec. Of a module that has both kinds, the one with the `wanted` method."""
+    """Its name, its object and its spec. Of a module that has several kinds, the one with the `wanted` method."""
     spec = os.fspath(model) if isinstance(model, str | os.PathLike) else None
     target, name = (model, getattr(model, "__name__", type(model).__name__)) if spec is None else _find(spec)
     if isinstance(target, ModuleType):
-        corrects = wanted == CORRECTS or not (hasattr(target, "detector") or hasattr(target, Detector.method))
-        target = getattr(target, "corrector" if corrects else "detector", target)
+        target = _model_in(target, wanted)
     if inspect.isclass(target):
-        with _blaming(f"{name} cannot be made without arguments"):
+        with blaming(f"{name} cannot be made without arguments"):
             target = target()
     declared = getattr(target, "name", None)
     is_named = spec is not None and (spec in registered_models() or Path(spec).is_dir())
     return declared if isinstance(declared, str) and not is_named else name, target, spec
 
 
+def _model_in(module: ModuleType, wanted: str) -> Any:
+    """Its `detector`, `corrector` or `transcriber`, or the module itself if that has the function."""
+    holders = {Detector.method: "detector", CORRECTS: "corrector", TRANSCRIBES: "transcriber"}
+    for method in (wanted, *holders):
+        if hasattr(module, holders[method]) or hasattr(module, method):
+            return getattr(module, holders[method], module)
+    return module
+
+
 def _find(spec: str) -> tuple[Any, str]:
     if point := registered_models().get(spec):
-        kind = "corrector" if point.group == CORRECTOR_GROUP else "detector"
+        kind = {CORRECTOR_GROUP: "corrector", ENGINE_GROUP: "engine"}.get(point.group, "detector")
         if Path(f"{spec}.py").is_file():
             say(f"Using the registered {kind} {spec}. For the file here, write {spec}.py.")
-        with _blaming(f"The registered {kind} {spec} cannot be loaded"):
+        with blaming(f"The registered {kind} {spec} cannot be loaded"):
             return point.load(), spec
     if Path(spec).is_dir() and not Path(spec, "__init__.py").exists() and not Path(f"{spec}.py").is_file():
         (point,) = entry_points(group=CHECKPOINT_GROUP, name="omrbench")
@@ -236,7 +255,7 @@ def _find(spec: str) -> tuple[Any, str]:
     source, _, attribute = spec.rpartition(":")
     if not source or not attribute.replace(".", "_").isidentifier():
         source, attribute = spec, ""
-    with _blaming(f"{spec} cannot be loaded"):
+    with blaming(f"{spec} cannot be loaded"):
         found: Any = _import(source)
         for part in filter(None, attribute.split(".")):
             found = getattr(found, part)
@@ -263,6 +282,6 @@ def _import(source: str) -> ModuleType:
                 raise
     raise DetectorError(
         f"There is no detector {source!r}. Give one of {', '.join(registered())}; a corrector "
-        f"({', '.join(registered_correctors())}); a Python file; package.module:name; a checkpoint folder; "
-        "a predictions file (.parquet, .jsonl, .csv); or a folder of corrected scores."
+        f"({', '.join(registered_correctors())}); an engine ({', '.join(registered_engines())}); a Python file; "
+        "package.module:name; a checkpoint folder; a predictions file (.parquet, .jsonl, .csv); or a folder of scores."
     )

@@ -24,3 +24,12 @@ def library_versions() -> dict[str, str]:
         with suppress(metadata.PackageNotFoundError):
             versions[name] = metadata.version(name)
     return versions
+
+
+def speed_of(fit_seconds: float, predict_seconds: float, tokens: int) -> dict[str, float]:
+    speed = {
+        "fit_seconds": fit_seconds,
+        "predict_seconds": predict_seconds,
+        "tokens_per_second": tokens / max(predict_seconds, 1e-9),
+    }
+    return {key: round(value, 2) for key, value in speed.items()}

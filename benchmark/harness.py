@@ -1,4 +1,4 @@
-"""Runs a detector or a corrector over configs and scores it."""
+"""Runs a detector, a corrector or an engine over configs and scores it."""
 
 import os
 import platform
@@ -9,29 +9,32 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from ..builders.configs import DATASET_VERSION
+from ..builders.configs import DATASET_VERSION, editions_of
 from ..builders.loading import DataSource
 from ..builders.pages import reader_for, scan_of
 from ..builders.store import StoredConfig
-from ..notation.formats.convert import SCORE_SUFFIXES
 from ..support.clock import working_time
 from ..support.errors import InputError
 from ..support.files import atomic_file, make_folder, write_json
-from ..support.progress import track
+from ..support.progress import track as with_progress
 from ..support.version import VERSION
 from ..support.workers import shared_workers
 from . import predictions
-from .correction.handed_in import HandedIn, ScoreFolder, TokensFile, holds_a_model
+from .correction.handed_in import HandedIn, Recorded
+from .correction.omr_ned import require_musicdiff
 from .correction.running import CorrectionRun
-from .correctors import Corrector, load_model
-from .detectors import Detector, GaveTokens, registered_models, seed_everything
-from .environment import hardware, library_versions
+from .correctors import Corrector
+from .detectors import Detector, GaveTokens, seed_everything
+from .environment import hardware, library_versions, speed_of
+from .opening import Scorer, describe_scorer, open_scorer
 from .predictions import Predictions, ScoreTable
 from .results import CORRECTION, DETECTION, PREDICTIONS, RESULT, Result
 from .scored import COLUMNS, ScoredPiece
 from .scoring import score_config
 from .suite import ANY_PAGES, choose_configs, reachable
 from .suiting import why_unsuited
+from .tracks import TRANSCRIPTION
+from .transcription import Engine, TranscriptionRun
 
 DEFAULT_RESAMPLES = 1000
 
@@ -47,33 +50,42 @@ def evaluate(
     training_data: Sequence[str] | None = None,
     seed: int = 0,
     resamples: int = DEFAULT_RESAMPLES,
+    track: str | None = None,
+    sound: bool = True,
+    omr_ned: bool = False,
 ) -> dict[str, Any]:
     """Returns the result as in a result file, and writes a run folder if `out` is given.
 
     With no `configs`, runs the suite, or the configs that a predictions file covers. `data` is a dataset folder or a
-    Hub id. `name` and `training_data` override what the detector declares. `detector` may also be a corrector, or
-    corrections that were made elsewhere.
+    Hub id. `name` and `training_data` override what the detector declares. `detector` may also be a corrector, an
+    engine or a folder of scores. Those are taken for corrections, unless `track` is `transcription`. Without `sound`,
+    only their tokens are scored. `omr_ned` needs musicdiff, and is slow.
     """
     if split not in ("test", "validation") or resamples < 0:
         raise InputError(
             f"Cannot score the split {split!r} with {resamples} resamples. Choose test or validation, and 0 or more."
         )
     location = None if data is None else str(Path(data).resolve()) if Path(data).exists() else os.fspath(data)
-    scorer = _open(detector)
+    named_track = track
+    scorer, track = open_scorer(detector, track)
+    if omr_ned:
+        _check_omr_ned(track, sound)
     source = DataSource(location, needs_train=isinstance(scorer, Detector) and scorer.can_fit)
     if not isinstance(scorer, Detector) and not configs:
         configs = scorer.configs(split) if isinstance(scorer, Predictions) else scorer.configs(split, source.names())
-        if not configs:
+        if not configs and not isinstance(scorer, Recorded):
             raise InputError(f"{scorer.path}: has no row of the {split} split. Add them, or choose another --split.")
     names = choose_configs(source, configs, isinstance(scorer, Detector) and scorer.takes_pages)
+    if isinstance(scorer, Engine) and not configs:
+        names = [each for each in names if why_unsuited(scorer, source, each) is None] or names
     not_run = _unsuited(scorer, source, names) if isinstance(scorer, Detector) else {}
     if out is not None:
-        if not isinstance(scorer, Detector) and scorer.path.resolve() == Path(out, PREDICTIONS).resolve():
+        if not isinstance(scorer, Detector | Recorded) and scorer.path.resolve() == Path(out, PREDICTIONS).resolve():
             raise InputError(f"{scorer.path}: is the input, and this run would replace it. Choose another --out.")
         make_folder(Path(out))
     unreachable: dict[str, str] = {}
     wanted = [each for each in names if each not in not_run]
-    run, scored = _run_of(scorer, split, seed, resamples), {}
+    run, scored = _run_of(scorer, track, split, seed, resamples, sound, omr_ned), {}
     with shared_workers():
         for each, stored in reachable(source, wanted, None if configs else unreachable):
             if split not in stored.manifest.splits:
@@ -83,34 +95,32 @@ def evaluate(
             try:
                 scored[each] = run.score(each, stored)
             except GaveTokens:
-                if run.table or not isinstance(scorer, Detector):
+                if run.table or named_track or not isinstance(scorer, Detector):
                     raise
-                run = _run_of(Corrector(scorer.name, scorer.target, scorer.spec), split, seed, resamples)
+                corrector, track = Corrector(scorer.name, scorer.target, scorer.spec), CORRECTION
+                run = _run_of(corrector, track, split, seed, resamples, sound, omr_ned)
                 scored[each] = run.score(each, stored)
-    corrects = isinstance(run, CorrectionRun)
     not_run |= unreachable
 
-    described = _describe(scorer) | ({"name": name} if name else {})
+    described = describe_scorer(scorer) | ({"name": name} if name else {})
     described |= {"training_data": list(training_data)} if training_data else {}
-    options = [("--config", each) for each in (names if configs else ())] + [
-        (flag, str(value))
-        for flag, value, default in (
-            ("--split", split, "test"),
-            ("--data", data, None),
-            ("--seed", seed, 0),
-            ("--resamples", resamples, DEFAULT_RESAMPLES),
-        )
-        if value != default
-    ]
+    options = [word for each in (names if configs else ()) for word in ("--config", each)]
+    for flag, value, default in (
+        ("--track", named_track, None),
+        ("--split", split, "test"),
+        ("--data", data, None),
+        ("--seed", seed, 0),
+        ("--resamples", resamples, DEFAULT_RESAMPLES),
+    ):
+        if value != default:
+            options += [flag, str(value)]
+    options += [flag for flag, is_given in (("--no-sound", not sound), ("--omr-ned", omr_ned)) if is_given]
     result = Result.model_validate(
         {
-            "track": CORRECTION if corrects else DETECTION,
+            "track": track,
             "created": datetime.now(UTC).isoformat(timespec="seconds"),
             "detector": described,
-            "command": described["spec"]
-            and shlex.join(
-                ["omrbench", "evaluate", described["spec"], *(word for option in options for word in option)]
-            ),
+            "command": described["spec"] and shlex.join(["omrbench", "evaluate", described["spec"], *options]),
             "data": location,
             "dataset_version": DATASET_VERSION,
             "split": split,
@@ -132,7 +142,8 @@ def evaluate(
     if out is not None:
         # Both are complete before either replaces the files of an earlier run.
         with atomic_file(Path(out, RESULT)) as result_file, atomic_file(Path(out, PREDICTIONS)) as predictions_file:
-            predictions.write_predictions(predictions_file, run.table, corrects)
+            files = None if isinstance(run, _Run) else run.files
+            predictions.write_predictions(predictions_file, run.table, track != DETECTION, files, track)
             write_json(result_file, content)
     return content
 
@@ -148,40 +159,31 @@ def _unsuited(model: Detector, source: DataSource, names: Sequence[str]) -> dict
     return found
 
 
-def _open(detector: Any) -> Detector | Predictions | HandedIn:
-    if isinstance(detector, str | os.PathLike) and detector not in registered_models():
-        path = Path(detector)
-        if path.suffix.lower() in predictions.SUFFIXES and not path.is_dir():
-            detector = predictions.read_predictions(path)
-        elif ScoreFolder.is_one(path):
-            return ScoreFolder(path)
-        elif path.is_dir() and not holds_a_model(path) and not (path / "model.json").exists():
-            raise InputError(
-                f"{path}: holds neither scores ({', '.join(SCORE_SUFFIXES)}) nor a trained model. Give a folder of "
-                "corrected scores, a folder from `omrbench train`, or a predictions file."
-            )
-    if isinstance(detector, Predictions):
-        return TokensFile(detector) if detector.holds_tokens else detector
-    return load_model(detector)
-
-
-def _run_of(scorer: Detector | Predictions | HandedIn, split: str, seed: int, resamples: int) -> "_Run | CorrectionRun":
-    if isinstance(scorer, Corrector | TokensFile | ScoreFolder):
-        return CorrectionRun(scorer, split, seed, resamples)
+def _run_of(
+    scorer: Scorer, track: str, split: str, seed: int, resamples: int, sound: bool, omr_ned: bool
+) -> "_Run | CorrectionRun | TranscriptionRun":
+    if track == TRANSCRIPTION:
+        assert isinstance(scorer, Engine | HandedIn)
+        return TranscriptionRun(scorer, split, seed, resamples, with_sound=sound, with_omr_ned=omr_ned)
+    if track == CORRECTION:
+        assert isinstance(scorer, Corrector | HandedIn)
+        return CorrectionRun(scorer, split, seed, resamples, with_sound=sound, with_omr_ned=omr_ned)
+    assert isinstance(scorer, Detector | Predictions)
     return _Run(scorer, split, seed, resamples)
 
 
-def _describe(scorer: Detector | Predictions | HandedIn) -> dict[str, Any]:
-    return (
-        scorer.describe()
-        if isinstance(scorer, Detector)
-        else {"name": scorer.path.resolve().stem, "spec": str(scorer.path)}
-    )
+def _check_omr_ned(track: str, sound: bool) -> None:
+    if track == DETECTION:
+        raise InputError("OMR-NED compares files, and a detector writes none. Leave out --omr-ned.")
+    if not sound:
+        raise InputError("--no-sound scores the tokens alone, and OMR-NED compares files. Give one of them.")
+    require_musicdiff()
 
 
 def stored_scores(stored_predictions: Predictions, name: str, stored: StoredConfig, split: str) -> list[ScoredPiece]:
     rows = list(stored.read(split, COLUMNS))
-    scores = stored_predictions.scores(name, split, {row["id"]: len(row["tokens"]) for row in rows})
+    tokens = {row["id"]: row["tokens"] for row in rows}
+    scores = stored_predictions.scores(name, split, {piece: len(each) for piece, each in tokens.items()}, tokens)
     return [ScoredPiece.of(row, each) for row, each in zip(rows, scores, strict=True)]
 
 
@@ -199,10 +201,12 @@ class _Run:
         if isinstance(self.scorer, Predictions):
             given = [each for each in splits if each == self.split or (name, each) in self.scorer.table]
             pieces = {each: stored_scores(self.scorer, name, stored, each) for each in given}
-            self.table |= {(name, each): self.scorer.table[name, each] for each in given}
+            for each in given:
+                self.table[name, each] = {piece.row["id"]: piece.scores for piece in pieces[each]}
         else:
             pieces, speed = self._predict(self.scorer, name, stored, splits)
-        scored = score_config(pieces[self.split], pieces.get("validation", []), self.resamples, self.seed)
+        validation = pieces.get("validation", [])
+        scored = score_config(pieces[self.split], validation, self.resamples, self.seed, editions_of(name))
         # Nothing shows whether a predictions file was made from the pages, so it is counted with those that were.
         used_pages = stored.has_pages and (isinstance(self.scorer, Predictions) or self.scorer.takes_pages)
         reader = (
@@ -221,7 +225,7 @@ class _Run:
         pieces: dict[str, list[ScoredPiece]] = {}
         for split in splits:
             seed_everything(self.seed + (split == "validation"))  # a split scores the same whichever was asked for
-            for row in track(
+            for row in with_progress(
                 stored.read(split, COLUMNS + ["pages"] * with_pages), f"{detector.name} on {name} {split}"
             ):
                 started = working_time()
@@ -234,9 +238,4 @@ class _Run:
                 seconds, tokens = seconds + working_time() - started, tokens + len(scores)
                 self.table.setdefault((name, split), {})[row["id"]] = scores
                 pieces.setdefault(split, []).append(ScoredPiece.of(row, scores))
-        speed = {
-            "fit_seconds": fit_seconds,
-            "predict_seconds": seconds,
-            "tokens_per_second": tokens / max(seconds, 1e-9),
-        }
-        return pieces, {key: round(value, 2) for key, value in speed.items()}
+        return pieces, speed_of(fit_seconds, seconds, tokens)

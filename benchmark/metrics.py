@@ -16,7 +16,8 @@ from numpy.typing import ArrayLike, NDArray
 from ..support.errors import InputError
 
 Floats = NDArray[np.float64]
-METRIC_VERSION = 1
+# Version 2 resamples works, and charges a corrector for extra measures but not for other music on the pages.
+METRIC_VERSION = 2
 RECALLS = (80, 90, 95, 99)
 WORKING_RECALL = 90
 # The share of correction time spent comparing, at the Keystroke-Level Model's two estimates.

@@ -1,7 +1,8 @@
 """Predictions files, through which a detector in any language takes part.
 
-Parquet, JSON Lines or CSV, with `config`, `split` and `id`, and either a `scores` list or a row per token with
-`index` and `score`. A corrector's file has no scores, and a `tokens` list or a row per token with `index` and `token`.
+Parquet, JSON Lines or CSV, with `config`, `split` and `id`, and either a `scores` list, a row per token with `index`
+and `score`, or a row per measure with `measure`, `staff` and `score`. A corrector's file has no scores, and a `tokens`
+list or a row per token with `index` and `token`. That of a run also holds each score `file` that was heard.
 """
 
 import json
@@ -9,26 +10,32 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..builders.catalogue import SPLITS
+from ..notation.score_file import ScoreFile
 from ..support.errors import InputError
 from ..support.files import atomic_file
 from ..support.tables import spreadsheet_text
 from .detectors import checked_scores
+from .measure_scores import in_order_of_measures
 from .metrics import Floats
 from .spreadsheet import Numbers, column_name, read_rows, read_text
+from .tracks import TRANSCRIPTION
 
 FORMAT_VERSION = 1
 KEYS = ("config", "split", "id")
 SUFFIXES = (".parquet", ".jsonl", ".ndjson", ".json", ".csv", ".tsv", ".txt", ".xlsx", ".xls")
-_VERSION_KEY = b"omrbench_format_version"
-_SHAPE = "Each row needs config, split and id, and either scores or index and score (for a corrector, tokens)."
+_VERSION_KEY, _TRACK_KEY = b"omrbench_format_version", b"omrbench_track"
+_SHAPE = (
+    "Each row needs config, split and id, and either scores or index and score (for a corrector, tokens). "
+    "A row per measure has measure, staff and score."
+)
 
 # By config and split, then by piece.
 ScoreTable = dict[tuple[str, str], dict[str, Any]]
@@ -39,6 +46,8 @@ class Predictions:
     path: Path
     table: ScoreTable
     holds_tokens: bool = False
+    files: ScoreTable = field(default_factory=dict)
+    track: str | None = None  # that of the run which wrote it
 
     def configs(self, split: str) -> list[str]:
         return [config for config, each in self.table if each == split]
@@ -48,8 +57,10 @@ class Predictions:
         as_exported = {spreadsheet_text(piece): piece for piece in ids}
         return {as_exported.get(piece, piece): each for piece, each in self.table.get((config, split), {}).items()}
 
-    def scores(self, config: str, split: str, lengths: Mapping[str, int]) -> list[Floats]:
-        """In the order of `lengths`, which maps each piece of the split to its token count."""
+    def scores(
+        self, config: str, split: str, lengths: Mapping[str, int], tokens: Mapping[str, Sequence[str]] | None = None
+    ) -> list[Floats]:
+        """In the order of `lengths`, which has each piece's token count. Scores by measure need its `tokens` too."""
         given = self.pieces(config, split, lengths)
         unknown = [piece for piece in given if piece not in lengths]
         missing = [piece for piece in lengths if piece not in given]
@@ -64,10 +75,22 @@ class Predictions:
                 "Score every piece that `omrbench export` lists, under the same id"
                 + ("." if "".join(unknown).isascii() else ", and save the file as UTF-8.")
             )
-        return [
-            checked_scores(given[piece], lengths[piece], f"{self.path} on {config} {split} {piece}")
-            for piece in lengths
-        ]
+        checked = []
+        for piece, length in lengths.items():
+            scores, piece_tokens = given[piece], tokens[piece] if tokens else None
+            whose = f"{self.path} on {config} {split} {piece}"
+            if isinstance(scores, _ByMeasure) and piece_tokens:
+                scores = in_order_of_measures(scores, piece_tokens, whose)
+            checked.append(checked_scores(scores, length, whose, piece_tokens))
+        return checked
+
+
+class _ByMeasure(dict[tuple[int, int | None], Any]):
+    """One piece's scores, by measure and staff."""
+
+
+def _is_whole(value: Any) -> TypeGuard[float]:
+    return isinstance(value, int | float) and value % 1 == 0
 
 
 def named_pieces(ids: Sequence[str]) -> str:
@@ -76,6 +99,7 @@ def named_pieces(ids: Sequence[str]) -> str:
 
 def read_predictions(path: Path) -> Predictions:
     table: ScoreTable = defaultdict(dict)
+    files: ScoreTable = defaultdict(dict)
     by_token: defaultdict[tuple[str, str, str], dict[int, Any]] = defaultdict(dict)
     rows = list(_rows(path))
     columns = {key for _, row in rows for key in row}
@@ -89,16 +113,25 @@ def read_predictions(path: Path) -> Predictions:
         if split not in SPLITS:
             raise InputError(f"{path}, {place}: the split {row['split']!r} is unknown. Use {', '.join(SPLITS)}.")
         pieces, index = table[config, split], row.get("index")
+        measure, staff, has_one = row.get("measure"), row.get("staff"), row.get(one, "") != ""
+        if isinstance(row.get("file"), bytes):
+            files[config, split][piece] = ScoreFile(f"{path}, {place}{row.get('file_suffix') or '.xml'}", row["file"])
         if row.get(many) is not None:
             repeated = piece in pieces or (config, split, piece) in by_token
             pieces[piece] = row[many]
-        elif isinstance(index, int | float) and index % 1 == 0 and row.get(one, "") != "":
+        elif _is_whole(index) and has_one:
             repeated = piece in pieces or index in by_token[config, split, piece]
             by_token[config, split, piece][int(index)] = row[one]
+        elif _is_whole(measure) and (staff is None or _is_whole(staff)) and has_one and not holds_tokens:
+            so_far = pieces.setdefault(piece, _ByMeasure())
+            where = int(measure), None if staff is None else int(staff)
+            repeated = not isinstance(so_far, _ByMeasure) or where in so_far or (config, split, piece) in by_token
+            if not repeated:
+                so_far[where] = row[one]
         else:
             raise InputError(f"{path}, {place}: has no {many} for {piece}. {_SHAPE}")
         if repeated:
-            raise InputError(f"{path}, {place}: repeats {config} {split} {piece}. Give each piece and token once.")
+            raise InputError(f"{path}, {place}: repeats {config} {split} {piece}. Give each piece and score once.")
     for (config, split, piece), scores in by_token.items():
         gap = next((index for index in range(len(scores)) if index not in scores), None)
         if gap is not None:
@@ -109,13 +142,23 @@ def read_predictions(path: Path) -> Predictions:
         table[config, split][piece] = [scores[index] for index in range(len(scores))]
     if not table:
         raise InputError(f"{path}: holds no predictions. {_SHAPE}")
-    return Predictions(path, dict(table), holds_tokens)
+    return Predictions(path, dict(table), holds_tokens, dict(files), _track_of(path) if holds_tokens else None)
+
+
+def _is_parquet(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4) == b"PAR1" or path.suffix.lower() == ".parquet"
+
+
+def _track_of(path: Path) -> str | None:
+    """An engine's run says so, or its files would be taken for corrections."""
+    metadata = (pq.read_schema(path).metadata or {}) if _is_parquet(path) else {}
+    return TRANSCRIPTION if metadata.get(_TRACK_KEY) == TRANSCRIPTION.encode() else None
 
 
 def _rows(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
     try:
-        with path.open("rb") as file:
-            is_parquet = file.read(4) == b"PAR1" or path.suffix.lower() == ".parquet"
+        is_parquet = _is_parquet(path)
         is_json = path.suffix.lower() in (".jsonl", ".ndjson", ".json")
         yield from _parquet_rows(path) if is_parquet else _json_rows(path) if is_json else _csv_rows(path)
     except (OSError, pa.ArrowException) as error:
@@ -161,6 +204,8 @@ def _csv_rows(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
 
     readers: dict[str, Callable[[str], Any]] = {
         "index": numbers.whole,
+        "measure": numbers.whole,
+        "staff": numbers.whole,
         "score": numbers.decimal,
         "scores": number_list,
         "token": str,
@@ -171,7 +216,8 @@ def _csv_rows(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
         row |= {"score": ""} if cells.keys() & {"score", "scores"} else {}  # even if empty, it marks a detector's file
         for column, read in readers.items():
             try:
-                if cells.get(column):
+                is_needed = column not in ("measure", "staff") or not (cells.get("index") or cells.get("scores"))
+                if cells.get(column) and is_needed:
                     row[column] = read(cells[column])
             except ValueError as error:
                 raise InputError(
@@ -180,11 +226,20 @@ def _csv_rows(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
         yield f"line {line}", row
 
 
-def write_predictions(path: Path, table: ScoreTable, holds_tokens: bool = False) -> None:
-    rows = [(*key, piece, scores) for key, pieces in table.items() for piece, scores in pieces.items()]
-    values = ("tokens", pa.list_(pa.string())) if holds_tokens else ("scores", pa.list_(pa.float64()))
-    schema = pa.schema([*((key, pa.string()) for key in KEYS), values], {_VERSION_KEY: str(FORMAT_VERSION)})
+def write_predictions(
+    path: Path, table: ScoreTable, holds_tokens: bool = False, files: ScoreTable | None = None, track: str = ""
+) -> None:
+    """`files` has the score files that go with the tokens."""
+    name, kind = ("tokens", pa.string()) if holds_tokens else ("scores", pa.float64())
+    columns = [*((key, pa.string()) for key in KEYS), (name, pa.list_(kind))]
+    if files and any(files.values()):
+        columns += [("file", pa.large_binary()), ("file_suffix", pa.string())]
+    rows = []
+    for (config, split), pieces in table.items():
+        for piece, values in pieces.items():
+            rows.append({"config": config, "split": split, "id": piece, name: values})
+            if file := (files or {}).get((config, split), {}).get(piece):
+                rows[-1] |= {"file": file.content, "file_suffix": file.suffix}
+    schema = pa.schema(columns, {_VERSION_KEY: str(FORMAT_VERSION), _TRACK_KEY: track})
     with atomic_file(path) as scratch:
-        pq.write_table(
-            pa.table([list(column) for column in zip(*rows, strict=True)], schema=schema), scratch, compression="zstd"
-        )
+        pq.write_table(pa.Table.from_pylist(rows, schema), scratch, compression="zstd")

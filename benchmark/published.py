@@ -5,7 +5,9 @@ from dataclasses import dataclass
 NOTE = (
     "Published rows are from T. de Reuse, Detecting Errors in Optical Music Recognition Output with Machine Learning "
     "(McGill, 2024), Tables 6.3 and 6.5. Its code cuts or pads the labels to the reference's length and scores the "
-    "padding as correct tokens. omrbench does neither, so the figures are close to comparable, not identical."
+    "padding as correct tokens. omrbench does neither. The test pieces differ too: its Table 6.6 has Grieg and "
+    "Hensel in test, and its published file, whose split omrbench keeps, has them in train. So those rows are only "
+    "a rough guide."
 )
 _KEYS = ("ap", "normalized_recall", "precision_at_90")
 
@@ -18,6 +20,7 @@ class Published:
     pass1: tuple[float, float, float]
     label: str | None = None
     parameter_count: int = 8_085_761
+    training_data: tuple[str, ...] = ("thesis train",)
 
     @property
     def metrics(self) -> dict[str, dict[str, float]]:
@@ -32,7 +35,7 @@ PUBLISHED = {
     "lstm": Published((0.75, 0.84, 0.37), (0.36, 0.78, 0.08), "LSTM", 4_408_321),
     "ut": Published((0.23, 0.50, 0.23), (0.06, 0.51, 0.06), "UT", 4_931_841),
     "transformer": Published((0.21, 0.46, 0.23), (0.06, 0.51, 0.06), "Transformer", 15_964_161),
-    "knn": Published((0.25, 0.53, 0.23), (0.09, 0.51, 0.08), "KNN", 0),
+    "knn": Published((0.25, 0.53, 0.23), (0.09, 0.51, 0.08), "KNN", 0, ()),
     "half-rate": Published((0.73, 0.87, 0.38), (0.26, 0.78, 0.08)),
     "confusion": Published((0.74, 0.87, 0.38), (0.26, 0.76, 0.08)),
     "uniform": Published((0.72, 0.85, 0.38), (0.24, 0.78, 0.08)),

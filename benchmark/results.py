@@ -1,5 +1,6 @@
 """The result file, and the run folder that holds it beside the predictions."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -9,34 +10,22 @@ from ..builders.configs import CONFIGS
 from ..support.errors import InputError
 from ..support.files import read_versioned_json
 from .correction import metrics as correction
+from .editions import seen_editions
 from .metrics import METRIC_VERSION
-from .suite import NEVER_RANKED, UNSUITED
+from .suite import NEVER_RANKED, UNSUITED, WITH_SOUND
+from .tracks import CORRECTION as CORRECTION
+from .tracks import DETECTION as DETECTION
+from .tracks import DETECTION_METRICS, OMR_NED, RANGES, TRACKS
 
 FORMAT_VERSION = 1
-DETECTION, CORRECTION = "detection", "correction"
 RESULT, PREDICTIONS = "result.json", "predictions.parquet"
-METRICS = {
-    "ap": "AP",
-    "normalized_recall": "Normalized recall",
-    "mcc": "MCC",
-    "precision_at_80": "Precision at 80",
-    "precision_at_90": "Precision at 90",
-    "precision_at_95": "Precision at 95",
-    "precision_at_99": "Precision at 99",
-    "marked_at_90": "Marked at 90",
-    "time_saved_low": "Time saved, low",
-    "time_saved_high": "Time saved, high",
-    "measure_ap": "Measure AP",
-    "measure_time_saved_low": "Time saved by measures, low",
-    "measure_time_saved_high": "Time saved by measures, high",
-    "calibrated_precision": "Calibrated precision",
-    "calibrated_recall": "Calibrated recall",
-    "right_measures_flagged": "Right measures flagged",
-}
+METRICS = DETECTION_METRICS
 # Results from before version 0.2 lack these.
 LATER_METRICS = ("right_measures_flagged",)
 CHANT_METRICS = {"ap_by_clicks": "AP, obliques by clicks"}
-HEADLINE = ("ap", "normalized_recall", "precision_at_90", "measure_ap")
+HEADLINE = TRACKS[DETECTION].headline
+# Between versions 1 and 2 of the metrics, a detector's intervals moved and its figures did not.
+_RANKED_VERSIONS_OF_DETECTION = (1, METRIC_VERSION)
 _REMEDY = "Give a run folder that `omrbench evaluate --out` wrote."
 
 Share = Annotated[float, Field(ge=-1 - 1e-9, le=1 + 1e-9)]
@@ -55,11 +44,18 @@ class DetectorRecord(_Model):
     parameter_count: int | None = None
     weights_hash: str | None = None
     seed: int | None = None
+    by_people: bool = False  # a second transcription, which shows how far people agree
 
 
 class ConfigResult(_Model):
+    """`works` and the breakdowns by edition and genre came with version 2 of the metrics.
+
+    Outside detection, `counts` has what each piece adds to the metrics, which is all that a comparison needs.
+    """
+
     data_digest: str
     pieces: int
+    works: int | None = None
     tokens: int
     errors: int
     metrics: dict[str, float | None]
@@ -69,6 +65,10 @@ class ConfigResult(_Model):
     by_class: Breakdown
     by_operation: Breakdown
     ladder: Breakdown
+    by_edition: Breakdown = {}
+    by_genre: Breakdown = {}
+    counts: dict[str, dict[str, int]] = {}
+    missing_pieces: list[str] = []
     curve: dict[Literal["recall", "precision"], list[float | None]]
     speed: dict[str, float] | None
     used_pages: bool = False
@@ -85,8 +85,9 @@ class ConfigResult(_Model):
             if any(abs(value or 0) > 1 + 1e-9 for value in values):
                 raise ValueError(f"{place}.{name} is not between -1 and 1")
 
-    def check_correction_figures(self, place: str) -> None:
-        for name, (lowest, highest) in correction.RANGES.items():
+    def check_correction_figures(self, place: str, names: Iterable[str] = correction.METRICS) -> None:
+        for name in names:
+            lowest, highest = RANGES[name]
             if name not in self.metrics:
                 raise ValueError(f"{place}.metrics lacks {name}")
             if not lowest - 1e-9 <= (self.metrics[name] or 0) <= highest + 1e-9:
@@ -94,11 +95,11 @@ class ConfigResult(_Model):
 
 
 class Result(_Model):
-    """In the correction track, `detector` describes the corrector."""
+    """In the other tracks, `detector` describes the corrector or the engine."""
 
     format_version: int = FORMAT_VERSION
     metric_version: int = METRIC_VERSION
-    track: Literal["detection", "correction"] = "detection"
+    track: Literal["detection", "correction", "transcription"] = "detection"
     created: str
     detector: DetectorRecord
     command: str | None
@@ -114,9 +115,23 @@ class Result(_Model):
 
     @model_validator(mode="after")
     def _has_our_metrics(self) -> "Result":
-        for name, scored in self.configs.items() if self.metric_version == METRIC_VERSION else ():
-            (scored.check_figures if self.track == DETECTION else scored.check_correction_figures)(f"configs.{name}")
+        for name, scored in self.configs.items() if self.has_todays_figures else ():
+            if self.track == DETECTION:
+                scored.check_figures(f"configs.{name}")
+            else:
+                names = [key for key in TRACKS[self.track].metrics if key != OMR_NED or key in scored.metrics]
+                scored.check_correction_figures(f"configs.{name}", names)
         return self
+
+    @property
+    def has_todays_figures(self) -> bool:
+        """Whether today's metrics would give the same, intervals apart."""
+        return self.metric_version in (_RANKED_VERSIONS_OF_DETECTION if self.track == DETECTION else (METRIC_VERSION,))
+
+    def seen_editions(self, config: str) -> list[str]:
+        """The editions in that config's scored split of which the model learned other pieces."""
+        model = self.detector
+        return seen_editions(config, model.training_data, model.fitted_on_train_split, self.configs[config].reader)
 
     def why_not_ranked(self) -> str | None:
         """Worked out afresh, since `ranked` in a file is only its author's word."""
@@ -127,14 +142,28 @@ class Result(_Model):
         ]
         rankable = [name for name in self.configs if name not in NEVER_RANKED]
         skipped = [name for name, why in self.not_run.items() if why not in UNSUITED]
+        incomplete = [name for name in rankable if self._lacks_pieces(self.configs[name])]
+        unheard = [name for name in rankable if self._lacks_sound(name)]
         reasons = {
-            f"its metrics are of another version ({self.metric_version})": self.metric_version != METRIC_VERSION,
+            f"its metrics are of another version ({self.metric_version})": not self.has_todays_figures,
+            "it shows how far two transcriptions by people agree": self.detector.by_people,
             "it is on the validation split": self.split != "test",
             f"it did not run {', '.join(skipped)}": skipped,
             "starter is only a smoke set": not rankable,
             f"the data of {', '.join(unpinned)} is not the pinned data": set(unpinned) & set(rankable),
+            f"pieces of {', '.join(incomplete)} are missing": incomplete,
+            f"how it sounds on {', '.join(unheard)} was not scored": unheard,
         }
         return next((reason for reason, applies in reasons.items() if applies), None)
+
+    def _lacks_pieces(self, scored: ConfigResult) -> bool:
+        """A missing piece costs a corrector nothing. An engine pays for it, so one that crashes at times is ranked."""
+        allowed = 0 if self.track == CORRECTION else scored.pieces // 2
+        return len(scored.missing_pieces) > allowed
+
+    def _lacks_sound(self, name: str) -> bool:
+        is_scored = self.configs[name].metrics.get("wrong_measures") is not None
+        return not is_scored and name in WITH_SOUND.get(self.track, ())
 
 
 def result_path(run: Path) -> Path:

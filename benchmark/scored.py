@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..builders.rows import Row
 from .metrics import Floats
 
-COLUMNS = ["id", "tokens", "labels", "scored", "operations", "staff", "measure"]
+COLUMNS = ["id", "work", "source", "tokens", "labels", "scored", "operations", "staff", "measure"]
 Ranking = tuple[NDArray[np.bool_], Floats]
 
 
@@ -22,16 +22,17 @@ class ScoredPiece:
     scored: NDArray[np.bool_]
     tokens: Ranking
     measures: Ranking
+    scores: Floats | None = None  # of all its tokens
 
     @classmethod
     def of(cls, row: Row, scores: Floats) -> "ScoredPiece":
         scored = np.array(row["scored"], bool)
-        labels, scores = np.array(row["labels"], bool)[scored], scores[scored]
+        labels, kept = np.array(row["labels"], bool)[scored], scores[scored]
         places = (np.array(row["measure"], np.int64) << 32 | np.array(row["staff"], np.int64))[scored]
         distinct, measure = np.unique(places, return_inverse=True)
         highest = np.full(len(distinct), -np.inf)
-        np.maximum.at(highest, measure, scores)
-        return cls(row, scored, (labels, scores), (np.bincount(measure, labels, len(distinct)) > 0, highest))
+        np.maximum.at(highest, measure, kept)
+        return cls(row, scored, (labels, kept), (np.bincount(measure, labels, len(distinct)) > 0, highest), scores)
 
 
 def pooled(rankings: Sequence[Ranking]) -> Ranking:

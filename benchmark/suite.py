@@ -7,12 +7,14 @@ from ..builders.loading import DataSource
 from ..builders.pages import OWN_READERS
 from ..builders.store import StoredConfig
 from ..support.errors import UnavailableError
+from .tracks import CORRECTION, TRANSCRIPTION
 
 SUITE = ("starter", "msqd", "msqd-pass1", "thesis", "thesis-pass1", "ossq", "collabscore")
 # The configs of real errors that the board sets side by side, with the program that made each.
 ENGINES = {
     "msqd": "PhotoScore",
     "thesis": "PhotoScore",
+    "audiveris": "Audiveris",
     "collabscore": "DMOS",
     "starter": "K. 525",
     "salzinnes": "Square notation",
@@ -20,6 +22,12 @@ ENGINES = {
 ANY_PAGES = tuple(name for name, config in CONFIGS.items() if config.has_pages)
 # Those that join the suite for a model that takes pages. The others need a reader that may not be installed.
 WITH_PAGES = tuple(name for name in ANY_PAGES if name not in OWN_READERS)
+_MODERN_FILES = [name for name, config in CONFIGS.items() if config.has_score_files and "salzinnes" not in name]
+# By track, the configs on which a result must say how its files sound. A corrector needs an OMR file to write into.
+WITH_SOUND = {
+    CORRECTION: tuple(name for name in _MODERN_FILES if CONFIGS[name].generator is None),
+    TRANSCRIPTION: tuple(_MODERN_FILES),
+}
 NEEDS_PAGES = "It has no pages, and this model needs them."
 NOT_MODERN = "It is square notation, and this model is made for a reader of modern notation."
 NOT_SQUARE = "It is modern notation, and this model is made for the reader of square notation."

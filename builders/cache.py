@@ -1,7 +1,7 @@
 """Builds a config once, and keeps it in the cache."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
@@ -21,7 +21,8 @@ from .configs import DATASET_VERSION, SEED, Config, find_config, pins
 from .generators import corrupted_tokens
 from .generators.stream import Stream
 from .rows import make_row
-from .sources.source import Piece
+from .score_files import ARCHIVE
+from .sources.source import Edition, Piece
 from .store import MANIFEST, Manifest, PackedRow, StoredConfig, write_config
 
 
@@ -31,22 +32,25 @@ def cache_path(config: Config) -> Path:
 
 
 def cached_config(config: Config) -> StoredConfig | None:
-    return _intact(cache_path(config))
+    return _intact(config, cache_path(config))
 
 
-def _intact(folder: Path) -> StoredConfig | None:
+def _intact(config: Config, folder: Path) -> StoredConfig | None:
     try:
         stored = StoredConfig.open(folder) if (folder / MANIFEST).exists() else None
     except InputError:
         return None
-    return stored if stored and stored.is_intact() else None
+    if stored is None or not stored.is_intact():
+        return None
+    # An earlier release cached the same rows without their score files.
+    return None if config.has_score_files and ARCHIVE not in stored.manifest.files else stored
 
 
 def _built_once(config: Config, folder: Path, splits: Splits = SPLITS) -> StoredConfig:
-    if stored := _intact(folder):
+    if stored := _intact(config, folder):
         return stored
     with locked(folder.parent, folder.name):
-        return _intact(folder) or build_config(config, folder, splits)
+        return _intact(config, folder) or build_config(config, folder, splits)
 
 
 def get_config(name: str) -> StoredConfig:
@@ -104,18 +108,28 @@ def build_config(config: Config, folder: Path, splits: Splits = SPLITS) -> Store
     say(f"Building {config.name}")
     manifest = Manifest(config.name, config.description, config.source.license, DATASET_VERSION, notes=reading.notes)
     pieces = [each for each in reading.pieces if each.split in splits]
-    return label_and_write(folder, manifest, pieces, config.generator, config.unscored)
+    return label_and_write(folder, manifest, pieces, config.generator, config.unscored, config.editions)
 
 
 def label_and_write(
-    folder: Path, manifest: Manifest, pieces: list[Piece], generator: str | None, unscored: frozenset[str]
+    folder: Path,
+    manifest: Manifest,
+    pieces: list[Piece],
+    generator: str | None,
+    unscored: frozenset[str],
+    editions: Mapping[str, Edition] | None = None,
 ) -> StoredConfig:
+    """A piece from one of the `editions` has that one's unscored classes."""
     ordered = sorted(pieces, key=lambda piece: piece.id)
-    rows = parallel_map(partial(_pack, generator, unscored), ordered, f"Labelling {manifest.name}")
-    return write_config(folder, manifest, rows)
+    jobs = [
+        (replace(piece, files=None), editions[piece.source].unscored if editions else unscored) for piece in ordered
+    ]
+    rows = parallel_map(partial(_pack, generator), jobs, f"Labelling {manifest.name}")
+    return write_config(folder, manifest, rows, [(each.split, each.id, each.files) for each in ordered if each.files])
 
 
-def _pack(generator: str | None, unscored: frozenset[str], piece: Piece) -> PackedRow:
+def _pack(generator: str | None, job: tuple[Piece, frozenset[str]]) -> PackedRow:
+    piece, unscored = job
     tokens = piece.omr
     if tokens is None:
         tokens = corrupted_tokens(piece.reference, generator or "", Stream(SEED, piece.id), piece.rate)

@@ -9,9 +9,9 @@ import yaml
 from ..support.tables import markdown_table, markdown_text
 from ..support.templates import render
 from .catalogue import DATA, works
-from .configs import CONFIGS, DATASET_NAME, DATASET_VERSION, DEFAULT_CONFIG, pins
+from .configs import BIBTEX, CONFIGS, DATASET_NAME, DATASET_VERSION, DEFAULT_CONFIG, pins
 from .fingerprints import FEWEST_DISTINCT_STEPS, RUN_LENGTH, SAME_MUSIC_SHARE
-from .sources import collabscore, salzinnes
+from .sources import audiveris, collabscore, salzinnes
 from .sources.msqd import UNSCORED
 from .sources.source import Source
 from .store import Manifest
@@ -84,11 +84,23 @@ def render_card(manifests: Sequence[Manifest]) -> str:
                 for name, counts in figures["collabscore_classes"].items()
             ),
         ),
+        bibtex=BIBTEX,
+        audiveris_table=markdown_table(
+            ["Edition", "Genre", "Unscored, with the count in Audiveris's output and in the encodings"],
+            (
+                [name, edition.genre, _counted(edition.unscored, figures["audiveris_classes"][name])]
+                for name, edition in audiveris.EDITIONS.items()
+            ),
+        ),
         chant=figures["salzinnes"] | {"run": salzinnes.FOLIOS_IN_RUN, "share": salzinnes.SAME_PAGE_SHARE},
         divided=[work.id for work in works() if len(work.splits) > 1],
         closest=figures["closest_across_splits"],
         fingerprint={"length": RUN_LENGTH, "distinct": FEWEST_DISTINCT_STEPS, "share": SAME_MUSIC_SHARE},
     )
+
+
+def _counted(classes: frozenset[str], counts: dict[str, list[int]]) -> str:
+    return "; ".join(f"{name} ({counts[name][0]:,} and {counts[name][1]:,})" for name in sorted(classes))
 
 
 def _header(manifests: Sequence[Manifest]) -> dict[str, Any]:

@@ -1,18 +1,37 @@
 """The configs of the dataset. Adding one takes one entry in CONFIGS."""
 
 import json
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from ..support.errors import InputError
 from .catalogue import DATA
-from .sources import abc, collabscore, lieder, msqd, muscima, ossq, salzinnes, salzinnes_layers, scans, starter, thesis
-from .sources.source import Reading, Source
+from .sources import (
+    abc,
+    audiveris,
+    collabscore,
+    lieder,
+    msqd,
+    muscima,
+    ossq,
+    salzinnes,
+    salzinnes_layers,
+    scans,
+    starter,
+    thesis,
+)
+from .sources.source import Edition, Reading, Source
 
 DATASET_NAME = "omr-errors"
-DATASET_VERSION = "1.2.0"
+DATASET_VERSION = "1.3.0"
+BIBTEX = f"""@misc{{omrerrors,
+  title = {{{{omr-errors}}: A Dataset for Finding and Correcting Errors in Optical Music Recognition Output}},
+  author = {{{{The omrbench developers}}}},
+  year = {{2026}},
+  note = {{Version {DATASET_VERSION}}}
+}}"""
 DEFAULT_CONFIG = "msqd"
 SEED = 0
 PINS = DATA / "pins.json"
@@ -23,6 +42,8 @@ class Config:
     """`generator` makes the errors of the pieces that have no real OMR output.
 
     If it `reads_by_split`, `read` takes the `splits` that are wanted, and may pass over the others.
+    If it `has_score_files`, they are kept beside its rows. One that is made of several `editions` has them by a row's
+    `source`.
     """
 
     name: str
@@ -34,6 +55,12 @@ class Config:
     other_sources: tuple[Source, ...] = ()
     has_pages: bool = False
     reads_by_split: bool = False
+    has_score_files: bool = False
+    editions: Mapping[str, Edition] = field(default_factory=dict, hash=False)
+
+    def unscored_in(self, source: str) -> frozenset[str]:
+        """The symbol classes that count in no metric, in the rows from this source."""
+        return self.editions[source].unscored if source in self.editions else self.unscored
 
     @property
     def pinned_digest(self) -> str | None:
@@ -41,8 +68,9 @@ class Config:
 
 
 def _msqd(name: str, stage: str, description: str) -> Config:
+    read = partial(msqd.read, stage)
     return Config(
-        name, description, msqd.SOURCE, partial(msqd.read, stage), unscored=msqd.UNSCORED, reads_by_split=True
+        name, description, msqd.SOURCE, read, unscored=msqd.UNSCORED, reads_by_split=True, has_score_files=True
     )
 
 
@@ -69,6 +97,7 @@ CONFIGS = {
             collabscore.SOURCE,
             collabscore.read,
             unscored=collabscore.UNSCORED,
+            has_score_files=True,
             reads_by_split=True,
         ),
         Config(
@@ -77,6 +106,7 @@ CONFIGS = {
             salzinnes.SOURCE,
             salzinnes.read,
             other_sources=(salzinnes.REVIEWED,),
+            has_score_files=True,
         ),
         _ossq("ossq", "clumped"),
         _ossq("ossq-confusion", "confusion"),
@@ -90,6 +120,17 @@ CONFIGS = {
             "structured",
         ),
         Config(
+            "audiveris",
+            "Real Audiveris errors in piano music, songs and quartets of seven editions, with their pages",
+            audiveris.SOURCE,
+            audiveris.read,
+            other_sources=audiveris.OTHER_SOURCES,
+            has_pages=True,
+            reads_by_split=True,
+            has_score_files=True,
+            editions=audiveris.EDITIONS,
+        ),
+        Config(
             "msqd-scans",
             "The rows of `msqd` that have a scan, with its pages",
             msqd.SOURCE,
@@ -97,6 +138,7 @@ CONFIGS = {
             unscored=msqd.UNSCORED,
             other_sources=(scans.MSQD_SCANS,),
             has_pages=True,
+            has_score_files=True,
         ),
         Config(
             "mozart-scans",
@@ -105,6 +147,7 @@ CONFIGS = {
             scans.read_mozart,
             "structured",
             has_pages=True,
+            has_score_files=True,
         ),
         Config(
             "muscima-scans",
@@ -121,6 +164,7 @@ CONFIGS = {
             salzinnes_layers.read,
             other_sources=(salzinnes.REVIEWED, salzinnes_layers.SOURCE),
             has_pages=True,
+            has_score_files=True,
         ),
         Config("abc", "Synthetic `clumped` errors in Beethoven's quartets", abc.SOURCE, abc.read, "clumped"),
         Config(
@@ -129,6 +173,7 @@ CONFIGS = {
             starter.SOURCE,
             starter.read,
             "clumped",
+            has_score_files=True,
             reads_by_split=True,
         ),
     )
@@ -139,6 +184,11 @@ def find_config(name: str) -> Config:
     if name not in CONFIGS:
         raise InputError(f"There is no config {name!r}. Choose from: {', '.join(CONFIGS)}.")
     return CONFIGS[name]
+
+
+def editions_of(name: str) -> Mapping[str, Edition]:
+    """By a row's `source`. A user's own config has none."""
+    return CONFIGS[name].editions if name in CONFIGS else {}
 
 
 def pins() -> dict[str, dict[str, Any]]:

@@ -14,6 +14,10 @@ from .fingerprints import overlaps_across_splits
 from .real_pairs import real_rows
 from .sources import msqd
 
+_SIDES = ("tokens", "reference")
+# Op. 23 is test in `lieder` and validation in `audiveris`. Nothing learns from either.
+_HELD_OUT_TWICE = "schumann-op23-"
+
 
 def _classes(pieces: Iterable[Sequence[str]]) -> Counter[str]:
     counts: Counter[str] = Counter()
@@ -42,6 +46,16 @@ def collabscore_classes() -> dict[str, list[int]]:
     rows = [row for split in SPLITS for row in get_config("collabscore").read(split, ["tokens", "reference"])]
     omr, corrected = (_classes(row[side] for row in rows) for side in ("tokens", "reference"))
     return {name: [omr[name], corrected[name]] for name, _ in (omr + corrected).most_common() if name != "stack"}
+
+
+def audiveris_classes() -> dict[str, dict[str, list[int]]]:
+    """By edition, each class in the engine's output and in the encodings."""
+    rows = [row for split in SPLITS for row in get_config("audiveris").read(split, ["source", "tokens", "reference"])]
+    counted = {}
+    for edition in CONFIGS["audiveris"].editions:
+        omr, encoded = (_classes(row[side] for row in rows if row["source"] == edition) for side in _SIDES)
+        counted[edition] = {name: [omr[name], encoded[name]] for name in sorted(omr | encoded) if name != "stack"}
+    return counted
 
 
 def salzinnes_evidence() -> dict[str, float]:
@@ -80,6 +94,8 @@ def all_music(names: Iterable[str]) -> Iterator[tuple[str, str, list[str]]]:
     for name in names:
         for split in SPLITS:
             for row in get_config(name).read(split, ["id", "source", "reference"]):
+                if row["id"].startswith(_HELD_OUT_TWICE):
+                    continue
                 if (key := (row["source"], row["id"], split, hash(tuple(row["reference"])))) not in seen:
                     seen.add(key)
                     yield f"{row['source']} {row['id']}", split, row["reference"]

@@ -13,6 +13,7 @@ from .cache import get_config, locked
 from .card import CARD_MARK, render_card
 from .configs import CONFIGS, DATASET_NAME, find_config
 from .pairs import build_from_pairs, config_name
+from .score_files import ARCHIVE
 from .store import MANIFEST, StoredConfig
 
 README = "README.md"
@@ -71,7 +72,7 @@ def _refuse_foreign_content(folder: Path, names: list[str]) -> None:
 
 
 def _is_ours(folder: Path) -> bool:
-    own_files = {MANIFEST, "train.parquet", "validation.parquet", "test.parquet"}
+    own_files = {MANIFEST, ARCHIVE, "train.parquet", "validation.parquet", "test.parquet"}
     return folder.is_dir() and all(path.name in own_files or path.name.startswith(".") for path in folder.iterdir())
 
 

@@ -15,6 +15,7 @@ from .catalogue import SPLITS
 from .configs import CONFIGS
 from .folder import README, configs_in, in_usual_order
 from .licences import restriction
+from .score_files import ARCHIVE
 from .store import MANIFEST, Manifest, StoredConfig
 
 HUB_ID = re.compile(r"[A-Za-z0-9][\w.-]*/[A-Za-z0-9][\w.-]*")
@@ -62,10 +63,13 @@ def publish(repo_id: str, folder: Path, names: Sequence[str], *, private: bool, 
 
 
 def _public_manifest(stored: StoredConfig) -> Manifest:
-    """The notes of a user's own config name their files and folders, and stay here."""
+    """The notes and the score files of a user's own config name their files and folders, and stay here."""
     if not stored.is_intact():
         raise InputError(f"{stored.folder}: its files have changed since they were built. Run `omrbench build` again.")
-    return stored.manifest if stored.manifest.name in CONFIGS else replace(stored.manifest, notes=[])
+    if stored.manifest.name in CONFIGS:
+        return stored.manifest
+    rows = {name: checksum for name, checksum in stored.manifest.files.items() if name != ARCHIVE}
+    return replace(stored.manifest, notes=[], files=rows)
 
 
 def _upload(
@@ -106,7 +110,7 @@ def download_configs(repo_id: str, names: Sequence[str]) -> dict[str, StoredConf
     """Every config's manifest, and the data of those named."""
     from huggingface_hub import snapshot_download
 
-    patterns = [f"*/{MANIFEST}", *(f"{name}/*.parquet" for name in names)]
+    patterns = [f"*/{MANIFEST}", *(f"{name}/{files}" for name in names for files in ("*.parquet", ARCHIVE))]
     offline = settings.offline_variable()
     remedy = f"Check the name, or unset {offline}." if offline else "Check the name and the network."
     with _hub_errors(f"{repo_id}: is not a folder here, and cannot be fetched from the Hub", remedy):

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..support.errors import InputError, UnavailableError
 from .cache import get_config, get_held_out
-from .configs import CONFIGS, DATASET_NAME, DEFAULT_CONFIG, find_config
+from .configs import BIBTEX, CONFIGS, DATASET_NAME, DEFAULT_CONFIG, find_config
 from .folder import configs_in
 from .hub import HUB_ID, download_configs
 from .store import MANIFEST, StoredConfig
@@ -58,11 +58,12 @@ class DataSource:
         return present
 
 
-def load_dataset(path: str | os.PathLike[str] = DATASET_NAME, name: str | None = None, split: str | None = None) -> Any:
-    """A `datasets.DatasetDict`, or one split's `Dataset`.
-
-    "omr-errors" is the released dataset, built and cached on first use. Any other `path` is a folder or a Hub id.
-    """
+def open_config(
+    path: str | os.PathLike[str], name: str | None, split: str | None
+) -> tuple[str, StoredConfig, list[str]]:
+    """The config that a loader's arguments mean, with its name and its splits."""
+    if name is None and path in CONFIGS and not Path(path).exists():
+        path, name = DATASET_NAME, os.fspath(path)
     source = DataSource(None if path == DATASET_NAME else os.fspath(path))
     if name and source.location is None and name not in CONFIGS and (Path(path) / name / MANIFEST).is_file():
         source = DataSource(DATASET_NAME)  # the user's own config, in the folder that `build` writes by default
@@ -72,7 +73,15 @@ def load_dataset(path: str | os.PathLike[str] = DATASET_NAME, name: str | None =
     splits = list(stored.manifest.splits)
     if split is not None and str(split) not in splits:
         raise InputError(f"{name} has no split {split!r}. Choose from: {', '.join(splits)}.")
+    return name, stored, splits
 
+
+def load_dataset(path: str | os.PathLike[str] = DATASET_NAME, name: str | None = None, split: str | None = None) -> Any:
+    """A `datasets.DatasetDict`, or one split's `Dataset`.
+
+    "omr-errors" is the released dataset, built and cached on first use. Any other `path` is a folder or a Hub id.
+    """
+    name, stored, splits = open_config(path, name, split)
     import datasets
 
     digest = stored.digest()
@@ -81,6 +90,7 @@ def load_dataset(path: str | os.PathLike[str] = DATASET_NAME, name: str | None =
         manifest = stored.manifest
         info = datasets.DatasetInfo(
             description=manifest.description,
+            citation=BIBTEX,
             license=manifest.license,
             config_name=name,
             version=manifest.dataset_version,

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 RELEASED_READER = "recogniser"
 # The correction track came later, with this one.
 CORRECTION_READER = "recogniser-2"
+# The configs of print that were released with a later reader.
+_LATER_READERS = {"audiveris": "recogniser-2"}
 # The configs whose pages are not print, with their reader.
 OWN_READERS = {"muscima-scans": "handwriting", "salzinnes-scans": "square"}
 
@@ -18,18 +20,19 @@ def reader_for(declared: str | None, corrects: bool = False, config: str | None 
     """A bundled reader of print gives way where the pages are not print."""
     if config in OWN_READERS and declared in (None, RELEASED_READER, CORRECTION_READER):
         return OWN_READERS[config]
-    return declared or (CORRECTION_READER if corrects else RELEASED_READER)
+    return declared or _LATER_READERS.get(config or "", CORRECTION_READER if corrects else RELEASED_READER)
 
 
-def page_images(scan: Path | tuple[Path, ...]) -> list[dict[str, Any]]:
+def page_images(scan: Path | tuple[Path, ...], indices: range | None = None) -> list[dict[str, Any]]:
     """Each page as a PNG, in the form that `datasets.Image` stores."""
     import cv2
 
     from ..scans.pages import list_pages
 
+    pages = list_pages(scan)
     return [
         {"bytes": cv2.imencode(".png", page.load())[1].tobytes(), "path": f"page-{page.index + 1:03}.png"}
-        for page in list_pages(scan)
+        for page in (pages if indices is None else pages[indices.start : indices.stop])
     ]
 
 

@@ -5,14 +5,14 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
-import cv2
-
+from ..notation.comparing.sound import NO_OTHER_MUSIC, OtherMusic
 from ..scans.collation.chant import compare_chant
 from ..scans.collation.comparison import compare, is_same_piece
 from ..scans.pages import SCAN_SUFFIXES, is_scan_of, list_pages, natural_key
-from ..scans.reading import read_pages, read_scan
+from ..scans.reading import read_scan
 from ..scans.scan import Scan
 from ..support.errors import OmrbenchError
+from .other_music import find_other_music
 
 _FOLDERS = ("scans", "scan")
 
@@ -52,18 +52,21 @@ def fault_of(scan: tuple[Path, ...]) -> str | None:
     return None
 
 
-def shows_other_music(pair: tuple[Sequence[str], tuple[Path, ...]]) -> bool:
-    """Of a piece's tokens and its scan. Reading is slow, so the other pages are read only if the first does not fit."""
+def look_at_scan(pair: tuple[Sequence[str], tuple[Path, ...]]) -> tuple[bool, OtherMusic]:
+    """Whether a piece's scan shows another piece in its place, and what it shows besides it."""
     tokens, paths = pair
-    first, *others = list_pages(paths)
     try:
-        scan = read_pages([cv2.imencode(".png", first.load())[1].tobytes()], "scan")
-        if others and not _fits(tokens, scan):
-            scan = read_scan(paths)
+        scan = read_scan(paths)
     except OmrbenchError:
-        return False
-    # Pages that are hard to read say nothing of which piece they show.
-    return bool(scan.systems) and not scan.warnings and not _fits(tokens, scan)
+        return False, NO_OTHER_MUSIC
+    if _fits(tokens, scan):
+        return False, find_other_music(tokens, scan)
+    return not scan.warnings, NO_OTHER_MUSIC  # pages that are hard to read say nothing of which piece they show
+
+
+def shows_other_music(pair: tuple[Sequence[str], tuple[Path, ...]]) -> bool:
+    """Whether the scan is of another piece than these tokens."""
+    return look_at_scan(pair)[0]
 
 
 def _fits(tokens: Sequence[str], scan: Scan) -> bool:

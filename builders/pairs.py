@@ -20,6 +20,7 @@ from ..support.workers import parallel_map
 from .cache import label_and_write
 from .catalogue import SPLITS
 from .configs import CONFIGS, DATASET_VERSION
+from .score_files import RowFiles
 from .sources.source import Piece, Reading
 from .store import Manifest, StoredConfig
 
@@ -95,7 +96,7 @@ def read_pairs(folder: Path, with_scans: bool = False) -> Reading:
 
 def _add_scans(folder: Path, reading: Reading) -> None:
     """A config has pages for all its pieces or for none."""
-    from .paired_scans import fault_of, scans_by_piece, shows_other_music
+    from .paired_scans import fault_of, look_at_scan, scans_by_piece
 
     keys = [(each.id.casefold(), each.split) for each in reading.pieces]
     scans, notes = scans_by_piece(folder, keys, _SPLIT_FOLDERS)
@@ -107,16 +108,17 @@ def _add_scans(folder: Path, reading: Reading) -> None:
         return
     lacking = {key: fault for key in keys if (fault := faults.get(key, "no scan matches it."))}
     reading.notes += [f"Left out {pieces[key].id}: {fault}" for key, fault in lacking.items()]
-    reading.pieces = [replace(piece, scan=scans[key]) for key, piece in pieces.items() if key not in lacking]
-    kept = [(piece.reference, scans[key]) for key, piece in pieces.items() if key not in lacking]
-    reading.notes += [
-        f"{paths[0].relative_to(folder)} seems to be a scan of another piece, since too few of its notes agree with "
-        f"{piece.id}. It is used all the same: give that piece's own pages, or take it out."
-        for piece, (_, paths), is_other in zip(
-            reading.pieces, kept, parallel_map(shows_other_music, kept, "Comparing scans"), strict=True
-        )
-        if is_other
-    ]
+    kept = {key: piece for key, piece in pieces.items() if key not in lacking}
+    seen = parallel_map(look_at_scan, [(piece.reference, scans[key]) for key, piece in kept.items()], "Comparing scans")
+    reading.pieces = []
+    for (key, piece), (is_other_piece, other_music) in zip(kept.items(), seen, strict=True):
+        files = piece.files and replace(piece.files, other_music=other_music)
+        reading.pieces.append(replace(piece, scan=scans[key], files=files))
+        if is_other_piece:
+            reading.notes.append(
+                f"{scans[key][0].relative_to(folder)} seems to be a scan of another piece, since too few of its notes "
+                f"agree with {piece.id}. It is used all the same: give that piece's own pages, or take it out."
+            )
 
 
 def _classify(path: Path) -> tuple[str, str | None, str]:
@@ -145,13 +147,14 @@ def _read_pair(pair: tuple[str, str, Path, Path]) -> Piece | str:
     try:
         omr, reference = tokenize(omr_path), tokenize(corrected_path)
         share = shared_note_share(omr, reference)
+        files = RowFiles.read(corrected_path, omr_path)
     except OmrbenchError as error:
         cause = str(error).replace(str(omr_path), f"the OMR file {omr_path.name}")  # the manifest may be shared
         return f"Left out {name}: {cause.replace(str(corrected_path), f'the corrected file {corrected_path.name}')}"
     if share < SAME_PIECE_SHARE:
-        files = f"{omr_path.name} and {corrected_path.name}"
-        return f"Left out {name}: {files} look like different pieces ({share:.0%} of notes agree)."
-    return Piece(name, name, None, "", "user", "unknown", split, reference, omr)
+        both = f"{omr_path.name} and {corrected_path.name}"
+        return f"Left out {name}: {both} look like different pieces ({share:.0%} of notes agree)."
+    return Piece(name, name, None, "", "user", "unknown", split, reference, omr, files=files)
 
 
 def _assign_splits(pieces: list[Piece]) -> list[Piece]:

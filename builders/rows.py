@@ -66,7 +66,10 @@ def make_row(piece: Piece, tokens: list[str], unscored: Collection[str] = ()) ->
         "staff": staff,
         "measure": measure,
     } | (
-        {"scan_sha256": _checksum(piece.scan_made_from or piece.scan), "pages": page_images(piece.scan)}
+        {
+            "scan_sha256": _checksum(piece.scan_made_from or piece.scan),
+            "pages": page_images(piece.scan, piece.scan_pages),
+        }
         if piece.scan
         else {}
     )

@@ -1,7 +1,7 @@
-"""One config on disk: a Parquet file per split, and a manifest that vouches for them."""
+"""One config on disk: a Parquet file per split, an archive of score files, and a manifest that vouches for them."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +13,7 @@ from ..support.errors import InputError
 from ..support.files import atomic_folder, read_versioned_json, sha256_of, write_json
 from .catalogue import SPLITS
 from .rows import PAGE_COLUMNS, SCHEMA, SCHEMA_WITH_PAGES, Row, Split, content_digest, row_digest
+from .score_files import ARCHIVE, RowFiles, read_archive, write_archive
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -84,10 +85,22 @@ class StoredConfig:
         return [*SCHEMA.names, *PAGE_COLUMNS * self.has_pages]
 
     def is_intact(self) -> bool:
-        return all(
-            path.is_file() and sha256_of(path) == self.manifest.files.get(path.name)
-            for path in map(self.path, self.manifest.splits)
-        )
+        paths = [*map(self.path, self.manifest.splits)]
+        if ARCHIVE in self.manifest.files:
+            paths.append(self.folder / ARCHIVE)
+        return all(map(self._is_as_built, paths))
+
+    def _is_as_built(self, path: Path) -> bool:
+        return path.is_file() and sha256_of(path) == self.manifest.files.get(path.name)
+
+    def score_files(self, split: str) -> dict[str, RowFiles]:
+        """By the id of the row. A config from before dataset 1.3 has none."""
+        path = self.folder / ARCHIVE
+        if ARCHIVE not in self.manifest.files or not path.exists():
+            return {}
+        if not self._is_as_built(path):  # the digest covers the rows alone
+            raise InputError(f"{path}: has changed since it was built. {_REBUILD}")
+        return read_archive(path, split)
 
     def digest(self) -> str:
         """Of the rows that are really there, should the files have been edited."""
@@ -110,7 +123,10 @@ class StoredConfig:
             raise InputError(f"{self.path(split)}: cannot be read ({str(error)[:200]}). {_REBUILD}") from error
 
 
-def write_config(folder: Path, manifest: Manifest, rows: Iterable[PackedRow]) -> StoredConfig:
+def write_config(
+    folder: Path, manifest: Manifest, rows: Iterable[PackedRow], score_files: Sequence[tuple[str, str, RowFiles]] = ()
+) -> StoredConfig:
+    """Each of `score_files` has a row's split and id."""
     by_split = defaultdict(list)
     for row in rows:
         by_split[row.split].append(row)
@@ -122,6 +138,9 @@ def write_config(folder: Path, manifest: Manifest, rows: Iterable[PackedRow]) ->
             pq.write_table(table, path, row_group_size=_ROWS_PER_GROUP, compression="zstd")
             splits[split] = {key: sum(row.counts[key] for row in packed) for key in packed[0].counts}
             files[path.name] = sha256_of(path)
+        if score_files:
+            write_archive(scratch / ARCHIVE, score_files)
+            files[ARCHIVE] = sha256_of(scratch / ARCHIVE)
         digest = content_digest({split: [row.digest for row in packed] for split, packed in by_split.items()})
         manifest = replace(manifest, digest=digest, splits=splits, files=files)
         write_json(scratch / MANIFEST, asdict(manifest))

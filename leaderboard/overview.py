@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass
 
+from ..benchmark.editions import MARK
 from ..benchmark.suite import ENGINES
 from ..support.tables import decimal
 from .board import Standing
 
-NOTE = "Each cell is normalized recall, then AP, on real errors. starter is one movement, and is never ranked."
+NOTE = (
+    "Each cell is normalized recall, then AP, on real errors and from the tokens alone. starter is never ranked. "
+    f"{MARK} Trained on other pieces of an edition that it is tested on."
+)
 
 
 @dataclass(frozen=True)
@@ -20,12 +24,19 @@ class Overview:
     def titles(self) -> list[str]:
         return [f"{ENGINES[config]} ({config})" for config in self.configs]
 
+    @property
+    def pieces(self) -> list[str]:
+        """How many each column rests on."""
+        counts = {config: row.pieces for standings in self.rows.values() for config, row in standings.items()}
+        return [str(counts.get(config, "")) for config in self.configs]
+
     def cells(self, name: str) -> list[str]:
-        found = (self.rows[name].get(config) for config in self.configs)
-        return [
-            f"{decimal(row.metrics['normalized_recall'])} / {decimal(row.metrics['ap'])}" if row else ""
-            for row in found
-        ]
+        return [_cell(row) if (row := self.rows[name].get(config)) else "" for config in self.configs]
+
+
+def _cell(row: Standing) -> str:
+    figures = f"{decimal(row.metrics['normalized_recall'])} / {decimal(row.metrics['ap'])}"
+    return f"{figures} {MARK}" if row.seen_editions else figures
 
 
 def overview(tables: dict[str, list[Standing]]) -> Overview | None:
@@ -35,7 +46,7 @@ def overview(tables: dict[str, list[Standing]]) -> Overview | None:
     rows: dict[str, dict[str, Standing]] = {}
     for config in configs:
         for row in tables[config]:
-            if row.name in ranked and row.status != "published":
+            if row.name in ranked and row.status != "published" and not row.used_pages:
                 rows.setdefault(row.name, {})[config] = row
 
     def merit(name: str) -> tuple[bool, float]:

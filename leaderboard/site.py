@@ -1,54 +1,77 @@
 """The board as one static page that needs no network."""
 
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..benchmark import published
-from ..benchmark.correction import metrics as correction
-from ..benchmark.reports import time_saved_range
-from ..benchmark.results import CHANT_METRICS, CORRECTION, HEADLINE, METRICS, Result
-from ..benchmark.suite import RULE
+from ..benchmark.reports import BY_MEASURES_NOTE, time_saved_range
+from ..benchmark.results import CHANT_METRICS, HEADLINE, METRICS, Result
+from ..benchmark.suite import ANY_PAGES, RULE
+from ..benchmark.tracks import CORRECTION, DETECTION, LOWER_IS_BETTER, TRACKS, TRANSCRIPTION
 from ..support.files import write_text
 from ..support.tables import decimal
 from ..support.templates import render
 from . import correction_tables, evidence
-from .board import Standing, correction_standings, sections, standings
+from .board import Standing, sections
+from .colours import colour_of, dashes_of
 from .overview import overview
-from .tables import places
+from .showing import standings_of
+from .tables import places, row_notes
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c8c8c")
 _SHOWN_AT_FIRST = 3
+_GROUPS = {
+    DETECTION: "Detection",
+    "pages": "Detection, with pages",
+    CORRECTION: "Correction",
+    TRANSCRIPTION: "Transcription",
+}
+_DETECTION_NOTE = (
+    "Brackets are 95% intervals from a bootstrap over works. Time saved is an estimate from a Keystroke-Level Model, "
+    f"at 90% recall. {BY_MEASURES_NOTE} Right measures flagged is the share of correct measures that one must look at "
+    "to find 90% of the wrong ones."
+)
+_SAVINGS = {
+    DETECTION: {"": "Time saved, tokens", "measure_": "Time saved, measures"},
+    CORRECTION: {"proofreading_": "Proofreading time saved"},
+    TRANSCRIPTION: {},
+}
+
+
+@dataclass
+class _Tab:
+    """One config on one track. `address` follows the `#` of its link, and `tables` are a title and rows each."""
+
+    config: str
+    track: str
+    address: str
+    tables: list[tuple[str, list[Standing]]]
+    columns: dict[str, str]
+    notes: list[str]
+    series: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def rows(self) -> list[Standing]:
+        return [row for _, rows in self.tables for row in rows]
 
 
 def write_site(entries: dict[str, Result], out: Path) -> Path:
-    correctors = {name: each for name, each in entries.items() if each.track == CORRECTION}
-    entries = {name: each for name, each in entries.items() if name not in correctors}
-    colours = {name: index for index, name in enumerate(entries)}
-    tables = standings(entries)
-    tabs = [
-        {
-            "config": title,
-            "rows": rows,
-            "columns": {key: METRICS[key] for key in (*HEADLINE, "right_measures_flagged", "mcc")}
-            | {key: title for key, title in CHANT_METRICS.items() if any(key in row.metrics for row in rows)},
-            "series": [
-                _series(row, entries[row.name], config, colours[row.name]) for row in rows if row.status != "published"
-            ],
-            "scored": next((result.configs[config] for result in entries.values() if config in result.configs), None),
-        }
-        for title, config, rows in sections(tables)
-    ]
+    groups: dict[str, list[_Tab]] = {title: [] for title in _GROUPS.values()}
+    for track in TRACKS:
+        for config, rows in standings_of(entries, track).items():
+            has_pages = config in ANY_PAGES or any(row.used_pages for row in rows)
+            group = "pages" if track == DETECTION and has_pages else track
+            groups[_GROUPS[group]].append(_tab(track, config, rows, entries))
     page = render(
         Path(__file__).parent / "templates" / "site.html",
-        tabs=tabs,
-        corrections=sections(correction_standings(correctors)),
-        correction_columns={key: correction.METRICS[key] for key in correction.HEADLINE},
-        correction_note=correction_tables.NOTE,
-        overview=overview(tables),
-        note=published.NOTE,
+        groups={title: tabs for title, tabs in groups.items() if tabs},
+        overview=overview(standings_of(entries, DETECTION)),
+        entrants={name: track.entrant for name, track in TRACKS.items()},
+        savings=_SAVINGS,
+        lower_is_better=LOWER_IS_BETTER,
         evidence_note=f"{evidence.NOTE} {RULE}",
         shown_at_first=_SHOWN_AT_FIRST,
+        row_notes=row_notes,
         decimal=decimal,
         places=places,
         time_saved_range=time_saved_range,
@@ -58,13 +81,26 @@ def write_site(entries: dict[str, Result], out: Path) -> Path:
     return path
 
 
+def _tab(track: str, config: str, rows: list[Standing], entries: dict[str, Result]) -> _Tab:
+    tables = [(title, own) for title, _, own in sections({config: rows}, track)]
+    if track != DETECTION:
+        columns = correction_tables.columns_of(rows, track)
+        return _Tab(config, track, f"{track}, {config}", tables, columns, [correction_tables.NOTES[track]])
+    columns = {key: METRICS[key] for key in (*HEADLINE, "right_measures_flagged", "mcc")}
+    columns |= {key: title for key, title in CHANT_METRICS.items() if any(key in row.metrics for row in rows)}
+    measured = [row for row in rows if row.status != "published"]
+    notes = [_DETECTION_NOTE] if len(measured) == len(rows) else [_DETECTION_NOTE, published.NOTE]
+    series = [_series(row, entries[row.name], config, index) for index, row in enumerate(measured)]
+    return _Tab(config, track, config, tables, columns, notes, series)
+
+
 def _series(row: Standing, result: Result, config: str, index: int) -> dict[str, Any]:
     scored = result.configs[config]
     curve = zip(scored.curve.get("recall", ()), scored.curve.get("precision", ()), strict=False)
     return {
         "name": row.name,
-        "colour": _COLOURS[index % len(_COLOURS)],
-        "dashes": 3 * (index // len(_COLOURS)),
+        "colour": colour_of(index),
+        "dashes": " ".join(str(2 * length) for length in dashes_of(index)) or "none",
         "curve": [point for point in curve if None not in point],
         "pieces": [
             (piece, each["error_rate"], each["time_saved_low"], each["time_saved_high"])

@@ -1,14 +1,18 @@
 """Scores entries again and looks for differences."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..benchmark.comparison import stored_predictions
+from ..benchmark.correction.omr_ned import NedCounts
 from ..benchmark.detectors import is_bundled, registered_models
 from ..benchmark.harness import evaluate
 from ..benchmark.metrics import METRIC_VERSION
 from ..benchmark.predictions import SUFFIXES
 from ..benchmark.results import LATER_METRICS, PREDICTIONS, Result, read_result, result_path
+from ..benchmark.tracks import OMR_NED
 from ..support.errors import InputError
 from ..support.tables import printable
 from .board import entry_files
@@ -18,12 +22,20 @@ from .evidence import RERUN_TOLERANCE, is_rerun
 # which can carry a token across a threshold, and that shows in the figures for small groups.
 PREDICTIONS_TOLERANCE = 1e-9
 RERUN_BREAKDOWN_TOLERANCE = 2e-2
+# What version 2 of the metrics works out otherwise, or added.
+_MOVED_SINCE_VERSION_1 = {"intervals", "proofreading_time_saved_low", "proofreading_time_saved_high"}
+_MOVED_SINCE_VERSION_1 |= {"works", "by_edition", "by_genre", "counts"}
 
 
 def verify(
-    names: Sequence[str], board: Path | None, predictions: Path | None, configs: Sequence[str], data: str | None
+    names: Sequence[str],
+    board: Path | None,
+    predictions: Path | None,
+    configs: Sequence[str],
+    data: str | None,
+    omr_ned: bool = False,
 ) -> list[dict[str, Any]]:
-    """`names` are entries, run folders or result files; none means the whole board."""
+    """`names` are entries, run folders or result files; none means the whole board. OMR-NED is checked if asked for."""
     entries = entry_files(board)
     chosen = []
     for name in names or entries:
@@ -32,19 +44,17 @@ def verify(
         chosen.append(entries.get(name) or (result_path(Path(name)), read_result(Path(name))))
     if not chosen or (predictions and len(chosen) > 1):
         raise InputError("There is nothing to verify, or --predictions was given for several entries. Name one entry.")
-    return [_verify(path, result, predictions, configs, data) for path, result in chosen]
+    return [_verify(path, result, predictions, configs, data, omr_ned) for path, result in chosen]
 
 
 def _verify(
-    path: Path, result: Result, predictions: Path | None, configs: Sequence[str], data: str | None
+    path: Path, result: Result, predictions: Path | None, configs: Sequence[str], data: str | None, omr_ned: bool
 ) -> dict[str, Any]:
     outcome = {"name": result.detector.name, "passed": False, "method": None}
-    if result.metric_version != METRIC_VERSION:
+    if result.metric_version > METRIC_VERSION:
         return outcome | {"differences": [f"its metrics are of version {result.metric_version}, not {METRIC_VERSION}"]}
     if predictions is None and not is_rerun(result):  # what the board calls rerun is never taken on a file's word
-        predictions = next(
-            (each for each in (path.with_suffix(".parquet"), path.with_name(PREDICTIONS)) if each.is_file()), None
-        )
+        predictions = stored_predictions(path)
     spec = result.detector.spec or ""
     names = [name for name in result.configs if not configs or name in configs]
     if not names:
@@ -63,22 +73,37 @@ def _verify(
     else:
         return outcome | {"differences": ["it is not a bundled detector, so give its run folder with --predictions"]}
     data = data or (result.data if result.data and Path(result.data).is_dir() else None)
-    again = evaluate(scorer, names, split=result.split, data=data, seed=result.seed, resamples=result.resamples)
+    recorded = result.model_dump(mode="json")["configs"]
+    measured = {key for name in names for key, value in recorded[name]["metrics"].items() if value is not None}
+    again = evaluate(
+        scorer,
+        names,
+        split=result.split,
+        data=data,
+        seed=result.seed,
+        resamples=result.resamples,
+        track=result.track if predictions is None else None,
+        sound="wrong_measures" in measured,
+        omr_ned=omr_ned and OMR_NED in measured,
+    )
     if again["track"] != result.track:
         return outcome | {
             "differences": [f"it is a result of {result.track}, and its predictions are of {again['track']}"]
         }
-    recorded = result.model_dump(mode="json")["configs"]
-    differences = [
-        difference
-        for name in names
-        for key, value in again["configs"][name].items()
-        if key not in ("speed", "notes", *["used_pages", "reader"] * (predictions is not None))
-        and (key != "reader" or recorded[name][key])
-        for difference in _differences(
-            recorded[name].get(key), value, f"{name} {key}", tolerances[key not in ("metrics", "intervals")]
-        )
-    ]
+    passed_over = {"speed", "notes"}
+    if predictions is not None:
+        passed_over |= {"used_pages", "reader"}
+    if not omr_ned:
+        passed_over |= {OMR_NED, *NedCounts._fields}
+    is_older = result.metric_version < METRIC_VERSION
+    if is_older:
+        passed_over |= _MOVED_SINCE_VERSION_1
+    differences: list[str] = []
+    for name in names:
+        for key, value in again["configs"][name].items():
+            if key not in passed_over and (key != "reader" or recorded[name][key]):
+                check = _Check(tolerances[key not in ("metrics", "intervals")], passed_over, is_older)
+                differences += check.differences(recorded[name].get(key), value, f"{name} {key}")
     if predictions is None and again["detector"]["weights_hash"] != result.detector.weights_hash:
         differences.append("its weights are not the bundled ones")
     method = "rerun" if predictions is None else "predictions"
@@ -87,22 +112,44 @@ def _verify(
         "method": method,
         "tolerance": tolerances[0],
         "differences": differences,
+        "not_checked": _not_checked(is_older, OMR_NED in measured and not omr_ned),
     }
 
 
-def _differences(recorded: Any, measured: Any, place: str, tolerance: float) -> Iterator[str]:
-    if isinstance(recorded, dict) and isinstance(measured, dict):  # an older result lacks the later metrics
-        measured = {key: value for key, value in measured.items() if key in recorded or key not in LATER_METRICS}
-    if isinstance(recorded, dict) and isinstance(measured, dict) and recorded.keys() == measured.keys():
-        for key in recorded:
-            yield from _differences(recorded[key], measured[key], f"{place} {key}", tolerance)
-    elif isinstance(recorded, list) and isinstance(measured, list) and len(recorded) == len(measured):
-        for index, pair in enumerate(zip(recorded, measured, strict=True)):
-            yield from _differences(*pair, f"{place}[{index}]", tolerance)
-    elif recorded != measured and not (
-        isinstance(recorded, float) and isinstance(measured, float) and abs(recorded - measured) <= tolerance
-    ):
-        yield f"{place}: recorded {str(recorded)[:70]}, measured {str(measured)[:70]}"
+def _not_checked(is_older: bool, skips_omr_ned: bool) -> list[str]:
+    reasons = {
+        "its intervals and any proofreading time saved, which version 1 of the metrics worked out otherwise.": is_older,
+        "OMR-NED, which is slow. Pass --omr-ned.": skips_omr_ned,
+    }
+    return [reason for reason, applies in reasons.items() if applies]
+
+
+@dataclass(frozen=True)
+class _Check:
+    """`passed_over` are keys that are not compared, at any depth. A result that `is_older` may lack figures."""
+
+    tolerance: float
+    passed_over: set[str]
+    is_older: bool
+
+    def differences(self, recorded: Any, measured: Any, place: str) -> Iterator[str]:
+        if isinstance(recorded, dict) and isinstance(measured, dict):
+            may_lack = measured if self.is_older else LATER_METRICS
+            for key in {**recorded, **measured}:
+                if key not in self.passed_over and (key in recorded or key not in may_lack):
+                    yield from self.differences(
+                        recorded.get(key, "nothing"), measured.get(key, "nothing"), f"{place} {key}"
+                    )
+        elif isinstance(recorded, list) and isinstance(measured, list) and len(recorded) == len(measured):
+            for index, (before, now) in enumerate(zip(recorded, measured, strict=True)):
+                yield from self.differences(before, now, f"{place}[{index}]")
+        elif recorded != measured and not self._is_close(recorded, measured):
+            yield f"{place}: recorded {str(recorded)[:70]}, measured {str(measured)[:70]}"
+
+    def _is_close(self, recorded: Any, measured: Any) -> bool:
+        return (
+            isinstance(recorded, float) and isinstance(measured, float) and abs(recorded - measured) <= self.tolerance
+        )
 
 
 def describe_verification(outcomes: list[dict[str, Any]]) -> str:
@@ -110,6 +157,7 @@ def describe_verification(outcomes: list[dict[str, Any]]) -> str:
     for each in outcomes:
         how = f" (by {each['method']}, tolerance {each['tolerance']:g})" if each["method"] else ""
         lines.append(f"{each['name']}: {'verified' if each['passed'] else 'FAILED'}{how}")
+        lines += [f"  Not checked: {what}" for what in each.get("not_checked", ())]
         lines += [f"  {difference}" for difference in each["differences"][:10]]
         lines += [f"  and {len(each['differences']) - 10} more"] * (len(each["differences"]) > 10)
     if any(each["method"] == "predictions" for each in outcomes):

@@ -8,7 +8,6 @@ from omrbench.support.version import VERSION
 __version__ = VERSION
 
 if TYPE_CHECKING:
-    from omrbench.benchmark.comparison import compare as compare
     from omrbench.benchmark.correctors import load_corrector as load_corrector
     from omrbench.benchmark.detectors import load_detector as load_detector
     from omrbench.benchmark.harness import evaluate as evaluate
@@ -19,7 +18,9 @@ if TYPE_CHECKING:
     from omrbench.builders.generators.model import ErrorModel as ErrorModel
     from omrbench.builders.handwritten import handwritten_staves as handwritten_staves
     from omrbench.builders.loading import load_dataset as load_dataset
+    from omrbench.builders.measures import load_measures as load_measures
     from omrbench.builders.torch_dataset import SyntheticErrors as SyntheticErrors
+    from omrbench.leaderboard.comparing import compare as compare
     from omrbench.notation.comparing.alignment import align as align
     from omrbench.notation.score import read_score as read_score
     from omrbench.notation.score import read_scores as read_scores
@@ -38,7 +39,6 @@ else:
     __getattr__, __all__ = lazy_exports(
         __name__,
         {
-            ".benchmark.comparison": ("compare",),
             ".benchmark.correctors": ("load_corrector",),
             ".benchmark.detectors": ("load_detector",),
             ".benchmark.harness": ("evaluate",),
@@ -49,7 +49,9 @@ else:
             ".builders.generators.model": ("ErrorModel",),
             ".builders.handwritten": ("handwritten_staves",),
             ".builders.loading": ("load_dataset",),
+            ".builders.measures": ("load_measures",),
             ".builders.torch_dataset": ("SyntheticErrors",),
+            ".leaderboard.comparing": ("compare",),
             ".notation.comparing.alignment": ("align",),
             ".notation.tokens.grammar": ("parse_token",),
             ".notation.tokens.layout": ("parse_tokens",),

@@ -11,10 +11,10 @@ import numpy as np
 from ..benchmark.detectors import Detector, load_detector
 from ..benchmark.sensitivity import prepare_thresholds
 from ..notation.formats.convert import SCORE_SUFFIXES, find_scores
+from ..notation.judging import judged_indices, unpitched_staves
 from ..notation.score import Score, read_scores
 from ..support.errors import InputError, NothingRead, OmrbenchError
 from ..support.progress import track
-from .judging import judged_indices, unpitched_staves
 from .marking import Marking
 from .outputs import Outputs, PathLike, refuse_overwriting
 from .wording import listed

@@ -37,11 +37,7 @@ class Collated(BesidePage):
 
     @cached_property
     def places(self) -> dict[tuple[int, int], Place]:
-        return {
-            home[::-1]: each.seen.place
-            for each in reversed(self.collation.measures)
-            if (home := each.pair.ours.home) and each.seen.place
-        }
+        return {(staff, measure): place for (measure, staff), place in self.collation.places.items()}
 
     @cached_property
     def _faults(self) -> list[Fault]:

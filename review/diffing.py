@@ -4,14 +4,22 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
+from ..benchmark.correction.metrics import edit_steps
+from ..benchmark.correction.omr_ned import ned_counts, require_musicdiff
+from ..benchmark.correction.sound import METRICS as SOUND_METRICS
+from ..benchmark.correction.sound import sound_counts, sound_metrics
+from ..benchmark.scored import plain
 from ..notation.comparing.alignment import Alignment, align
 from ..notation.comparing.likeness import SAME_PIECE_SHARE, shared_note_share
 from ..notation.comparing.operations import OPERATIONS
+from ..notation.comparing.sound import compare_sound, sounding_measures
 from ..notation.comparing.uncompared import without_tokens
 from ..notation.music.pitch import pitch_name
 from ..notation.score import Score, read_score, read_scores
+from ..notation.score_file import ScoreFile, musicxml_copy
 from ..notation.tokens.classes import LADDER, without
 from ..notation.tokens.grammar import parse_token
+from ..support.errors import InputError
 from .checking import DEFAULT_SENSITIVITY, Checker, report_of
 from .marking import Marking
 from .outputs import Outputs, PathLike, refuse_overwriting
@@ -30,15 +38,23 @@ def diff(
     out: PathLike | None = None,
     html: PathLike | None = None,
     movement: int | None = None,
+    before: PathLike | None = None,
+    omr_ned: bool = False,
 ) -> dict[str, Any]:
-    """A report as from `check`, with the labels and the symbol error rate.
+    """A report as from `check`, with the labels, the symbol error rate and how the file sounds.
 
     A detector adds its hits, misses and false alarms. `movement` chooses one, from 1, in each file that has several.
+    If `omr` is a corrected file, `before` is what it was made from. `omr_ned` needs musicdiff.
     """
     checker = None if detector is None else Checker(detector, sensitivity)
     outputs = Outputs.of(out, html, Path(Path(omr).name or "score"), several=False)
-    refuse_overwriting([Path(omr), Path(reference)], [outputs])
+    refuse_overwriting([Path(each) for each in (omr, reference, before) if each is not None], [outputs])
+    if omr_ned:
+        require_musicdiff()
     read, correct = (_movement(path, movement) for path in (omr, reference))
+    sound = _sound(read, correct, None if before is None else _movement(before, movement))
+    if omr_ned:
+        sound["omr_ned"] = _omr_ned(read, correct)
     alignment = align(read.tokens, correct.tokens)
     marking = checker.mark(read) if checker else Marking(read)
     marking.corrections = _corrections(read, correct, alignment)
@@ -63,6 +79,7 @@ def diff(
         "verdicts": {name: counts[name] for name in (("hit", "miss", "false alarm") if checker else ("error",))},
         "sound_differences": sound_differences,
         "not_compared": not_compared,
+        **sound,
     }
 
 
@@ -71,6 +88,47 @@ def _movement(path: PathLike, number: int | None) -> Score:
         return read_score(path)
     scores = read_scores(path)
     return scores[0] if len(scores) == 1 else read_score(path, number)
+
+
+def _sound(read: Score, correct: Score, uncorrected: Score | None) -> dict[str, Any]:
+    """The metrics of how the file sounds, and the measures behind them. Square notation has no rhythm, and so none."""
+    if read.is_chant or correct.is_chant:
+        return dict.fromkeys(SOUND_METRICS) | {"sound": None}
+    reference = sounding_measures([correct])
+    after = compare_sound(sounding_measures([read]), reference)
+    before = compare_sound(sounding_measures([uncorrected]), reference) if uncorrected else after
+    measured = {name: plain(value) for name, value in sound_metrics(sound_counts(before, after)).items()}
+    if uncorrected is None:
+        measured |= {"wrong_notes_removed": None, "right_measures_harmed": None}
+    were_right = before.right_measures if uncorrected else set()
+    wrong = [
+        {
+            "measure_index": pair.file,
+            "measure": None if pair.file is None else read.measure_numbers[0][pair.file],
+            "reference_measure": None if pair.reference is None else correct.measure_numbers[0][pair.reference],
+            "wrong_notes": pair.wrong_notes,
+            "was_right": pair.reference in were_right if uncorrected else None,
+        }
+        for pair in after.pairs
+        if not pair.is_right
+    ]
+    counts = {"measures": after.reference_measures, "notes": after.reference_notes, "wrong_notes": after.wrong_notes}
+    return measured | {"sound": counts | {"wrong": wrong}}
+
+
+def _omr_ned(read: Score, correct: Score) -> float:
+    files = [_file_of(score) for score in (read, correct)]
+    (counts,) = ned_counts([(files[0], files[1])])
+    if not counts or not counts.omr_symbols:
+        raise InputError(f"{correct.document.path}: musicdiff cannot read it. Give MusicXML, or leave out --omr-ned.")
+    return float(counts.omr_edits / counts.omr_symbols)
+
+
+def _file_of(score: Score) -> ScoreFile:
+    """The file as it is written, unless the score is one movement of it."""
+    if score.movement is None:
+        return ScoreFile.read(score.document.path)
+    return ScoreFile.of([(musicxml_copy(score) if score.document.is_mei else score).document])
 
 
 def _sound_differences(read: Score, correct: Score, alignment: Alignment) -> list[dict[str, Any]]:
@@ -92,9 +150,9 @@ def _sound_differences(read: Score, correct: Score, alignment: Alignment) -> lis
 
 
 def _edits(omr: list[str], reference: list[str]) -> dict[str, Any]:
-    """The symbol error rate is the edits of the alignment over the length of the reference."""
-    counts = Counter(align(omr, reference).path.tolist())
-    edits = {name: counts[code] for code, name in enumerate(OPERATIONS) if name != "match"}
+    """The symbol error rate is the benchmark's: the fewest edits, over the length of the reference."""
+    counts = Counter(operation for operation, _ in edit_steps(omr, reference))
+    edits = {name: counts[name] for name in OPERATIONS if name != "match"}
     return edits | {
         "reference_tokens": len(reference),
         "symbol_error_rate": sum(edits.values()) / len(reference) if reference else None,

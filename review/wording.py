@@ -156,6 +156,33 @@ def describe_check(report: dict[str, Any], top: int) -> str:
     )
 
 
+def _sound_lines(report: dict[str, Any], top: int) -> list[str]:
+    sound, lines = report.get("sound"), [""]
+    if sound is None:
+        return []
+    wrong = sound["wrong"]
+    lines.append(
+        f"Wrong measures, as it sounds: {decimal(report['wrong_measures'])} ({len(wrong):,} for the reference's "
+        f"{sound['measures']:,}). Note error rate: {decimal(report['note_error_rate'])} ({sound['wrong_notes']:,} for "
+        f"{sound['notes']:,})."
+    )
+    kinds = {
+        "Sound different": [each["measure"] for each in wrong if each["measure"] and each["reference_measure"]],
+        "Extra": [each["measure"] for each in wrong if each["reference_measure"] is None],
+        "Missing, by the reference's numbers": [each["reference_measure"] for each in wrong if each["measure"] is None],
+        "Were right before, by the reference's numbers": [e["reference_measure"] for e in wrong if e["was_right"]],
+    }
+    for title, numbers in kinds.items():
+        if numbers:
+            more = f" and {len(numbers) - top:,} more" if 0 < top < len(numbers) else ""
+            lines.append(f"  {title}: {printable(', '.join(numbers[: top or None]))}{more}")
+    titles = {"wrong_notes_removed": "Wrong notes removed", "right_measures_harmed": "Right measures harmed"}
+    for key, title in (titles | {"omr_ned": "OMR-NED"}).items():
+        if report.get(key) is not None:
+            lines.append(f"{title}: {decimal(report[key])}")
+    return lines
+
+
 def describe_diff(report: dict[str, Any], top: int) -> str:
     findings = report["findings"]
     ladder = plain_table(
@@ -172,6 +199,7 @@ def describe_diff(report: dict[str, Any], top: int) -> str:
     lines = [
         f"{heading(report)}: {sum(report['labels']):,} of {len(report['tokens']):,} symbols are errors.",
         ladder,
+        *_sound_lines(report, top),
         *([sound_note(report["sound_differences"], top)] if report["sound_differences"] else []),
         *([not_compared_note(report["not_compared"])] if report["not_compared"] else []),
         "",

@@ -48,6 +48,8 @@ class PageCache:
         return cls(blobs, json.dumps([FORMAT_VERSION, _code_digest(), choice.is_named, digests]))
 
     def key_of(self, source: PageSource) -> str | None:
+        if source.content is not None:
+            return f"{hashlib.sha256(source.content).hexdigest()} 0 {self.readers}"
         try:
             status = source.path.stat()
             state = status.st_mtime_ns, status.st_size

@@ -1,11 +1,12 @@
 """From a user's PDF and image files to grey pages, one at a time."""
 
+import io
 import math
 import os
 import re
 import threading
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -13,12 +14,16 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 from ..support.errors import InputError
 from .images import AGAIN, is_image, open_image, pages_of, upright_grey
 
 Grey = NDArray[np.uint8]
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+# A page as `datasets` gives it, decoded or not; or an image file's content; or pixels.
+Picture = Image.Image | Mapping[str, Any] | bytes | NDArray[Any]
+Pages = Paths | Picture | Iterable[Picture]
 
 MAX_PAGES, MAX_PIXELS = 2000, 200_000_000
 SCAN_SUFFIXES = (".pdf", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".gif", ".heic", ".heif")
@@ -63,10 +68,14 @@ def is_scan_of(scan: str, piece: str) -> bool:
     return scan.startswith(piece) and is_page
 
 
-def list_pages(paths: Paths) -> list[PageSource]:
+def list_pages(paths: Pages) -> list[PageSource]:
     """Opens each file just far enough to count its pages."""
+    is_one = isinstance(paths, str | os.PathLike | Image.Image | Mapping | bytes | np.ndarray)
+    given: list[Any] = [paths] if is_one else list(paths)  # type: ignore[arg-type]
+    if not all(isinstance(each, str | os.PathLike) for each in given):
+        return [PageSource(Path("scan"), index, False, _encoded(each, index)) for index, each in enumerate(given)]
     pages: list[PageSource] = []
-    for path in _files(paths):
+    for path in _files(given):
         try:
             with path.open("rb") as file:
                 start = file.read(1024)
@@ -82,8 +91,28 @@ def list_pages(paths: Paths) -> list[PageSource]:
     return pages
 
 
-def _files(paths: Paths) -> list[Path]:
-    given = [Path(each) for each in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+def _encoded(picture: Any, index: int) -> bytes:
+    """As the content of an image file."""
+    if isinstance(picture, Mapping):
+        picture = picture.get("bytes")
+    if isinstance(picture, bytes) and picture:
+        return picture
+    if isinstance(picture, np.ndarray) and picture.dtype == np.uint8 and picture.ndim in (2, 3):
+        with suppress(TypeError):  # it has a number of channels that no image has
+            picture = Image.fromarray(picture)
+    if not isinstance(picture, Image.Image):
+        raise InputError(
+            f"Page {index + 1} of the scan is no picture. Give paths alone, or a row's `pages`, PIL images or arrays "
+            "of uint8."
+        )
+    _check_size(*picture.size, f"Page {index + 1} of the scan")
+    content = io.BytesIO()
+    Image.fromarray(upright_grey(picture.copy())).save(content, "PNG", compress_level=1)
+    return content.getvalue()
+
+
+def _files(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
+    given = list(map(Path, paths))
     if not given:
         raise InputError("No scan was given. Give a PDF, images, or a folder of them.")
     # A shell expands page*.png with page10 before page2. Files that differ by more than numbers stay as given.

@@ -14,7 +14,7 @@ from ..notation.tokens.grammar import LINE_BREAK
 from ..support.errors import InputError, NothingRead
 from ..support.progress import track
 from .page_cache import PageCache, ReadPage
-from .pages import PageSource, Paths, list_pages
+from .pages import Pages, PageSource, list_pages
 from .printed import as_tokens
 from .readers.choice import Choice
 from .readers.protocol import PageReading, ReadSystem
@@ -26,8 +26,8 @@ Name = str | os.PathLike[str] | None
 Prepare = Callable[[PageSource], Sheet]
 
 
-def read_scan(paths: Paths, recogniser: Name = None, *, reader: Name = None, preferred: str | None = None) -> Scan:
-    """From a PDF, images or a folder of them.
+def read_scan(paths: Pages, recogniser: Name = None, *, reader: Name = None, preferred: str | None = None) -> Scan:
+    """From a PDF, images or a folder of them, or from the `pages` of a dataset's row.
 
     `reader` is a registered name, or a folder from `omrbench train recogniser-2`, as `recogniser` is. With neither,
     each page gets the reader that suits what it holds, and a printed one the `preferred` reader, if there is one.

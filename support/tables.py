@@ -16,6 +16,7 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "[": "{[}",
     "]": "{]}",
     "*": "{*}",
+    "†": r"\dag{}",
 }
 _LONGEST_RULE = 70  # under a last column of long sentences
 
@@ -26,7 +27,11 @@ def printable(text: str) -> str:
 
 
 def decimal(value: float | None, places: int = 3) -> str:
-    return "n/a" if value is None else f"{value:.{places}f}"
+    return "n/a" if value is None else f"{value:z.{places}f}"
+
+
+def with_interval(value: float | None, interval: Sequence[float] | None, places: int = 3) -> str:
+    return decimal(value, places) + (f" [{interval[0]:z.{places}f}, {interval[1]:z.{places}f}]" if interval else "")
 
 
 def markdown_text(text: str) -> str:

@@ -20,12 +20,15 @@ R = TypeVar("R")
 _SHARED: ContextVar["_Workers | None"] = ContextVar("shared workers", default=None)
 
 
-def parallel_map(function: Callable[[T], R], items: Sequence[T], description: str) -> Iterator[R]:
+def parallel_map(
+    function: Callable[[T], R], items: Sequence[T], description: str, isolated: bool = False
+) -> Iterator[R]:
+    """Work that is `isolated` gets processes of its own, even if one is enough."""
     workers = min(settings.worker_count(), len(items))
-    if workers < 2:
+    if workers < (1 if isolated else 2):
         yield from track(map(function, items), description, len(items))
         return
-    shared = _SHARED.get()
+    shared = None if isolated else _SHARED.get()
     with nullcontext(shared) if shared else closing(_Workers()) as processes:
         yield from track(processes.pool(workers).map(function, items), description, len(items))
 

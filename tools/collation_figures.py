@@ -1,7 +1,7 @@
 """What `check --scan` lists with no option set, and what `mender` does to it, for docs/data/collation.json.
 
-Give `validation` to only print that split's figures. Give a folder of `NAME.pdf`, `NAME.krn` and `NAME.audiveris.mxl`
-to measure on another engine's files instead.
+The sections are `piano` and `configs`: name one to redo only that, and add `validation` to only print that split's
+figures.
 """
 
 import json
@@ -17,20 +17,18 @@ from omrbench.baselines.collator2.slips import with_slips
 from omrbench.baselines.collator2.truth import UNKNOWN, targets_of
 from omrbench.baselines.correctors.mender import Mender
 from omrbench.benchmark.correction.metrics import edit_distance
-from omrbench.benchmark.metrics import average_precision
 from omrbench.builders.cache import get_config
 from omrbench.builders.generators.stream import Stream
 from omrbench.builders.pages import scan_of
 from omrbench.builders.sources.editions import EDITIONS, TUNED_ON, edition_pieces
 from omrbench.builders.sources.scans import mozart_pieces
 from omrbench.notation.differences.bars import tokens_of
+from omrbench.notation.judging import judged_indices
 from omrbench.notation.music.pitch import STEPS
 from omrbench.notation.score import score_of
-from omrbench.notation.tokens.grammar import KINDS
 from omrbench.notation.tokens.layout import locate
 from omrbench.review.checking import SCAN_DETECTOR, Checker
 from omrbench.review.collated import Collated
-from omrbench.review.judging import judged_indices
 from omrbench.scans.collation.edits import edits_of, shown_scores
 from omrbench.scans.collation.structure.bars import bars_of
 from omrbench.scans.collation.structure.reconciling import reconcile
@@ -79,9 +77,9 @@ def with_lone_notes(score, random):
 
 
 def of_slips(piece, tokens, scan):
-    """A tie may be listed at either end. A measure is mended if it comes out as it does from the right file."""
+    """A tie may be listed at either end. A measure is mended if it comes out as the right file has it."""
     checker, collator, mender = models()
-    counts, right = Counter(), bars_of(mender.correct(tokens, scan))
+    counts, right = Counter(), bars_of(tokens)
     for group, names in SLIP_GROUPS.items():
         wrong, places = tokens, []
         for name in names:
@@ -173,34 +171,9 @@ def configs():
     }
 
 
-def engines(folder):
-    """The encodings do not record every mark, so only notes, accidentals and dots count."""
-    counted, labels, scores, figures = ("note", "accidental", "dot"), [], [], {}
-    kept = (*counted, "return")
-    for pdf in sorted(folder.glob("*.pdf")):
-        (report,) = omrbench.check(pdf.with_suffix(".audiveris.mxl"), scan=pdf)
-        tokens, reference, scan = report["tokens"], omrbench.tokenize(pdf.with_suffix(".krn")), omrbench.read_scan(pdf)
-        wrong = dict(
-            zip(notes_of(tokens, kept), omrbench.align(only(tokens, kept), only(reference, kept)).labels, strict=True)
-        )
-        labels += [wrong[at] for at in notes_of(tokens, counted)]
-        scores += [report["scores"][at] for at in notes_of(tokens, counted)]
-        versions = {"unchanged": tokens, "page": scan.tokens, "mender": models()[2].correct(tokens, scan)}
-        for name, own in versions.items():
-            for symbols, kinds in {"notes": kept, "all": KINDS}.items():
-                counts = edit_distance(only(own, kinds), only(reference, kinds)), len(only(reference, kinds))
-                figures[name, symbols] = figures.get((name, symbols), 0) + np.array(counts)
-    rates = {f"{name}, {symbols}": errors / length for (name, symbols), (errors, length) in figures.items()}
-    return {
-        "files": len(list(folder.glob("*.pdf"))),
-        "ap": average_precision(labels, scores),
-        "symbol_error_rates": rates,
-    }
-
-
 if __name__ == "__main__":
-    folder = next((Path(each) for each in sys.argv[1:] if Path(each).is_dir()), None)
-    measured = {"engines": engines(folder)} if folder else {"piano": piano(), "configs": configs()}
+    sections = [each for each in (piano, configs) if each.__name__ in sys.argv] or (piano, configs)
+    measured = {section.__name__: section() for section in sections}
     measured = json.loads(json.dumps(measured), parse_float=lambda text: round(float(text), 4))
     print(json.dumps(measured))
     if SPLIT == "test":

@@ -29,6 +29,7 @@ def draw(realism, path):
 measured = {
     "msqd_classes": figures.msqd_classes(),
     "collabscore_classes": figures.collabscore_classes(),
+    "audiveris_classes": figures.audiveris_classes(),
     "salzinnes": figures.salzinnes_evidence(),
     "realism": figures.realism(),
     "closest_across_splits": figures.closest_across_splits(),

@@ -1,32 +1,29 @@
-"""What `fix` and its editor write, as music21, the schema, MuseScore and musicdiff read it, for docs/data/fix.json.
+"""What `fix` and its editor write, as music21, the schema and MuseScore read it, for docs/data/fix.json.
 
-The sections are `editor`, `photoscore` and `piano`: name some to redo only those, and add `validation` to only print
-that split's figures. Give a folder of `NAME.pdf`, `NAME.krn` and `NAME.audiveris.mxl` to measure on those instead.
-It needs the mirror, and `pip install musicdiff`.
+The sections are `editor`, `photoscore`, `audiveris` and `piano`: name some to redo only those, and add `validation` to
+only print that split's figures. It needs the mirror.
 """
 
 import json
 import sys
 import tempfile
 from collections import Counter
-from copy import copy
 from pathlib import Path
-from types import SimpleNamespace
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "tests" / "helpers"))
 
 import omrbench  # noqa: E402
 from omrbench.baselines.collator2.gross import with_gross_error  # noqa: E402
-from omrbench.benchmark.correction.metrics import edit_distance, right_measures  # noqa: E402
+from omrbench.benchmark.correction.fixer import Fixer  # noqa: E402
+from omrbench.benchmark.correction.metrics import right_measures  # noqa: E402
+from omrbench.benchmark.export_files import export_files  # noqa: E402
 from omrbench.builders.catalogue import SPLITS  # noqa: E402
 from omrbench.builders.generators.stream import Stream  # noqa: E402
 from omrbench.builders.sources.scans import mozart_pieces, msqd_pieces  # noqa: E402
 from omrbench.notation.editing.editor import edit  # noqa: E402
 from omrbench.notation.editing.version import Version  # noqa: E402
 from omrbench.notation.musicxml.writer import as_musicxml  # noqa: E402
-from omrbench.notation.tokens.classes import without  # noqa: E402
-from omrbench.review.fixing.fixer import Fixer  # noqa: E402
 from omrbench.support.files import write_json  # noqa: E402
 from omrbench.support.workers import parallel_map  # noqa: E402
 
@@ -60,50 +57,32 @@ def editor():
     return sum(parallel_map(of_editor, pieces, "Editing"), Counter())
 
 
-def omr_ned(path, reference):
-    """Its edits, and the symbols of both scores."""
-    import music21
-    from musicdiff import comparison
-    from musicdiff.annotation import AnnScore
+def of_exported(folder):
+    """A row's folder, as `omrbench export --files` writes it."""
+    source, fixed, again = (folder / f"{name}.musicxml" for name in ("omr", "fixed", "again"))
+    (report,) = omrbench.fix(source, scan=folder, out=fixed)
+    if report["error"]:
+        return Counter(files=1, refused=1)
+    (second,) = omrbench.fix(fixed, scan=folder, out=again)
+    counts = Counter(files=1, changes=len(report["changes"]), undone=len(report["undone"]))
+    counts.update(second_run=len(second["changes"]), invalid=len(schema_errors(fixed) - schema_errors(source)))
+    counts.update(complaints=len(complaints(fixed, folder) - complaints(source, folder)))
+    print(folder.name, dict(counts), flush=True)
+    return counts
 
-    # It copies each list of edits with all its music, which takes hours on a very wrong file. The list is enough.
-    comparison.copy = SimpleNamespace(copy=copy, deepcopy=lambda found: (copy(found[0]), found[1]))
-    sys.setrecursionlimit(100_000)
-    scores = [AnnScore(music21.converter.parse(each, forceSource=True)) for each in (path, reference)]
-    return comparison.Comparison.annotated_scores_diff(*scores)[1], sum(each.notation_size() for each in scores)
 
-
-def of_engine(files):
-    source, scan, reference, unscored = files
+def of_config(name):
     with tempfile.TemporaryDirectory() as folder:
-        fixed, again = (Path(folder, f"{name}.musicxml") for name in ("fixed", "again"))
-        (report,), (second,) = omrbench.fix(source, scan=scan, out=fixed), omrbench.fix(fixed, scan=scan, out=again)
-        counts = Counter(
-            files=1, changes=len(report["changes"]), undone=len(report["undone"]), second_run=len(second["changes"])
-        )
-        counts.update(invalid=len(schema_errors(fixed) - schema_errors(source)))
-        counts.update(complaints=len(complaints(fixed, folder) - complaints(source, folder)))
-        true = without(omrbench.tokenize(reference), unscored)
-        for when, path in {"before": source, "after": fixed}.items():
-            wrong, notes = wrong_notes(path, reference)
-            edits, symbols = omr_ned(path, reference)
-            counts.update({f"tokens {when}": edit_distance(without(omrbench.tokenize(path), unscored), true)})
-            counts.update({f"notes {when}": wrong, f"edits {when}": edits, f"symbols {when}": symbols})
-        print(source.name, dict(counts), notes, flush=True)
-        return counts + Counter(notes=notes)
+        export_files(Path(folder), [name], [SPLIT], None)
+        return sum(parallel_map(of_exported, sorted(Path(folder).iterdir()), "Fixing"), Counter())
 
 
 def photoscore():
-    files = [(each.layout_from, each.scan, each.score, each.unscored) for each in msqd_pieces(SPLIT)]
-    return sum(parallel_map(of_engine, files, "Fixing"), Counter())
+    return of_config("msqd-scans")
 
 
-def engines(folder):
-    files = [
-        (each.with_suffix(".audiveris.mxl"), each, each.with_suffix(".krn"), ())
-        for each in sorted(folder.glob("*.pdf"))
-    ]
-    return sum(parallel_map(of_engine, files, "Fixing"), Counter())
+def audiveris():
+    return of_config("audiveris")
 
 
 def of_piano(piece):
@@ -130,16 +109,9 @@ def piano():
 
 
 if __name__ == "__main__":
-    folder = next((Path(each) for each in sys.argv[1:] if Path(each).is_dir()), None)
-    sections = [each for each in (editor, photoscore, piano) if each.__name__ in sys.argv] or (
-        editor,
-        photoscore,
-        piano,
-    )
-    for name, measure in (
-        {"engines": lambda: engines(folder)}.items() if folder else ((each.__name__, each) for each in sections)
-    ):
-        measured = {name: dict(measure())}
+    every_section = editor, photoscore, audiveris, piano
+    for section in [each for each in every_section if each.__name__ in sys.argv] or every_section:
+        measured = {section.__name__: dict(section())}
         print(json.dumps(measured), flush=True)
         if SPLIT == "test":
             write_json(TARGET, (json.loads(TARGET.read_text(encoding="utf-8")) if TARGET.exists() else {}) | measured)

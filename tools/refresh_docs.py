@@ -14,14 +14,19 @@ from omrbench.baselines.networks.checkpoint import read_record
 from omrbench.baselines.networks.learning.trials import describe_trials
 from omrbench.baselines.recogniser import mayer
 from omrbench.baselines.shipped import WEIGHTS
+from omrbench.benchmark.bootstrap import counted_pieces
 from omrbench.benchmark.correction import metrics as correction
+from omrbench.benchmark.correction import sound
+from omrbench.benchmark.editions import MARK, seen_editions_note
 from omrbench.benchmark.reports import with_interval
-from omrbench.benchmark.results import METRICS
+from omrbench.benchmark.results import CHANT_METRICS, METRICS
 from omrbench.benchmark.suite import WITH_PAGES
+from omrbench.benchmark.tracks import OMR_NED, TRACKS
 from omrbench.builders.card import FIGURES, released_card
-from omrbench.leaderboard.board import BUNDLED, correction_standings, read_board, standings
+from omrbench.leaderboard.board import BUNDLED, entry_files, read_board, standings
 from omrbench.leaderboard.overview import overview
-from omrbench.leaderboard.tables import markdown_overview, markdown_rows
+from omrbench.leaderboard.showing import standings_of
+from omrbench.leaderboard.tables import label, markdown_overview, markdown_rows
 from omrbench.scans.recogniser import model as recogniser
 from omrbench.scans.recogniser.folders import FOLDERS
 from omrbench.support.files import write_text
@@ -29,8 +34,9 @@ from omrbench.support.tables import decimal, markdown_table
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.S)
-CORRECTORS_INPUTS = ("unchanged", "page", "mender")
 FIX_COUNTS = {
+    "files": "Pieces",
+    "refused": "Refused as a scan of another piece",
     "changes": "Changes",
     "undone": "Measures not written as meant",
     "second_run": "Changes in a second run",
@@ -39,6 +45,7 @@ FIX_COUNTS = {
 }
 HALVES = ("tuned on", "held out")
 BOARD, CORRECTORS = read_board(BUNDLED), read_board(BUNDLED, "correction")
+ENTRIES = {name: result for name, (_, result) in entry_files(BUNDLED).items()}
 
 
 def recorded(name):
@@ -62,30 +69,54 @@ def thesis():
 def suite():
     configs = ("msqd-pass1", "thesis-pass1", "ossq", "lieder")
     names = [row.name for row in standings(BOARD)["thesis"] if row.rank]
-    rows = (
-        [f"`{name}`", *(decimal(BOARD[name].configs[config].metrics["ap"]) for config in configs)] for name in names
-    )
-    return markdown_table(["AP", *(f"`{config}`" for config in configs)], rows)
+    rows = [[f"`{name}`", *(figure_of(name, config, "ap") for config in configs)] for name in names]
+    pieces = ["Pieces", *(BOARD[names[0]].configs[config].pieces for config in configs)]
+    return markdown_table(["AP", *(f"`{config}`" for config in configs)], [*rows, pieces])
 
 
-def page_rows(configs, names):
-    keys = ("ap", "precision_at_90", "right_measures_flagged")
-    rows = (
+def figure_of(name, config, key, has_interval=False):
+    """A detector's, marked if it learned from the edition."""
+    scored = BOARD[name].configs[config]
+    figure = with_interval(scored.metrics[key], scored.intervals.get(key) if has_interval else None)
+    return f"{figure} {MARK}" if BOARD[name].seen_editions(config) else figure
+
+
+def rows_of_board(track, configs, names, keys, intervals=1):
+    """The first few of `keys` have their `intervals`. Its notes say what the marks mean."""
+    rows = [
+        (config, row)
+        for config, own in standings_of(ENTRIES, track, list(configs)).items()
+        for row in own
+        if names is None or row.name in names
+    ]
+    cells = (
         [
-            f"`{config}`",
-            f"`{name}`",
-            "yes" if scored.used_pages else "no",
-            *(decimal(scored.metrics[key]) for key in keys),
+            *[f"`{config}`"] * (len(configs) > 1),
+            label(replace(row, name=f"`{row.name}`")),
+            *["yes" if row.used_pages else "no"] * (track != "transcription"),
+            *(with_interval(row.metrics.get(key), row.intervals.get(key)) for key in keys[:intervals]),
+            *(decimal(row.metrics.get(key)) for key in keys[intervals:]),
+            row.pieces,
         ]
-        for config in configs
-        for name in names
-        for scored in [BOARD[name].configs[config]]
+        for config, row in rows
     )
-    return markdown_table(["Test split", "Detector", "Pages", *(METRICS[key] for key in keys)], rows)
+    header = [*["Test split"] * (len(configs) > 1), TRACKS[track].entrant, *["Pages"] * (track != "transcription")]
+    titles = {**TRACKS[track].metrics, **CHANT_METRICS}
+    table = markdown_table([*header, *map(titles.get, keys), "Pieces"], cells)
+    return with_marks_explained(table, [row for _, row in rows])
+
+
+def with_marks_explained(table, rows):
+    seen = sorted({edition for row in rows for edition in row.seen_editions})
+    return f"{table}\n\n{MARK} {seen_editions_note(seen)}" if seen else table
+
+
+def page_rows(configs, names, intervals=1):
+    return rows_of_board("detection", configs, names, ("ap", "precision_at_90", "right_measures_flagged"), intervals)
 
 
 def page_headline():
-    return page_rows(["msqd-scans"], ["collator-2", "proofreader-2"])
+    return page_rows(["audiveris"], ["collator-2", "proofreader-2"], intervals=3)
 
 
 def page_track():
@@ -129,55 +160,86 @@ def page_suggestions():
         [f"`{name}`", f"{each['errors_named'] / each['errors']:.0%}", f"{each['right'] / each['suggestions']:.0%}"]
         for name, each in figures["configs"].items()
     )
-    return (
-        markdown_table(["Test split", "Errors that get a suggestion", "Suggestions that are right"], rows)
-        + f"\n\nOn Audiveris's output for {figures['engines']['files']} piano movements by Beethoven, its AP on notes, "
-        f"accidentals and dots is {figures['engines']['ap']:.3f}."
-    )
+    return markdown_table(["Test split", "Errors that get a suggestion", "Suggestions that are right"], rows)
 
 
 def correction_rows(configs, names):
-    rows = (
-        [
-            f"`{config}`",
-            f"`{row.name}`",
-            "yes" if row.used_pages else "no",
-            *(decimal(row.metrics[key]) for key in correction.HEADLINE),
-        ]
-        for config, own in correction_standings(CORRECTORS, configs).items()
-        for row in own
-        if row.name in names
-    )
-    return markdown_table(["Test split", "Corrector", "Pages", *map(correction.METRICS.get, correction.HEADLINE)], rows)
+    return rows_of_board("correction", configs, names, correction.HEADLINE)
 
 
 def correction_headline():
-    return correction_rows(["msqd-scans"], ["mender", "page", "guesser"])
+    return rows_of_board(
+        "correction", ["audiveris"], ["mender", "page", "unchanged"], tuple(sound.METRICS), intervals=4
+    )
 
 
-def correction_board():
-    return correction_rows([*WITH_PAGES, "collabscore"], CORRECTORS)
+def correction_sound():
+    return rows_of_board("correction", ["audiveris", "msqd-scans", "msqd", "collabscore"], None, tuple(sound.METRICS))
+
+
+def correction_tokens():
+    return correction_rows([*WITH_PAGES, "collabscore"], [name for name in CORRECTORS if name != "openscore"])
+
+
+def correction_editions():
+    before, after = (CORRECTORS[name].configs["audiveris"] for name in ("unchanged", "mender"))
+    rows = (
+        [
+            f"{name.capitalize()} {MARK}" if name.capitalize() in seen else name.capitalize(),
+            groups[name]["pieces"],
+            decimal(getattr(before, breakdown)[name]["wrong_measures"]),
+            *(decimal(groups[name][key]) for key in sound.METRICS),
+        ]
+        for seen in [CORRECTORS["mender"].seen_editions("audiveris")]
+        for breakdown in ("by_genre", "by_edition")
+        for groups in [getattr(after, breakdown)]
+        for name in groups
+    )
+    return markdown_table(["`mender` on", "Pieces", "Wrong measures before", *sound.METRICS.values()], rows)
+
+
+def omr_ned():
+    rows = (
+        [
+            f"`{config}`",
+            label(replace(row, name=f"`{row.name}`")),
+            with_interval(value, row.intervals[OMR_NED]),
+            row.pieces,
+        ]
+        for config in ("audiveris", "msqd-scans")
+        for track in ("transcription", "correction")
+        for row in standings_of(ENTRIES, track, [config])[config]
+        if (value := row.metrics.get(OMR_NED)) is not None and ENTRIES[row.name].track == track
+    )
+    return markdown_table(["Test split", "Files of", "OMR-NED", "Pieces"], rows)
+
+
+def transcription_board():
+    configs = list(standings_of(ENTRIES, "transcription"))
+    return rows_of_board("transcription", configs, None, ("wrong_measures", "note_error_rate", "symbol_error_rate"), 2)
+
+
+def sound_beside_music21():
+    rows = (
+        [
+            f"`{config}`",
+            f"`{name}`",
+            each["pieces"],
+            *(decimal(one, 4) for one in each["wrong_measures"] + each["note_error_rate"]),
+        ]
+        for config, correctors in recorded("sound").items()
+        for name, each in correctors.items()
+    )
+    titles = ["Wrong measures", "By music21", "Note error rate", "By music21"]
+    return markdown_table(["Validation split", "Files of", "Pieces", *titles], rows)
 
 
 def mender():
     figures = recorded("collation")
-    rates, piano = figures["engines"]["symbol_error_rates"], figures["piano"]
-    rows = [
-        *(
-            [
-                f"Audiveris: symbol error rate of {title}",
-                ", ".join(f"{rates[f'{name}, {symbols}']:.1%}" for name in CORRECTORS_INPUTS),
-            ]
-            for symbols, title in {"notes": "notes, accidentals and dots", "all": "all symbols"}.items()
-        ),
-        *(
-            [
-                f"{name}: notes of a right score that it changes in pitch or length",
-                f"{each.get('notes_changed', 0) / each['notes']:.2%}",
-            ]
-            for name, each in piano.items()
-        ),
-    ]
+    rows = (
+        [name, each["files"], f"{each.get('notes_changed', 0) / each['notes']:.2%}"]
+        for name, each in figures["piano"].items()
+    )
     levels = sorted(
         {key.split()[1] for each in figures["configs"].values() for key in each if key.startswith("changes")}, key=float
     )
@@ -195,8 +257,7 @@ def mender():
     )
     return "\n\n".join(
         (
-            markdown_table(["What", "Measured"], rows),
-            f"The rates are those of {', '.join(f'`{each}`' for each in CORRECTORS_INPUTS)}. "
+            markdown_table(["Right scores", "Movements", "Notes that it changes in pitch or length"], rows),
             "The mean confidence of its changes, and the share of them that help:",
             markdown_table(["Confidence from", *(f"`{name}`" for name in figures["configs"])], calibration),
         )
@@ -206,18 +267,8 @@ def mender():
 def fix_results():
     figures = recorded("fix")
     editor, piano = figures["editor"], figures["piano"]
-    engines = [figures["photoscore"], figures["engines"]]
-    rows = [
-        *(
-            [f"{title} removed", *(f"{1 - each[f'{key} after'] / each[f'{key} before']:.0%}" for each in engines)]
-            for key, title in {"tokens": "Token errors", "notes": "Wrong notes"}.items()
-        ),
-        *(
-            [f"OMR-NED {when}", *(decimal(each[f"edits {when}"] / each[f"symbols {when}"]) for each in engines)]
-            for when in ("before", "after")
-        ),
-        *([title, *(each.get(key, 0) for each in engines)] for key, title in FIX_COUNTS.items()),
-    ]
+    engines = [figures["audiveris"], figures["photoscore"]]
+    rows = ([title, *(each.get(key, 0) for each in engines)] for key, title in FIX_COUNTS.items())
     faults = (
         [name.capitalize(), f"{piano.get(f'wrong: {name}', 0) / notes:.2%}"]
         for key, notes in piano.items()
@@ -225,7 +276,7 @@ def fix_results():
     )
     return "\n\n".join(
         (
-            markdown_table(["", "PhotoScore, `msqd-scans` test", "Audiveris, three piano movements"], rows),
+            markdown_table(["Test split", "`audiveris`", "`msqd-scans`"], rows),
             markdown_table(["Mozart's test movements with", "Notes wrong afterwards"], faults),
             f"The editor alone, given {editor['files']} of PhotoScore's files and the tokens of their "
             f"corrections, gives {editor['both'] / editor['measures']:.1%} of the measures\n"
@@ -343,11 +394,7 @@ def scan_training():
 
 
 def chant():
-    rows = (
-        [f"`{name}`", *(decimal(BOARD[name].configs["salzinnes"].metrics[key]) for key in ("ap", "ap_by_clicks"))]
-        for name in ("chant", "prior", "knn", "random")
-    )
-    return markdown_table(["On `salzinnes`", "AP", "AP, obliques by clicks"], rows)
+    return rows_of_board("detection", ["salzinnes"], None, ("ap", "ap_by_clicks"))
 
 
 def weights():
@@ -404,7 +451,7 @@ def mei_samples():
 
 def handwriting_results():
     figures = recorded("handwriting")
-    titles = ("Symbol error rate", "All tokens", "Without what he did not train on", "Without slurs too")
+    titles = ("Mayer's symbol error rate", "All tokens", "Without what he did not train on", "Without slurs too")
     titles += ("Without ornaments too", "Without pitches too")
     rows = (
         [title, f"{published:g}", decimal(figures["test"]["mayer"][name]), decimal(figures["graphs"][name])]
@@ -485,13 +532,7 @@ def square_photographs():
 
 
 def square_board():
-    keys = ("ap", "ap_by_clicks", "precision_at_90")
-    scored = {name: BOARD[name].configs["salzinnes-scans"] for name in ("chant-collator", "chant")}
-    rows = (
-        [f"`{name}`", *(with_interval(each.metrics[key], each.intervals.get(key)) for key in keys)]
-        for name, each in scored.items()
-    )
-    return markdown_table(["On test", "AP", "AP, obliques by clicks", METRICS["precision_at_90"]], rows)
+    return rows_of_board("detection", ["salzinnes-scans"], None, ("ap", "precision_at_90", "ap_by_clicks"), 2)
 
 
 def square_unseen():
@@ -570,14 +611,14 @@ def proofreader():
         ("thesis", "ap"),
         ("msqd", "ap"),
         ("lieder", "ap"),
+        ("audiveris", "normalized_recall"),
         ("collabscore", "normalized_recall"),
         ("starter", "normalized_recall"),
     ):
-        scored = [BOARD[name].configs[config] for name in names]
-        rows.append(
-            [f"`{config}`: {METRICS[key]}", *(with_interval(each.metrics[key], each.intervals[key]) for each in scored)]
-        )
-    return markdown_table(["On test", *(f"`{name}`" for name in names)], rows)
+        pieces = counted_pieces(BOARD[names[0]].configs[config].pieces)
+        rows.append([f"`{config}`, {pieces}: {METRICS[key]}", *(figure_of(name, config, key, True) for name in names)])
+    table = markdown_table(["On test", *(f"`{name}`" for name in names)], rows)
+    return with_marks_explained(table, [row for row in standings(BOARD)["msqd"] if row.name in names])
 
 
 def reliability():

@@ -24,15 +24,19 @@ CONFIGS = {
     "chant-collator": ["salzinnes-scans"],
     "proofreader-2": [*SUITE, "lieder", *MODERN_PAGES],
     **dict.fromkeys(("collator", "collator-2", "twins", "page", "mender"), MODERN_PAGES),
+    **dict.fromkeys(("audiveris", "photoscore", "openscore")),  # recorded files name their own configs
     **{name: ["msqd", "collabscore", *MODERN_PAGES] for name in ("unchanged", "guesser", "music21-omr")},
     **{name: [*COMMON_NOTATION, "salzinnes"] for name in ("random", "prior", "knn")},
 }
+
+# OMR-NED takes minutes for each entry and config, so it is measured only where it can be set beside published ones.
+WITH_OMR_NED = ("audiveris", "photoscore", "openscore", "mender")
 
 models = [name for name, point in registered_models().items() if is_bundled(point)]
 only = [each for each in sys.argv[1:] if each not in models]
 for name in [each for each in sys.argv[1:] if each in models] or models:
     with tempfile.TemporaryDirectory() as run:
-        omrbench.evaluate(name, only or CONFIGS.get(name, COMMON_NOTATION), out=run)
+        omrbench.evaluate(name, only or CONFIGS.get(name, COMMON_NOTATION), out=run, omr_ned=name in WITH_OMR_NED)
         if only:
             old, new = (json.loads(each.read_bytes()) for each in (BOARD / f"{name}.json", Path(run, RESULT)))
             assert old["detector"]["weights_hash"] == new["detector"]["weights_hash"]

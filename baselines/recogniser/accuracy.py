@@ -1,4 +1,7 @@
-"""Symbol error rates of readings: replaced, extra and missing tokens over the reference's tokens."""
+"""The share of symbols that a reader misreads: the edits of `align`, over the reference's tokens.
+
+The benchmark's symbol error rate counts the fewest edits instead, and is a little lower.
+"""
 
 from collections.abc import Collection, Iterable, Sequence
 

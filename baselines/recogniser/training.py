@@ -30,13 +30,13 @@ from .preset import RecogniserPreset
 from .recipes import recipe_of
 
 _RISING_AND_FALLING, _LEAST_RATE = (0.02, 0.7), 0.005
-_WORDING = "loss {loss:.3f}, symbol error rate on validation {scanned:.3f} scanned and {engraved:.3f} engraved"
+_WORDING = "loss {loss:.3f}, core symbols misread on validation {scanned:.3f} scanned and {engraved:.3f} engraved"
 _UNLEARNED_BIAS = -8.0  # for symbols that the first weights did not know, so that they can be learned
 _NUMBERS = [at for (group, _), at in CHANNELS.items() if group in ("timeSig", "units", "tens")]
 _PANELS = {
     "loss": "Training loss",
-    "scanned": "Symbol error rate, scanned validation",
-    "engraved": "Symbol error rate, engraved validation",
+    "scanned": "Core symbols misread, scanned validation",
+    "engraved": "Core symbols misread, engraved validation",
 }
 
 

@@ -1,1 +1,1 @@
-"""The correction track: scores what returns tokens, where the rest of the benchmark scores what ranks them."""
+"""The correction track: scores what returns tokens or files, by its tokens and by how it sounds."""

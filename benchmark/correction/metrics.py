@@ -1,4 +1,4 @@
-"""The metrics of correction. Each is a function of counts that add up over pieces.
+"""The metrics of correction that count tokens. Each is a function of counts that add up over pieces.
 
 Conventions:
 - An error is a step of the edit distance, with unit costs, from a version of a piece to its reference.
@@ -7,16 +7,14 @@ Conventions:
   share of measures if there is no such measure.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from rapidfuzz.distance import Levenshtein
 
-from ...notation.comparing.alignment import align
-from ...notation.tokens.grammar import RETURN_TO_TOP
-from ...notation.tokens.layout import locate
+from ...notation.comparing.measures import PairedMeasures
 from ..metrics import COMPARING_SHARES, ratio
 
 METRICS = {
@@ -31,6 +29,7 @@ HEADLINE = tuple(METRICS)[:4]
 LOWER_IS_BETTER = ("symbol_error_rate", "right_measures_broken")
 RANGES = dict.fromkeys(METRICS, (-np.inf, 1.0)) | {"symbol_error_rate": (0.0, np.inf)}
 RANGES |= dict.fromkeys(HEADLINE[2:], (0.0, 1.0))
+_OPERATIONS = {"replace": "replace", "delete": "extra", "insert": "missing"}
 
 
 class Counts(NamedTuple):
@@ -45,8 +44,21 @@ class Counts(NamedTuple):
     broken_measures: Any
 
 
+class ExtraMeasures(NamedTuple):
+    """The single-staff measures of the input and of the output that the reference lacks."""
+
+    extra_measures_before: Any = 0
+    extra_measures_after: Any = 0
+
+
 def edit_distance(tokens: Sequence[str], reference: Sequence[str]) -> int:
     return Levenshtein.distance(*numbered(tokens, reference))
+
+
+def edit_steps(tokens: Sequence[str], reference: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """Each step of the edit distance, `replace`, `extra` or `missing`, with the reference's token or the extra one."""
+    for step in Levenshtein.editops(*numbered(tokens, reference)):
+        yield _OPERATIONS[step.tag], tokens[step.src_pos] if step.tag == "delete" else reference[step.dest_pos]
 
 
 def numbered(tokens: Sequence[str], reference: Sequence[str]) -> tuple[list[int], list[int]]:
@@ -55,49 +67,57 @@ def numbered(tokens: Sequence[str], reference: Sequence[str]) -> tuple[list[int]
     return [numbers[each] for each in tokens], [numbers[each] for each in reference]
 
 
-def _measures(tokens: Sequence[str]) -> tuple[list[int], list[list[str]]]:
-    """The number of each token's single-staff measure, and each measure's tokens."""
-    numbers: dict[tuple[int, int], int] = {}
-    of_token = [numbers.setdefault(place, len(numbers)) for place in zip(*locate(tokens), strict=True)]
-    contents: list[list[str]] = [[] for _ in numbers]
-    for text, number in zip(tokens, of_token, strict=True):
-        contents[number] += [text] * (text != RETURN_TO_TOP)
-    return of_token, contents
+def _judged_measures(tokens: Sequence[str], reference: Sequence[str]) -> tuple[NDArray[np.bool_], int]:
+    """Whether each of the reference's measures is right in its place, and how many measures are in no such place."""
+    paired = PairedMeasures.of(tokens, reference)
+    are_right = [
+        partner is not None and paired.file.contents[partner] == wanted
+        for partner, wanted in zip(paired.in_file, paired.reference.contents, strict=True)
+    ]
+    return np.array(are_right, bool), len(paired.file.places) - len(set(paired.in_file) - {None})
 
 
 def right_measures(tokens: Sequence[str], reference: Sequence[str]) -> NDArray[np.bool_]:
-    """For each of the reference's measures. Its place is the measure with which most of its tokens are aligned."""
-    (own_of, own), (true_of, true) = _measures(tokens), _measures(reference)
-    partners: list[list[int]] = [[] for _ in true]
-    for _, at, there in align(tokens, reference).steps():
-        if at is not None and there is not None:
-            partners[true_of[there]].append(own_of[at])
-    places = (found[(len(found) - 1) // 2] if found else None for found in partners)
-    return np.array([at is not None and own[at] == wanted for at, wanted in zip(places, true, strict=True)], bool)
+    """For each of the reference's measures."""
+    return _judged_measures(tokens, reference)[0]
 
 
-def counts_of(tokens: Sequence[str], corrected: Sequence[str], reference: Sequence[str]) -> Counts:
-    before, after = (right_measures(each, reference) for each in (tokens, corrected))
-    return Counts(
+def all_counts(
+    tokens: Sequence[str], corrected: Sequence[str], reference: Sequence[str]
+) -> tuple[Counts, ExtraMeasures]:
+    (before, extra_before), (after, extra_after) = (_judged_measures(each, reference) for each in (tokens, corrected))
+    counts = Counts(
         len(reference),
         edit_distance(tokens, reference),
         edit_distance(corrected, reference),
         len(before),
         *(int(each.sum()) for each in (~before, after & ~before, before & ~after)),
     )
+    return counts, ExtraMeasures(extra_before, extra_after)
+
+
+def counts_of(tokens: Sequence[str], corrected: Sequence[str], reference: Sequence[str]) -> Counts:
+    return all_counts(tokens, corrected, reference)[0]
 
 
 def share_removed(before: Any, after: Any) -> Any:
     return np.where(before > 0, 1 - ratio(after, np.maximum(before, 1)), np.nan)
 
 
-def proofreading_time_saved(wrong_before: Any, wrong_after: Any, comparing_share: float) -> Any:
-    """The Keystroke-Level Model for a person who then proofreads every measure, from the shares of wrong measures."""
-    before, after = (comparing_share * (1 - each) + each for each in (wrong_before, wrong_after))
+def proofreading_time_saved(
+    wrong_before: Any, wrong_after: Any, comparing_share: float, extra_before: Any = 0, extra_after: Any = 0
+) -> Any:
+    """The Keystroke-Level Model for a person who then proofreads every measure.
+
+    The wrong and the extra measures are shares of the reference's. An extra one takes as long as a wrong one.
+    """
+    before = comparing_share * (1 - wrong_before) + wrong_before + extra_before
+    after = comparing_share * (1 - wrong_after) + wrong_after + extra_after
     return 1 - after / before
 
 
-def correction_metrics(counts: Counts) -> dict[str, Any]:
+def correction_metrics(counts: Counts, extra_measures: ExtraMeasures | None = None) -> dict[str, Any]:
+    extra = [ratio(each, counts.measures) for each in extra_measures or ExtraMeasures()]
     still_wrong = counts.wrong_measures - counts.mended_measures + counts.broken_measures
     wrong = [ratio(each, counts.measures) for each in (counts.wrong_measures, still_wrong)]
     return {
@@ -106,6 +126,6 @@ def correction_metrics(counts: Counts) -> dict[str, Any]:
         "wrong_measures_mended": ratio(counts.mended_measures, counts.wrong_measures),
         "right_measures_broken": ratio(counts.broken_measures, counts.measures - counts.wrong_measures),
     } | {
-        f"proofreading_time_saved_{end}": proofreading_time_saved(wrong[0], wrong[1], share)
+        f"proofreading_time_saved_{end}": proofreading_time_saved(wrong[0], wrong[1], share, extra[0], extra[1])
         for end, share in COMPARING_SHARES.items()
     }

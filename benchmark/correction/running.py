@@ -1,94 +1,131 @@
 """Runs a corrector over a config, or takes what was handed in, and scores it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ...builders.configs import CONFIGS
 from ...builders.pages import reader_for, scan_of
 from ...builders.rows import Row
+from ...builders.score_files import RowFiles
 from ...builders.store import StoredConfig
+from ...scans.scan import Scan
 from ...support.clock import working_time
 from ...support.errors import InputError
 from ...support.progress import track
 from ..correctors import Corrector, checked_tokens
 from ..detectors import seed_everything
-from ..predictions import ScoreTable, named_pieces
-from .handed_in import HandedIn
-from .scoring import COLUMNS, CorrectedPiece, score_config
+from ..environment import speed_of
+from ..predictions import ScoreTable
+from ..tracks import CORRECTION
+from .handed_in import HandedIn, Recorded, Submission
+from .judging import Judge, scored_piece
+from .scoring import COLUMNS, CorrectedPiece
+from .written import written_file
 
 _TIMES_TOO_LONG = 4  # of the input or the reference, whichever is longer
 
 
-def _piece(config: str, row: Row, output: Any, whose: str) -> tuple[CorrectedPiece, list[str]]:
+def _checked(row: Row, output: Any, whose: str) -> list[str]:
     tokens, longest = checked_tokens(output, row["tokens"], whose), max(len(row["tokens"]), len(row["reference"]))
     if len(tokens) > _TIMES_TOO_LONG * longest:
         raise InputError(
             f"{whose}: gave {len(tokens):,} tokens for {len(row['tokens']):,}, which is many times too long. "
             "Give the corrected piece once."
         )
-    return CorrectedPiece.of(row, tokens, CONFIGS[config].unscored if config in CONFIGS else ()), tokens
+    return tokens
+
+
+def handed_in(
+    source: HandedIn, name: str, rows: Sequence[Row], split: str
+) -> tuple[Sequence[Row], dict[str, Submission], list[str]]:
+    """The rows that it is scored on, what it has for each, and notes."""
+    given, notes = source.submissions(name, split, [row["id"] for row in rows])
+    if isinstance(source, Recorded):
+        return [row for row in rows if row["id"] in given or not source.by_people], given, notes
+    if not given and not notes:
+        raise InputError(f"{source.path}: has no piece of the {split} split of {name}. Choose another --config.")
+    for row in rows:
+        if (submission := given.get(row["id"])) and submission.file is None:
+            tokens = _checked(row, submission.tokens, f"{source.path} on {name} {split} {row['id']}")
+            given[row["id"]] = Submission(tokens)
+    return rows, given, notes
 
 
 def handed_in_pieces(
     source: HandedIn, name: str, stored: StoredConfig, split: str
 ) -> tuple[list[CorrectedPiece], dict[str, list[str]], list[str]]:
-    """All the split's pieces, the tokens of those that were handed in, and notes."""
-    rows = list(stored.read(split, COLUMNS))
-    given, notes = source.corrections(name, split, [row["id"] for row in rows])
-    if not given:
-        raise InputError(f"{source.path}: has no piece of the {split} split of {name}. Choose another --config.")
-    read = [
-        _piece(name, row, given.get(row["id"], row["tokens"]), f"{source.path} on {name} {split} {row['id']}")
-        for row in track(rows, f"Scoring {name}")
-    ]
-    return [piece for piece, _ in read], {piece.id: own for piece, own in read if piece.id in given}, notes
+    """All the split's pieces, scored by their tokens; the tokens of those that were handed in; and notes."""
+    rows, given, notes = handed_in(source, name, list(stored.read(split, COLUMNS)), split)
+    files = stored.score_files(split)
+    pieces = [scored_piece(name, row, given.get(row["id"]), files.get(row["id"])) for row in rows]
+    return pieces, {piece: submission.tokens for piece, submission in given.items()}, notes
 
 
 @dataclass
 class CorrectionRun:
+    """`table` and `files` gather the tokens and score files that were scored."""
+
     scorer: Corrector | HandedIn
     split: str
     seed: int
     resamples: int
     table: ScoreTable = field(default_factory=dict)
+    files: ScoreTable = field(default_factory=dict)
+    with_sound: bool = True
+    with_omr_ned: bool = False
 
     def score(self, name: str, stored: StoredConfig) -> dict[str, Any]:
+        rows: Sequence[Row] = list(stored.read(self.split, COLUMNS))
+        row_files = stored.score_files(self.split)
+        writer = _Writer(row_files if self.with_sound else {})
         speed, reader, used_pages, notes = None, None, stored.has_pages, list[str]()
         if isinstance(self.scorer, Corrector):
             used_pages &= self.scorer.takes_pages
             reader = reader_for(self.scorer.reader, corrects=True, config=name) if used_pages else None
-            pieces, speed = self._correct(self.scorer, name, stored, reader)
+            given, speed = self._correct(self.scorer, name, stored, reader, writer)
         else:
-            pieces, self.table[name, self.split], notes = handed_in_pieces(self.scorer, name, stored, self.split)
-        missing = [each.id for each in pieces if each.id not in self.table[name, self.split]]
-        scored = score_config(pieces, self.resamples, self.seed)
-        scored["notes"] += [f"Missing, and counted as left unchanged: {named_pieces(missing)}."] if missing else []
-        scored["notes"] += notes
-        described = {"data_digest": stored.digest(), "speed": speed, "used_pages": used_pages, "reader": reader}
-        return described | scored | {"missing_pieces": missing}
+            rows, given, notes = handed_in(self.scorer, name, rows, self.split)
+            for row in track([row for row in rows if row["id"] in given], f"Writing the files of {name}"):
+                given[row["id"]] = writer.with_file(row, given[row["id"]])
+        options = self.with_sound, self.with_omr_ned, self.table, self.files
+        scored = Judge(CORRECTION, self.split, self.seed, self.resamples, *options).score(name, rows, row_files, given)
+        scored["notes"] += notes + writer.notes
+        return {"data_digest": stored.digest(), "speed": speed, "used_pages": used_pages, "reader": reader} | scored
 
     def _correct(
-        self, corrector: Corrector, name: str, stored: StoredConfig, reader: str | None
-    ) -> tuple[Sequence[CorrectedPiece], dict[str, float]]:
+        self, corrector: Corrector, name: str, stored: StoredConfig, reader: str | None, writer: "_Writer"
+    ) -> tuple[dict[str, Submission], dict[str, float]]:
         seed_everything(self.seed)
         started = working_time()
         if corrector.can_fit:
             corrector.fit(stored.read("train", stored.columns if reader else None), name)
-        fit_seconds, seconds, count, pieces = working_time() - started, 0.0, 0, []
+        fit_seconds, seconds, count, given = working_time() - started, 0.0, 0, {}
         seed_everything(self.seed)
-        rows = stored.read(self.split, COLUMNS + ["pages"] * bool(reader))
+        rows = stored.read(self.split, [*COLUMNS, "pages"] if reader else COLUMNS)
         for row in track(rows, f"{corrector.name} on {name} {self.split}"):
             started, piece = working_time(), f"piece {row['id']} ({name}, {self.split})"
             scan = scan_of({"pages": row.pop("pages")}, reader) if reader else None
             output = corrector.correct(row["tokens"], piece, scan)
             seconds, count = seconds + working_time() - started, count + len(row["tokens"])
-            corrected, tokens = _piece(name, row, output, f"{corrector.name} on {piece}")
-            self.table.setdefault((name, self.split), {})[row["id"]] = tokens
-            pieces.append(corrected)
-        speed = {
-            "fit_seconds": fit_seconds,
-            "predict_seconds": seconds,
-            "tokens_per_second": count / max(seconds, 1e-9),
-        }
-        return pieces, {key: round(value, 2) for key, value in speed.items()}
+            tokens = _checked(row, output, f"{corrector.name} on {piece}")
+            given[row["id"]] = writer.with_file(row, Submission(tokens), corrector, scan)
+        return given, speed_of(fit_seconds, seconds, count)
+
+
+@dataclass
+class _Writer:
+    """Gives corrected tokens their file. `notes` say where `fix` would have written none."""
+
+    row_files: Mapping[str, RowFiles]
+    notes: list[str] = field(default_factory=list)
+
+    def with_file(
+        self, row: Row, submission: Submission, corrector: Corrector | None = None, scan: Scan | None = None
+    ) -> Submission:
+        files = self.row_files.get(row["id"])
+        if submission.file or files is None or files.omr is None:
+            return submission
+        file, refusal = written_file(files.omr, row["tokens"], submission.tokens, corrector, scan)
+        if refusal:
+            self.notes.append(f"{row['id']} sounds as it did, since `fix` would write nothing: {refusal}.")
+        return replace(submission, file=file)

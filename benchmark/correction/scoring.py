@@ -1,98 +1,137 @@
-"""From one config's corrected pieces to its entry in a result."""
+"""From one config's corrected or transcribed pieces to its entry in a result."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-from rapidfuzz.distance import Levenshtein
-
 from ...builders.rows import Row
+from ...builders.sources.source import Edition
+from ...notation.comparing.sound import NO_OTHER_MUSIC, OtherMusic
 from ...notation.tokens.classes import LADDER, without
 from ...notation.tokens.grammar import parse_token
-from ..bootstrap import Estimate, caution, resample_weights
+from ..bootstrap import Estimate, Works, caution
+from ..breakdowns import by_edition_and_genre
 from ..metrics import Floats, ratio
 from ..scored import plain
-from .metrics import RANGES, Counts, correction_metrics, counts_of, edit_distance, numbered, share_removed
+from ..tracks import CORRECTION, RANGES
+from .metrics import Counts, all_counts, edit_distance, edit_steps, share_removed
+from .other_music import without_other_music
+from .tallies import Tally, pooled_metrics, resampled_tallies, sizes_of_works
 
-COLUMNS = ["id", "tokens", "reference"]
-_OPERATIONS = {"replace": "replace", "delete": "extra", "insert": "missing"}
+COLUMNS = ["id", "work", "source", "tokens", "reference"]
 
 
 @dataclass(frozen=True)
 class CorrectedPiece:
-    """Its three versions, without the classes that its config does not score."""
+    """Its three versions, without the classes that its config does not score. An engine's `before` is empty.
+
+    `other_counts` are those of its extra measures, and of its files if they were heard.
+    """
 
     id: str
     before: list[str]
     after: list[str]
     reference: list[str]
     counts: Counts
+    other_counts: Tally = field(default_factory=dict)
+    work: str | None = None
+    source: str | None = None
 
     @classmethod
-    def of(cls, row: Row, corrected: Sequence[str], unscored: Collection[str]) -> "CorrectedPiece":
-        before, after, reference = (without(each, unscored) for each in (row["tokens"], corrected, row["reference"]))
-        return cls(row["id"], before, after, reference, counts_of(before, after, reference))
+    def of(
+        cls, row: Row, corrected: Sequence[str], unscored: Collection[str], other_music: OtherMusic = NO_OTHER_MUSIC
+    ) -> "CorrectedPiece":
+        reference = without(row["reference"], unscored)
+        before, after = (
+            without_other_music(without(tokens, unscored), reference, other_music)
+            for tokens in (row["tokens"], corrected)
+        )
+        counts, extra = all_counts(before, after, reference)
+        return cls(row["id"], before, after, reference, counts, extra._asdict(), row.get("work"), row.get("source"))
+
+
+def _tallies(pieces: Sequence[CorrectedPiece]) -> list[Tally]:
+    works = Works.named(piece.work or piece.id for piece in pieces)
+    return [
+        {"work": work} | piece.counts._asdict() | piece.other_counts
+        for piece, work in zip(pieces, works.of_piece, strict=True)
+    ]
 
 
 def resampled_metrics(pieces: Sequence[CorrectedPiece], resamples: int, seed: int) -> dict[str, Floats]:
     """Entry 0 of each array is the split as it is."""
-    counts = resample_weights(len(pieces), resamples, seed) @ np.array([each.counts for each in pieces], float)
-    return correction_metrics(Counts(*counts.T))
+    return resampled_tallies(_tallies(pieces), CORRECTION, resamples, seed)
 
 
 def sizes_of(pieces: Sequence[CorrectedPiece]) -> list[int]:
-    return [len(each.reference) for each in pieces]
+    """Of their works."""
+    return sizes_of_works(_tallies(pieces))
 
 
-def score_config(pieces: Sequence[CorrectedPiece], resamples: int, seed: int) -> dict[str, Any]:
-    resampled = resampled_metrics(pieces, resamples if len(pieces) > 1 else 0, seed)
-    estimates = {name: Estimate.of_sizes(values, sizes_of(pieces)) for name, values in resampled.items()}
-    errors = sum(each.counts.errors_before for each in pieces)
-    notes = [caution(len(pieces)), None if errors else "This split has no errors, so none can be removed."]
+def score_config(
+    pieces: Sequence[CorrectedPiece],
+    resamples: int,
+    seed: int,
+    track: str = CORRECTION,
+    editions: Mapping[str, Edition] | None = None,
+) -> dict[str, Any]:
+    tallies, sizes = _tallies(pieces), sizes_of(pieces)
+    resampled = resampled_tallies(tallies, track, resamples, seed)
+    estimates = {name: Estimate.of_sizes(values, sizes) for name, values in resampled.items()}
+    errors = sum(piece.counts.errors_before if track == CORRECTION else piece.counts.errors_after for piece in pieces)
+    notes = [caution(len(pieces), len(sizes))]
+    if track == CORRECTION and not errors:
+        notes.append("This split has no errors, so none can be removed.")
+
+    def summary(group: Sequence[Tally]) -> dict[str, Any]:
+        before, after = (sum(tally[name] for tally in group) for name in ("errors_before", "errors_after"))
+        measured = {name: plain(value) for name, value in pooled_metrics(group, track).items()}
+        return _errors(before, after, track) | measured
+
     return {
         "pieces": len(pieces),
-        "tokens": sum(len(each.before) for each in pieces),
+        "works": len(sizes),
+        "tokens": sum(len(piece.before if track == CORRECTION else piece.after) for piece in pieces),
         "errors": errors,
         "metrics": {name: plain(values[0]) for name, values in resampled.items()},
-        "intervals": {name: each and each.interval(*RANGES[name]) for name, each in estimates.items()},
+        "intervals": {name: estimate and estimate.interval(*RANGES[name]) for name, estimate in estimates.items()},
         "notes": [note for note in notes if note],
-        "by_piece": {each.id: _piece_summary(each.counts) for each in pieces},
-        **_by_kind_of_error(pieces),
-        "ladder": {rung: _rung(pieces, dropped) for rung, dropped in LADDER.items()},
+        "by_piece": {piece.id: summary([tally]) for piece, tally in zip(pieces, tallies, strict=True)},
+        **by_edition_and_genre(tallies, [piece.source for piece in pieces], editions or {}, summary),
+        **_by_kind_of_error(pieces, track),
+        "ladder": {rung: _rung(pieces, dropped, track) for rung, dropped in LADDER.items()},
+        "counts": {piece.id: tally for piece, tally in zip(pieces, tallies, strict=True)},
         "curve": {},
     }
 
 
-def _summary(before: int, after: int) -> dict[str, Any]:
-    return {"errors": before, "errors_left": after, "errors_removed": plain(share_removed(before, after))}
+def _errors(before: int, after: int, track: str) -> dict[str, Any]:
+    if track == CORRECTION:
+        return {"errors": before, "errors_left": after, "errors_removed": plain(share_removed(before, after))}
+    return {"errors": after}
 
 
-def _piece_summary(counts: Counts) -> dict[str, Any]:
-    measured = {name: plain(value) for name, value in correction_metrics(counts).items()}
-    return _summary(counts.errors_before, counts.errors_after) | measured
-
-
-def _by_kind_of_error(pieces: Sequence[CorrectedPiece]) -> dict[str, Any]:
+def _by_kind_of_error(pieces: Sequence[CorrectedPiece], track: str) -> dict[str, Any]:
     """An error has the class of the reference's symbol, or of the one that is extra."""
     before, after = tallies = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
     for piece in pieces:
         for tally, tokens in zip(tallies, (piece.before, piece.after), strict=True):
-            for step in Levenshtein.editops(*numbered(tokens, piece.reference)):
-                text = tokens[step.src_pos] if step.tag == "delete" else piece.reference[step.dest_pos]
-                tally.update([("by_class", parse_token(text).symbol_class), ("by_operation", _OPERATIONS[step.tag])])
+            for operation, text in edit_steps(tokens, piece.reference):
+                tally.update([("by_class", parse_token(text).symbol_class), ("by_operation", operation)])
     return {
-        breakdown: {key[1]: _summary(before[key], after[key]) for key in sorted(before | after) if key[0] == breakdown}
+        breakdown: {
+            key[1]: _errors(before[key], after[key], track) for key in sorted(before | after) if key[0] == breakdown
+        }
         for breakdown in ("by_class", "by_operation")
     }
 
 
-def _rung(pieces: Sequence[CorrectedPiece], dropped: Collection[str]) -> dict[str, Any]:
+def _rung(pieces: Sequence[CorrectedPiece], dropped: Collection[str], track: str) -> dict[str, Any]:
     before = after = length = 0
     for piece in pieces:
         reference = without(piece.reference, dropped)
         before += edit_distance(without(piece.before, dropped), reference)
         after += edit_distance(without(piece.after, dropped), reference)
         length += len(reference)
-    return _summary(before, after) | {"symbol_error_rate": plain(ratio(after, length))}
+    return _errors(before, after, track) | {"symbol_error_rate": plain(ratio(after, length))}

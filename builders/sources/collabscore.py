@@ -8,11 +8,13 @@ from pathlib import Path, PurePosixPath
 
 from ...notation.formats.convert import open_document
 from ...notation.score import Score, score_of
+from ...notation.score_file import ScoreFile
 from ...notation.tokens.grammar import RETURN_TO_TOP, parse_token
 from ...notation.tokens.spellings import with_measure_rests_written_out
 from ...support.errors import InputError
 from ...support.workers import parallel_map
 from ..catalogue import SPLITS, Splits
+from ..score_files import RowFiles
 from .source import Piece, Reading, Source
 
 SOURCE = Source(
@@ -92,7 +94,8 @@ def _read_pair(job: tuple[str, Path, Path]) -> tuple[Piece | None, str | None]:
     # The engine has no measure rest, and writes one of the measure's length. That is its convention and no misreading.
     reference = with_measure_rests_written_out(with_staves_in_order(correct, order))
     identity = (f"{work}-{movement}", work, int(movement) or None, "Camille Saint-Saëns", SOURCE.name, SOURCE.license)
-    return Piece(*identity, _split_of(name), reference, omr.tokens), note
+    files = RowFiles(ScoreFile.of([correct.document]), ScoreFile.of([omr.document]))
+    return Piece(*identity, _split_of(name), reference, omr.tokens, files=files), note
 
 
 @cache

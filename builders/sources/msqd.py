@@ -1,11 +1,14 @@
 """The Mendelssohn String Quartet Dataset: PhotoScore output, and three rounds of correction."""
 
+from dataclasses import replace
 from functools import cache
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 from ...notation.score import tokenize
+from ...notation.score_file import ScoreFile
 from ...support.workers import parallel_map
 from ..catalogue import SPLITS, Splits, Work, find_work
+from ..score_files import RowFiles
 from .source import Reading, Source
 
 SOURCE = Source(
@@ -30,6 +33,23 @@ def _place_of(name: str) -> tuple[Work, int]:
     return find_work(SOURCE.name, folder), int(movement)
 
 
+def file_of(name: str, stage: str) -> Path:
+    """A movement, such as `2_op13_4`, at one stage."""
+    return SOURCE.fetch([path for path in SOURCE.checksums if f"/{stage}/{name}_" in path])[0]
+
+
+def id_of(name: str) -> str:
+    """That of the row of a movement, such as `2_op13_4`."""
+    work, movement = _place_of(name)
+    return f"{work.id}-{movement}"
+
+
+def output_of(piece: str) -> ScoreFile | None:
+    """PhotoScore's file for the row with this id, if there is one."""
+    names = (PurePosixPath(path).stem.rpartition("_")[0] for path in SOURCE.checksums if f"/{STAGES[0]}/" in path)
+    return next((ScoreFile.read(file_of(name, STAGES[0])) for name in names if id_of(name) == piece), None)
+
+
 @cache
 def stage_tokens(stage: str, splits: Splits = SPLITS) -> dict[str, list[str]]:
     """By movement, such as `2_op13_4`."""
@@ -45,7 +65,9 @@ def read(stage: str, splits: Splits = SPLITS) -> Reading:
     for name, reference in stage_tokens(FINAL_STAGE, splits).items():
         work, movement = _place_of(name)
         if name in omr:
-            reading.pieces.append(SOURCE.piece(f"{work.id}-{movement}", work, movement, reference, omr[name]))
+            piece = SOURCE.piece(id_of(name), work, movement, reference, omr[name])
+            files = RowFiles.read(file_of(name, FINAL_STAGE), file_of(name, stage))
+            reading.pieces.append(replace(piece, files=files))
         else:
             reading.notes.append(f"Left out {name}: MSQD has no file for it at this stage.")
     return reading

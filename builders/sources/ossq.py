@@ -3,11 +3,16 @@
 import csv
 from collections import defaultdict
 from functools import cache
+from itertools import pairwise
 from pathlib import PurePosixPath
 
+from ...notation.formats.convert import open_document
+from ...notation.musicxml.reader import read_staves
+from ...notation.musicxml.splicing import excerpt
+from ...notation.score_file import ScoreFile
 from ...support.workers import parallel_map
-from ..catalogue import SPLITS, Splits, find_work
-from .movements import cut_into_movements
+from ..catalogue import SPLITS, Splits, find_work, works
+from .movements import cut_into_movements, find_movement_starts
 from .source import Reading, Source
 
 SOURCE = Source(
@@ -36,6 +41,20 @@ def paths_in(split: str) -> list[str]:
     set_ids = _set_ids()
     chosen = {row["id"] for row in _table("sets") if find_work(SOURCE.name, row["id"]).splits == (split,)}
     return [path for path in SOURCE.checksums if set_ids.get(PurePosixPath(path).stem) in chosen]
+
+
+def movement_file(piece: str) -> ScoreFile | None:
+    """The movement that the row with this id holds, if its whole quartet is in one file."""
+    work, _, number = piece.rpartition("-")
+    sets = {name.partition(":")[2] for each in works() if each.id == work for name in each.names if "ossq:" in name}
+    set_ids = _set_ids() if sets else {}
+    paths = [path for path in SOURCE.checksums if set_ids.get(PurePosixPath(path).stem) in sets]
+    if len(paths) != 1 or not number.isdecimal():
+        return None
+    document = open_document(SOURCE.fetch(paths)[0])
+    staves = read_staves(document.root)
+    spans = [range(*ends) for ends in pairwise([0, *find_movement_starts(staves), len(staves[0].bars)])]
+    return ScoreFile.of([excerpt(document, spans[int(number) - 1])]) if 0 < int(number) <= len(spans) else None
 
 
 @cache

@@ -8,6 +8,7 @@ from ...notation.comparing.likeness import shared_token_share
 from ...notation.score import tokenize
 from ...support.workers import parallel_map
 from ..fingerprints import SAME_MUSIC_SHARE, overlaps_across_splits
+from ..score_files import RowFiles
 from .source import Piece, Reading, Source
 
 SOURCE = Source(
@@ -63,7 +64,8 @@ def _read_page(job: tuple[str, Path, Path]) -> Piece | str:
     if omr == reference:
         return f"Left out folio {folio}: its two files are the same, so the first is not uncorrected."
     name = f"salzinnes-{folio}"
-    return Piece(name, name, None, "Anonymous", SOURCE.name, SOURCE.license, split_of(folio), reference, omr)
+    identity = (name, name, None, "Anonymous", SOURCE.name, SOURCE.license, split_of(folio))
+    return Piece(*identity, reference, omr, files=RowFiles.read(reviewed_path, omr_path))
 
 
 def _repeating(pages: list[Piece]) -> set[str]:

@@ -9,8 +9,11 @@ from ...notation.comparing.alignment import align
 from ...notation.formats.text_formats import as_mei
 from ...notation.formats.xmlfile import load_document
 from ...notation.score import Score, read_score, score_of
+from ...notation.score_file import ScoreFile
 from ...support.workers import parallel_map
 from ..catalogue import SPLITS, find_work
+from ..other_music import recorded_other_music
+from ..score_files import RowFiles
 from . import msqd
 from .source import Piece, Reading, Source
 
@@ -65,8 +68,7 @@ def msqd_pieces(split: str) -> list[ScannedPiece]:
         folder, _, movement = name.rpartition("_")
         work = find_work(msqd.SOURCE.name, folder)
         if work.split_of(int(movement)) == split:
-            stages = [each for stage in ("C3", "C0") for each in msqd.SOURCE.checksums if f"/{stage}/{name}_" in each]
-            correct, omr = msqd.SOURCE.fetch(stages)
+            correct, omr = (msqd.file_of(name, stage) for stage in ("C3", "C0"))
             (scan,) = MSQD_SCANS.fetch([path])
             pieces.append(ScannedPiece(f"{work.id}-{movement}", scan, correct, omr, msqd.UNSCORED))
     return pieces
@@ -82,11 +84,16 @@ def mozart_pieces(split: str) -> list[ScannedPiece]:
     ]
 
 
+def _with_scan(piece: Piece, scan: Path) -> Piece:
+    files = piece.files and replace(piece.files, other_music=recorded_other_music(piece.id))
+    return replace(piece, scan=scan, files=files)
+
+
 def read_msqd() -> Reading:
     scans = {piece.id: piece.scan for split in SPLITS for piece in msqd_pieces(split)}
     pieces = msqd.read("C0").pieces
     lacking = ", ".join(piece.id for piece in pieces if piece.id not in scans)
-    with_scans = [replace(piece, scan=scans[piece.id]) for piece in pieces if piece.id in scans]
+    with_scans = [_with_scan(piece, scans[piece.id]) for piece in pieces if piece.id in scans]
     return Reading(with_scans, [f"Left out {lacking}: their scans could not be had."])
 
 
@@ -111,6 +118,7 @@ def read_mozart() -> Reading:
                 reference,
                 rate=MOZART_RATE,
                 scan=piece.scan,
+                files=RowFiles(ScoreFile.read(piece.score), None, recorded_other_music(piece.id)),
             )
             for (split, piece), reference in zip(found, references, strict=True)
         ]

@@ -8,6 +8,7 @@ from pathlib import Path
 from ...support.progress import track
 from ..catalogue import DATA, Work
 from ..download import fetch_all
+from ..score_files import RowFiles
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ class Piece:
     """A correct score, with its OMR output if there is any. `movement` is None for a whole work.
 
     `rate` multiplies the usual rate of synthetic errors, for a piece that gets those. `scan` is its pages,
-    and `scan_made_from` their source files, if they are not those themselves.
+    and `scan_made_from` their source files, if they are not those themselves. `scan_pages` has the indices of its
+    pages in a scan that holds several pieces. `files` are the scores that its tokens were read from.
     """
 
     id: str
@@ -59,6 +61,16 @@ class Piece:
     rate: float = 1.0
     scan: Path | tuple[Path, ...] | None = None
     scan_made_from: Path | tuple[Path, ...] | None = None
+    scan_pages: range | None = None
+    files: RowFiles | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class Edition:
+    """The rows of a config that come from one printed edition. Its encodings do not record the `unscored` classes."""
+
+    genre: str
+    unscored: frozenset[str] = frozenset()
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """Files inside the music21 package: its string quartets, and one real OMR output with its correction."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -14,6 +15,7 @@ from ...support.errors import UnavailableError
 from ...support.files import sha256_of
 from ...support.workers import parallel_map
 from ..catalogue import SPLITS, Splits, find_work
+from ..score_files import RowFiles
 from .movements import cut_into_movements
 from .source import Reading, Source
 
@@ -80,5 +82,6 @@ def read(splits: Splits = SPLITS) -> Reading:
             reading.pieces.append(SOURCE.piece(f"{work.id}-{numbers[work.id]}", work, numbers[work.id], tokens))
     work = find_work(SOURCE.name, "k525")
     reference, omr = (score_of(_as_released(package_file(path))).tokens for path in (CORRECTED_FILE, OMR_FILE))
-    reading.pieces.append(SOURCE.piece(f"{work.id}-1", work, 1, reference, omr))
+    pair = RowFiles.read(package_file(CORRECTED_FILE), package_file(OMR_FILE))
+    reading.pieces.append(replace(SOURCE.piece(f"{work.id}-1", work, 1, reference, omr), files=pair))
     return reading

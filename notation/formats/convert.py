@@ -48,7 +48,11 @@ def open_document(path: Path) -> Document:
 
 def open_documents(path: Path) -> list[Document]:
     """One, or one for each movement of an opus."""
-    content = _read(path)
+    return documents_in(read_content(path), path)
+
+
+def documents_in(content: bytes, path: Path) -> list[Document]:
+    """The suffix of `path` tells the format, where the content does not."""
     suffix = path.suffix.lower()
     for starts, suffixes, explanation in _NOT_NOTATION:
         if content.startswith(starts) or suffix in suffixes:
@@ -82,7 +86,7 @@ def _movements(opus: Document, name: str, content: bytes, depth: int = 0) -> lis
         member = posixpath.normpath(posixpath.join(posixpath.dirname(name), unquote(target).replace("\\", "/")))
         if not target or member.startswith(("/", "../")) or ":" in member or depth > _DEEPEST_OPUS:
             raise InputError(f"{path}: the opus links to {target!r}, which is not beside it. Check that file itself.")
-        linked = unzip(content, path, member)[1] if content.startswith(b"PK") else _read(path.parent / member)
+        linked = unzip(content, path, member)[1] if content.startswith(b"PK") else read_content(path.parent / member)
         document = load_document(linked, Path(path, member))
         document = replace(document, path=path, member=member, warnings=opus.warnings + document.warnings)
         is_opus = document.root.tag == "opus"
@@ -92,7 +96,7 @@ def _movements(opus: Document, name: str, content: bytes, depth: int = 0) -> lis
     return documents
 
 
-def _read(path: Path) -> bytes:
+def read_content(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             return read_limited(file, path.stat().st_size, path)

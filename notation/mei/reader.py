@@ -6,6 +6,7 @@ from functools import cache
 
 from ..formats.xmlfile import Element
 from ..music.events import Bar, Barline, Note, Sign, Staff
+from ..musicxml.symbols import whole_number
 from ..tokens.grammar import meter_unit
 from .controls import Controls
 from .index import Index
@@ -118,6 +119,7 @@ class _ScoreReader:
         self.bars: dict[str, list[Bar]] = {}
         self.units: dict[str, list[int]] = {}
         self.names: dict[str, str] = {}
+        self.transpositions: dict[str, float] = {}
         self.meters: defaultdict[str, Meters] = defaultdict(Meters)
         self.spans = Spans(reading)
         # Signs that wait for a staff's next measure, and those that a staff defined later starts with.
@@ -176,6 +178,8 @@ class _ScoreReader:
             self._staff(number)
             self.pending[number] |= signs
             self.names[number] = self.names.get(number) or _label(definition)
+            if "trans.semi" in definition.attrib:
+                self.transpositions[number] = whole_number(definition.get("trans.semi"), -60, 60, 0)
             self.reading.set_defaults(definition, number)
             for at, layer in enumerate(definition.iterfind("layerDef")):
                 self.reading.set_defaults(layer, number, _number_of(layer, at))
@@ -247,6 +251,7 @@ class _ScoreReader:
         for staff, bars in self.bars.items():
             bar, meters = _absent(self.rounds[-1]), self.meters[staff]
             bar.is_irregular = stated.get("metcon") in _IRREGULAR or self.notes_cross_barlines
+            bar.transposition = self.transpositions.get(staff, 0.0)
             for sign in self.pending.pop(staff, {}).values():
                 # A definition restates what has not changed. A <meterSig> is there to be printed.
                 if (sign.kind, sign.value) != ("time", meters.stated) or sign.element.tag == "meterSig":

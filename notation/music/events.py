@@ -119,7 +119,8 @@ class Bar:
 
     `unprinted` are invisible notes and rests, and `reach` is how far blank space was skipped. `is_irregular` says that
     the file claims no particular length, and `stands_in` what is printed for its music: a `repeat` sign, a `multirest`
-    that began earlier, or nothing because the staff is `absent`.
+    that began earlier, or nothing because the staff is `absent`. Its notes sound `transposition` semitones above their
+    pitch.
     """
 
     element: Element
@@ -137,6 +138,7 @@ class Bar:
     is_irregular: bool = False
     starts_system: bool = False
     stands_in: str | None = None
+    transposition: float = 0.0
 
     @property
     def notes(self) -> list[Note]:

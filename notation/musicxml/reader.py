@@ -69,6 +69,7 @@ class _PartReader:
         self.last_staff = 1.0
         self.rests_to_come = 0
         self.repeating: set[str | None] = set()
+        self.transpositions: dict[str | None, float] = {}  # by staff, or None for all
 
     def read(self) -> list[list[Bar]]:
         """A list of bars, one per staff, for each measure."""
@@ -121,6 +122,8 @@ class _PartReader:
                 bar.stands_in = "repeat"
             elif in_multirest and all(note.pitch is None for note in bar.notes):
                 bar.stands_in = "multirest"
+        for staff, bar in enumerate(self.bars, 1) if self.transpositions else ():
+            bar.transposition = self.transpositions.get(str(staff), self.transpositions.get(None, 0.0))
         return self.bars
 
     def _read_barline(self, element: Element, order: int) -> None:
@@ -148,6 +151,11 @@ class _PartReader:
             for_one_staff = child.tag == "clef" or child.get("number")
             for bar in [self._bar(number(child.get("number"), 1))] if for_one_staff else self.bars:
                 bar.signs.append(read_sign(child, round(self.cursor), order))
+        for transpose in attributes.iterchildren("transpose"):
+            if transpose.get("number") is None:
+                self.transpositions.clear()
+            octaves, semitones = (number(transpose.findtext(tag)) for tag in ("octave-change", "chromatic"))
+            self.transpositions[transpose.get("number")] = 12 * octaves + semitones
         for style in attributes.iterfind("measure-style/*"):
             if style.tag == "multiple-rest":
                 self.rests_to_come = int(number(style.text)) - 1

@@ -46,6 +46,7 @@ class _PartWriter:
         self.slurs: dict[str, int] = {}
         self.shifts: dict[str, int] = {}
         self.cursor = 0
+        self.transposition = 0.0
 
     def write(self, part: Element) -> None:
         for index, bars in enumerate(zip(*(staff.bars for staff in self.staves), strict=True)):
@@ -70,6 +71,9 @@ class _PartWriter:
         ]
         if opening or is_first:
             self._write_attributes(measure, opening, is_first)
+        if bars[0].transposition != self.transposition:
+            self.transposition = bars[0].transposition
+            _write_transposition(measure, self.transposition)
         for staff, bar in enumerate(bars, 1):
             for sign in bar.dynamics:
                 dynamics = _direction(measure, "dynamics", staff, sign.onset)
@@ -166,6 +170,16 @@ class _PartWriter:
                 _add(_add(tuplet, "tuplet-actual"), "tuplet-number", shown)
         if len(notations):
             element.append(notations)
+
+
+def _write_transposition(measure: Element, semitones: float) -> None:
+    octaves = int(semitones / 12)
+    within_octave = semitones - 12 * octaves
+    transpose = _add(_add(measure, "attributes"), "transpose")
+    _add(transpose, "diatonic", round(within_octave * 7 / 12))
+    _add(transpose, "chromatic", f"{within_octave:g}")
+    if octaves:
+        _add(transpose, "octave-change", octaves)
 
 
 def _direction(measure: Element, tag: str, staff: int, offset: int, **attributes: object) -> Element:

@@ -5,15 +5,27 @@ from typing import Annotated
 
 import typer
 
-from omrbench.cli.common import Configs, Data, Json, Resamples, Seed, report, stdout_to_stderr
+from omrbench.cli.common import (
+    Board,
+    Configs,
+    Data,
+    Json,
+    OmrNed,
+    Resamples,
+    Seed,
+    Style,
+    Track,
+    report,
+    stdout_to_stderr,
+)
 
 
 def evaluate(
     detector: Annotated[
         str,
         typer.Argument(
-            help="A detector or a corrector: a registered name, my_model.py, package.module:name, a checkpoint folder, "
-            "a predictions file, or a folder of corrected scores."
+            help="A detector, a corrector or an engine: a registered name, my_model.py, package.module:name, a "
+            "checkpoint folder, a predictions file, or a folder of scores."
         ),
     ],
     config: Configs = None,
@@ -30,8 +42,13 @@ def evaluate(
     seed: Seed = 0,
     resamples: Resamples = 1000,
     as_json: Json = False,
+    track: Annotated[
+        Track | None, typer.Option(help="transcription scores a folder as an engine's own files, not as corrections.")
+    ] = None,
+    sound: Annotated[bool, typer.Option(help="Also write a corrector's files, and score how they sound.")] = True,
+    omr_ned: OmrNed = False,
 ) -> None:
-    """Score a detector or a corrector on the suite, or on the configs named."""
+    """Score a detector, a corrector or an OMR engine on the suite, or on the configs named."""
     from omrbench.benchmark import harness, reports
     from omrbench.benchmark.correction import reports as correction_reports
 
@@ -46,40 +63,59 @@ def evaluate(
             training_data=training_data,
             seed=seed,
             resamples=resamples,
+            track=track,
+            sound=sound,
+            omr_ned=omr_ned,
         )
-    describe = (correction_reports if result["track"] == "correction" else reports).describe_result
+    describe = (reports if result["track"] == "detection" else correction_reports).describe_result
     report(result, as_json, lambda content: describe(content, breakdowns))
 
 
 def compare(
-    first: Annotated[Path, typer.Argument(metavar="RUN", help="A folder from `evaluate --out`.")],
-    second: Annotated[Path, typer.Argument(metavar="OTHER_RUN")],
+    first: Annotated[
+        str, typer.Argument(metavar="RUN", help="A folder from `evaluate --out`, or a board entry's name.")
+    ],
+    second: Annotated[str, typer.Argument(metavar="OTHER_RUN")],
     config: Configs = None,
     data: Data = None,
     seed: Seed = 0,
     resamples: Resamples = 1000,
     as_json: Json = False,
+    style: Style = "text",
+    board: Board = None,
 ) -> None:
     """The paired difference between two runs, with its interval and p-value."""
-    from omrbench.benchmark import comparison, reports
+    from omrbench.benchmark.comparison_tables import FORMATS
+    from omrbench.leaderboard import comparing
 
-    report(
-        comparison.compare(first, second, config, data=data, seed=seed, resamples=resamples),
-        as_json,
-        reports.describe_comparison,
-    )
+    compared = comparing.compare(first, second, config, data=data, seed=seed, resamples=resamples, board=board)
+    report(compared, as_json, FORMATS[style])
 
 
 def export(
-    out: Annotated[Path, typer.Option(metavar="FILE", help="A .jsonl, .parquet or .csv file.")] = Path("inputs.jsonl"),
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A .jsonl, .parquet or .csv file. Default: inputs.jsonl.")
+    ] = None,
     config: Configs = None,
     split: Annotated[
         list[str] | None, typer.Option(help="Default: validation and test. train comes with its labels and references.")
     ] = None,
     data: Data = None,
     as_json: Json = False,
+    files: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write a folder for each row instead, with its OMR file and its pages."),
+    ] = None,
 ) -> None:
-    """Write the tokens and pages for a detector, a corrector or an OMR engine that runs elsewhere."""
+    """Write the tokens or the files, with the pages, for a model or an OMR engine that runs elsewhere."""
     from omrbench.benchmark.export import describe_export, export_inputs
+    from omrbench.benchmark.export_files import describe_files, export_files
+    from omrbench.support.errors import InputError
 
-    report(export_inputs(out, config or [], split or ["validation", "test"], data), as_json, describe_export)
+    chosen = config or [], split or ["validation", "test"], data
+    if files is None:
+        report(export_inputs(out or Path("inputs.jsonl"), *chosen), as_json, describe_export)
+    elif out is None:
+        report(export_files(files, *chosen), as_json, describe_files)
+    else:
+        raise InputError("--out writes tokens and --files writes scores. Give one of them at a time.")

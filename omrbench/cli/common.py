@@ -7,7 +7,8 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -29,6 +30,13 @@ Data = Annotated[
 ]
 Seed = Annotated[int, typer.Option(min=0, max=2**32 - 2, help="Seeds everything that is random.")]
 Resamples = Annotated[int, typer.Option(min=0, max=100_000, help="Bootstrap resamples.")]
+Track = Literal["detection", "correction", "transcription"]
+Style = Annotated[Literal["text", "markdown", "csv", "latex"], typer.Option("--format")]
+Board = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="A folder of result files. Default: the bundled ones and ./leaderboard/results."),
+]
+OmrNed = Annotated[bool, typer.Option("--omr-ned", help="Also measure OMR-NED. It needs musicdiff, and is slow.")]
 Device = Annotated[str, typer.Option(help="A PyTorch device, such as cpu, cuda or mps.")]
 
 

@@ -1,47 +1,30 @@
-"""leaderboard show, add, verify and site."""
+"""leaderboard show, add, verify, site and curves."""
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import typer
 
-from omrbench.cli.common import Configs, Data, Json, add_command, report
+from omrbench.cli.common import Board, Configs, Data, Json, OmrNed, Style, Track, add_command, report
 
 app = typer.Typer(help="Show, add to and verify the leaderboard.", no_args_is_help=True, rich_markup_mode=None)
-Board = Annotated[
-    Path | None,
-    typer.Option(metavar="DIR", help="A folder of result files. Default: the bundled ones and ./leaderboard/results."),
-]
 
 
 def show(
     config: Configs = None,
-    style: Annotated[Literal["text", "markdown", "csv", "latex"], typer.Option("--format")] = "text",
+    style: Style = "text",
     board: Board = None,
     as_json: Json = False,
     track: Annotated[
-        Literal["detection", "correction"] | None,
-        typer.Option(help="Default: both in text, and detection in JSON and the other formats."),
+        Track | None, typer.Option(help="Default: all in text, and detection in JSON and the other formats.")
     ] = None,
 ) -> None:
     """Print a table per config."""
-    from omrbench.leaderboard import correction_tables, tables
-    from omrbench.leaderboard.board import correction_standings, entry_files, standings
+    from omrbench.leaderboard.showing import show_board
 
-    entries = {name: result for name, (_, result) in entry_files(board).items()}
-    detectors, correctors = (
-        {name: each for name, each in entries.items() if each.track == own} for own in ("detection", "correction")
-    )
-    track = track or ("correction" if correctors and not detectors else None)
-    if track == "correction":
-        shown, formats = correction_standings(correctors, config), correction_tables.FORMATS
-    else:
-        shown, formats = standings(detectors, config), tables.FORMATS
-    texts = [formats[style](shown)]
-    others = {name: rows for name, rows in correction_standings(correctors).items() if not config or name in config}
-    texts += [correction_tables.as_text(others)] if others and not track and style == "text" else []
-    report({name: list(map(asdict, rows)) for name, rows in shown.items()}, as_json, lambda _: "\n\n".join(texts))
+    shown, text = show_board(board, config, track, style)
+    report({name: list(map(asdict, rows)) for name, rows in shown.items()}, as_json, lambda _: text)
 
 
 def add(
@@ -67,11 +50,12 @@ def verify(
     data: Data = None,
     board: Board = None,
     as_json: Json = False,
+    omr_ned: OmrNed = False,
 ) -> None:
     """Score entries again, and fail on any difference."""
     from omrbench.leaderboard import verification
 
-    outcomes = verification.verify(names or [], board, predictions, config or [], data)
+    outcomes = verification.verify(names or [], board, predictions, config or [], data, omr_ned)
     report(outcomes, as_json, verification.describe_verification)
     if not all(outcome["passed"] for outcome in outcomes):
         raise typer.Exit(1)
@@ -90,5 +74,21 @@ def site(
     report({"path": str(write_site(entries, out))}, as_json, lambda written: f"Wrote {written['path']}")
 
 
-for command in (show, add, verify, site):
+def curves(
+    config: Annotated[str, typer.Option("--config", "-c", metavar="NAME")],
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[ENTRY|RUN]...", help="Default: every detector on the board.")
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A .svg, .pdf or .png file.")] = Path("curves.pdf"),
+    board: Board = None,
+    as_json: Json = False,
+) -> None:
+    """Draw detectors' precision against recall, for a paper."""
+    from omrbench.leaderboard.curves import write_curves
+
+    drawn = write_curves(names or [], config, out, board)
+    report({"path": str(out), "detectors": drawn}, as_json, lambda written: f"Wrote {written['path']}")
+
+
+for command in (show, add, verify, site, curves):
     add_command(app, command)

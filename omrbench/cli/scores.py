@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from omrbench.cli.common import Json, Reader, report, report_each, stdout_to_stderr
+from omrbench.cli.common import Json, OmrNed, Reader, report, report_each, stdout_to_stderr
 from omrbench.support.collector import collect_seldom
 from omrbench.support.progress import say
 
@@ -74,14 +74,27 @@ def diff(
     top: Top = 20,
     as_json: Json = False,
     movement: Annotated[int | None, typer.Option(min=1, help="Which one, in a file of several.")] = None,
+    before: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="What OMR was corrected from, to see what was mended and harmed."),
+    ] = None,
+    omr_ned: OmrNed = False,
 ) -> None:
-    """Show the true errors of an OMR file, and its symbol error rate."""
+    """Show the true errors of an OMR file, its symbol error rate and what sounds wrong."""
     from omrbench.review import diffing
     from omrbench.review.wording import describe_diff
 
     with stdout_to_stderr():
         compared = diffing.diff(
-            omr, reference, detector, sensitivity=sensitivity, out=out, html=html, movement=movement
+            omr,
+            reference,
+            detector,
+            sensitivity=sensitivity,
+            out=out,
+            html=html,
+            movement=movement,
+            before=before,
+            omr_ned=omr_ned,
         )
     report(compared, as_json, lambda content: describe_diff(content, top))
 

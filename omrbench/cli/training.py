@@ -104,7 +104,7 @@ def train(
 
 def _describe_recogniser(trained: dict[str, Any]) -> str:
     return (
-        f"Trained the recogniser in {trained['training_seconds'] / 60:.1f} minutes. Symbol error rate on the scanned "
+        f"Trained the recogniser in {trained['training_seconds'] / 60:.1f} minutes. Symbols misread on the scanned "
         f"validation measures: {trained['validation']['scanned']:.3f}.\n"
         f"Read with it: omrbench scan FILE --reader {trained['folder']}"
     )

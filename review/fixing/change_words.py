@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ...benchmark.correction import proposals as kinds
 from ...notation.differences.bars import Bar, Own
 from ...notation.differences.cells import SOUNDING, Item
 from ...notation.differences.measure import Difference, MeasureDifferences, differences_of
@@ -11,7 +12,6 @@ from ...notation.tokens.grammar import parse_token
 from ..edit_words import dotted, sign_name, together
 from ..fault_words import counted, key_name
 from ..wording import listed, symbol_name
-from . import proposals as kinds
 
 
 def _span(version: Version, places: Sequence[Place]) -> str:

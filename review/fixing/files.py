@@ -4,23 +4,22 @@ import os
 import re
 import shlex
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from ...benchmark.correction.fixer import Fixer
 from ...benchmark.correctors import Corrector, load_corrector
 from ...notation.editing.version import Version
 from ...notation.formats.convert import SCORE_SUFFIXES
-from ...notation.formats.xmlfile import load_document
-from ...notation.musicxml.writer import as_musicxml
-from ...notation.score import Score, read_scores, score_of
+from ...notation.score import Score, read_scores
+from ...notation.score_file import musicxml_copy
 from ...scans.pages import SCAN_SUFFIXES, is_scan_of, natural_key
 from ...support.errors import InputError, OmrbenchError
 from ...support.progress import say, track
 from ..checking import beside_pages, expand
 from ..outputs import PathLike, identity, place_of
-from .fixer import Fixer
 from .report import FORMAT_VERSION, Fixed
 from .writing import SUFFIXES, check_room, write_fixed
 
@@ -151,12 +150,7 @@ def _refuse_overwriting(targets: dict[Path, _Targets], scans: list[Path], out: P
 def _in_musicxml(score: Score) -> Score:
     if score.is_chant:
         raise InputError(f"{score.document.path}: is square notation, which cannot be fixed. Use `omrbench check`.")
-    if not score.document.is_mei:
-        return score
-    document = replace(load_document(as_musicxml(score), score.document.path), warnings=score.document.warnings)
-    copy = score_of(replace(document, converted_from=score.document.converted_from or "MEI"))
-    copy.movement = score.movement
-    return copy
+    return musicxml_copy(score) if score.document.is_mei else score
 
 
 @dataclass

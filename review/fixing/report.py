@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from ...benchmark.correction import proposals as kinds
+from ...benchmark.correction.fixer import Fixer, Record
 from ...notation.differences.bars import Own
 from ...notation.differences.cells import SOUNDING
 from ...notation.editing.version import Place, Version
+from ...notation.judging import judged_indices
 from ...notation.tokens.grammar import parse_token
 from ..collated import Collated
-from ..judging import judged_indices
-from . import proposals as kinds
 from .change_words import differences, doubt_in_words, structure_in_words, symbols_in_words
-from .fixer import Fixer, Record
 
 FORMAT_VERSION = 1
 _BARE = "Music that was put in has no lyrics, dynamics or volta brackets. Copy any from the page."

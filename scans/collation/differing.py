@@ -11,6 +11,7 @@ from ...notation.differences.measure import Difference, MeasureDifferences, diff
 from ...support.collector import collector_paused
 from ..scan import Scan
 from .comparison import NOT_COMPARED
+from .placement import Place
 from .structure.bars import Bar
 from .structure.pairs import Pair
 from .structure.reconciling import Structure, reconcile
@@ -44,6 +45,15 @@ class Collation:
     mended_scores: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
     logits: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))  # a token-only detector's, on the latter
     weighed_by: str = ""
+
+    @cached_property
+    def places(self) -> dict[tuple[int, int], Place]:
+        """Where on the pages each of the file's measures and staves lies, if it was found."""
+        return {
+            home: each.seen.place
+            for each in reversed(self.measures)
+            if (home := each.pair.ours.home) and each.seen.place
+        }
 
     @cached_property
     def differences(self) -> list[Difference]:

@@ -3,7 +3,9 @@
 import os
 import re
 import subprocess
+import tempfile
 import warnings
+from collections import defaultdict
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -48,6 +50,49 @@ def wrong_notes(path, reference):
     """The edit distance over pitches and lengths, and the number of notes in the reference."""
     ours, true = ([note for measure in sounding_measures(each) for note in measure] for each in (path, reference))
     return edit_distance(ours, true), len(true)
+
+
+def heard_by_music21(path):
+    """Each measure as the set of its notes' onsets, pitches and lengths, over all staves."""
+    import music21
+
+    with warnings.catch_warnings(action="ignore"):
+        score = music21.converter.parse(path, forceSource=True).toSoundingPitch(inPlace=False)
+    measures = defaultdict(set)
+    for part in score.parts:
+        for index, measure in enumerate(part.getElementsByClass("Measure")):
+            notes = measures[index]
+            for chord in measure.flatten().notes:
+                if isinstance(chord, music21.harmony.Harmony) or chord.duration.isGrace:
+                    continue
+                for note in chord.notes if chord.isChord else [chord]:
+                    if note.isNote and not note.style.hideObjectOnPrint and note.style.noteSize != "cue":
+                        notes.add((round(float(chord.offset), 2), note.pitch.ps, round(float(chord.quarterLength), 2)))
+    return [measures[index] for index in range(len(measures))]
+
+
+def fewest_wrong(file, reference):
+    """The wrong notes and wrong measures of the best alignment, by the textbook's table."""
+    row = [(0, 0)]
+    for measure in file:
+        row.append((row[-1][0] + len(measure), row[-1][1] + 1))
+    for wanted in reference:
+        above, row = row, [(row[0][0] + len(wanted), row[0][1] + 1)]
+        for column, measure in enumerate(file, 1):
+            apart = max(len(measure - wanted), len(wanted - measure))
+            steps = ((above[column - 1], apart, apart > 0), (above[column], len(wanted), 1), (row[-1], len(measure), 1))
+            row.append(min((cost[0] + notes, cost[1] + measures) for cost, notes, measures in steps))
+    return row[-1]
+
+
+def sound_counts_by_music21(file, reference):
+    """Of two `ScoreFile`s: wrong notes, wrong measures, and the reference's notes and measures."""
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, f"{name}{each.suffix}") for name, each in (("file", file), ("reference", reference))]
+        for path, each in zip(paths, (file, reference), strict=True):
+            path.write_bytes(each.content)
+        heard, wanted = map(heard_by_music21, paths)
+    return *fewest_wrong(heard, wanted), sum(map(len, wanted)), len(wanted)
 
 
 @cache

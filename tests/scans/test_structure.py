@@ -21,9 +21,9 @@ from omrbench.builders.rows import make_row
 from omrbench.builders.sources.source import Piece
 from omrbench.notation.differences.bars import tokens_of
 from omrbench.notation.formats.xmlfile import load_document
+from omrbench.notation.judging import judged_indices
 from omrbench.review.checking import Checker
 from omrbench.review.collated import Collated
-from omrbench.review.judging import judged_indices
 from omrbench.scans.collation.structure.bars import bars_of
 from omrbench.scans.collation.structure.reconciling import reconcile
 

@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ....benchmark.harness import evaluate
-from ....benchmark.published import PUBLISHED
+from ....benchmark.published import NOTE, PUBLISHED
 from ....benchmark.reports import with_interval
 from ....benchmark.results import RESULT, read_result
+from ....builders.configs import pins
 from ....support.errors import InputError
 from ....support.progress import say
 from ....support.tables import decimal, markdown_table
@@ -89,7 +90,7 @@ def describe_trials(rows: list[dict[str, Any]]) -> str:
         "AP, pass 1",
         "Published, in that order",
     ]
-    return markdown_table(
+    table = markdown_table(
         header,
         (
             [
@@ -102,3 +103,9 @@ def describe_trials(rows: list[dict[str, Any]]) -> str:
             for row in rows
         ),
     )
+    pieces = [pins()[name]["splits"]["test"]["rows"] for name in ("thesis", "thesis-pass1")]
+    basis = (
+        f"Ours rest on {pieces[0]} test pieces, and {pieces[1]} for pass 1. A trial that learns from real errors has "
+        "seen other movements of Mendelssohn's edition."
+    )
+    return f"{table}\n\n{basis} {NOTE}"

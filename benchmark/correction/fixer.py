@@ -1,15 +1,16 @@
 """Corrects one movement. A corrector that `repeats` runs on its own result, until it has nothing more to change."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
-from ...benchmark.correctors import Change, Correction, Corrector
 from ...notation.differences.cells import texts_of
 from ...notation.editing.editor import Edited, edit_measures
 from ...notation.editing.version import Place, Version
+from ...notation.score import Score
 from ...scans.scan import Scan
 from ...support.collector import collector_paused
+from ..correctors import Change, Correction, Corrector
 from .proposals import ADDED, OF_MEASURES, SYMBOLS, Proposal, Proposals
 
 _MOST_PASSES = 6
@@ -29,7 +30,10 @@ class Record:
 
 @dataclass
 class Fixer:
-    """`prefix` tells the ids of one movement from another's."""
+    """`prefix` tells the ids of one movement from another's.
+
+    `first_answer` is what the corrector makes of the original, if it has been asked already.
+    """
 
     original: Version
     corrector: Corrector
@@ -41,6 +45,7 @@ class Fixer:
     undone: dict[str, Record] = field(default_factory=dict)
     skipped: set[str] = field(default_factory=set)
     doubts: list[Change] = field(default_factory=list)
+    first_answer: Sequence[str] | None = None
 
     @collector_paused()
     def run(self) -> Version:
@@ -51,7 +56,7 @@ class Fixer:
         self._tried: set[object] = set()
         for attempt in range(_MOST_PASSES if getattr(self.corrector.target, "repeats", False) else 1):
             self._is_first = not attempt
-            corrected = self.corrector.correct(score.tokens, str(score.document.path), self.scan, self.min_confidence)
+            corrected = self._corrected(score)
             self.doubts = corrected.doubts if isinstance(corrected, Correction) else []
             proposals = Proposals(version, corrected, self._is_made)
             wishes = {self._wish(proposals, each) for each in proposals.made}
@@ -71,6 +76,11 @@ class Fixer:
             if each.kind in OF_MEASURES or _is_changed(each, before, after)
         }
         return version
+
+    def _corrected(self, score: Score) -> Sequence[str]:
+        if self._is_first and self.first_answer is not None:
+            return self.first_answer
+        return self.corrector.correct(score.tokens, str(score.document.path), self.scan, self.min_confidence)
 
     def _id(self, proposal: Proposal) -> str:
         staff = "" if proposal.staff is None else f"s{(self._staves[proposal.staff] or 0) + 1}"

@@ -1,9 +1,9 @@
 """What of a score a detector is shown."""
 
-from ..notation.music.events import Bar
-from ..notation.score import Score
-from ..notation.tokens.grammar import RETURN_TO_TOP
-from ..notation.tokens.staff_state import UNPITCHED_CLEFS
+from .music.events import Bar
+from .score import Score
+from .tokens.grammar import RETURN_TO_TOP
+from .tokens.staff_state import UNPITCHED_CLEFS
 
 
 def unpitched_staves(score: Score) -> list[int]:
