@@ -7,8 +7,16 @@ from ..builders.configs import CONFIGS, pins
 from ..scans.readers import GROUP as READER_GROUP
 from ..support.plugins import registered_in
 from ..support.tables import plain_table
-from .detectors import is_bundled, registered, registered_correctors
+from .detectors import CORRECTOR_GROUP, ENGINE_GROUP, GROUP, is_bundled
 from .suite import SUITE
+
+# The title and the entry point group of each kind of thing that can be registered.
+_KINDS = {
+    "detectors": ("Detector", GROUP),
+    "correctors": ("Corrector", CORRECTOR_GROUP),
+    "engines": ("Engine, or transcription", ENGINE_GROUP),
+    "readers": ("Reader of pages", READER_GROUP),
+}
 
 
 def listing() -> dict[str, list[dict[str, Any]]]:
@@ -18,11 +26,13 @@ def listing() -> dict[str, list[dict[str, Any]]]:
         | {"cached": cached_config(config) is not None, "in_suite": name in SUITE}
         for name, config in CONFIGS.items()
     ]
-    detectors, correctors, readers = (
-        [{"name": name, "bundled": is_bundled(point), "entry_point": point.value} for name, point in points.items()]
-        for points in (registered(), registered_correctors(), registered_in(READER_GROUP))
-    )
-    return {"configs": configs, "detectors": detectors, "correctors": correctors, "readers": readers}
+    return {"configs": configs} | {
+        kind: [
+            {"name": name, "bundled": is_bundled(point), "entry_point": point.value}
+            for name, point in registered_in(group).items()
+        ]
+        for kind, (_, group) in _KINDS.items()
+    }
 
 
 def describe_listing(listed: dict[str, list[dict[str, Any]]]) -> str:
@@ -37,15 +47,8 @@ def describe_listing(listed: dict[str, list[dict[str, Any]]]) -> str:
         ]
         for each in listed["configs"]
     ]
-    detectors, correctors, readers = (
-        [[each["name"], "bundled" if each["bundled"] else each["entry_point"]] for each in listed.get(kind, ())]
-        for kind in ("detectors", "correctors", "readers")
-    )
-    return "\n\n".join(
-        (
-            plain_table(["Config", "Rows", "Tokens", "Licence", "Cached", "Holds"], configs),
-            plain_table(["Detector", "From"], detectors),
-            plain_table(["Corrector", "From"], correctors),
-            plain_table(["Reader of pages", "From"], readers),
-        )
-    )
+    tables = [plain_table(["Config", "Rows", "Tokens", "Licence", "Cached", "Holds"], configs)]
+    for kind, (title, _) in _KINDS.items():
+        rows = [[each["name"], "bundled" if each["bundled"] else each["entry_point"]] for each in listed.get(kind, ())]
+        tables.append(plain_table([title, "From"], rows))
+    return "\n\n".join(tables)

@@ -62,7 +62,10 @@ def find_runs(names: Sequence[str | os.PathLike[str]], board: Path | None) -> li
         elif name in entries:
             runs.append(entries[name])
         else:
-            raise InputError(f"{name}: is neither a run folder nor an entry. The entries are: {', '.join(entries)}.")
+            raise InputError(
+                f"{name}: is neither a run folder nor an entry. Give a folder that `omrbench evaluate --out` wrote, or "
+                f"one of: {', '.join(entries)}."
+            )
     return runs
 
 

@@ -1,6 +1,7 @@
 """Scores the bundled models named (default: all) on the configs that suit them, and puts them on the board.
 
-Name configs too, to score only those and keep the rest of each entry.
+Name configs too, to score only those and keep the rest of each entry. It needs `pip install ".[musicdiff]"` and
+`pip install ./extras/handwriting`.
 """
 
 import json
@@ -9,10 +10,12 @@ import tempfile
 from pathlib import Path
 
 import omrbench
+from omrbench.benchmark.correction.omr_ned import require_musicdiff
 from omrbench.benchmark.detectors import is_bundled, registered_models
 from omrbench.benchmark.results import RESULT
 from omrbench.benchmark.suite import ANY_PAGES, SUITE, WITH_PAGES
 from omrbench.leaderboard.board import add_entry
+from omrbench.scans.readers.choice import Choice
 from omrbench.support.files import write_json
 
 BOARD = Path(__file__).parents[1] / "leaderboard" / "results"
@@ -31,6 +34,10 @@ CONFIGS = {
 
 # OMR-NED takes minutes for each entry and config, so it is measured only where it can be set beside published ones.
 WITH_OMR_NED = ("audiveris", "photoscore", "openscore", "mender")
+
+# What is lacking should show now, and not at the end of a long run.
+require_musicdiff()
+Choice.of("handwriting")
 
 models = [name for name, point in registered_models().items() if is_bundled(point)]
 only = [each for each in sys.argv[1:] if each not in models]

@@ -22,13 +22,13 @@ def written_file(
 
     Where `fix` would write nothing, it gives the file as it was, and why.
     """
-    if list(corrected) == list(tokens):
-        return omr, None
-    score = omr.score()
-    if score.is_chant:
+    if omr.is_chant():
         return omr, None
     if scan is not None and not collation_of(tokens, scan).structure.is_same_piece:
         return omr, "it takes the pages for those of another piece"
+    if list(corrected) == list(tokens):
+        return omr, None
+    score = omr.score()
     if score.document.is_mei:
         score = musicxml_copy(score)
     if score.tokens != list(tokens):

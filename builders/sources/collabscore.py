@@ -2,11 +2,15 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from pathlib import Path, PurePosixPath
 
+from lxml import etree
+
 from ...notation.formats.convert import open_document
+from ...notation.formats.xmlfile import Document
 from ...notation.score import Score, score_of
 from ...notation.score_file import ScoreFile
 from ...notation.tokens.grammar import RETURN_TO_TOP, parse_token
@@ -74,6 +78,15 @@ def with_staves_in_order(score: Score, order: list[int]) -> list[str]:
     return [score.tokens[at] for at in sorted(range(len(score.tokens)), key=place)]
 
 
+def _as_written(document: Document) -> ScoreFile:
+    """Without transpositions. The engine writes none, and the corrections' are a notation program's guesses from the
+    parts' names, which put tenors two octaves down.
+    """
+    root = document.fresh_root()
+    etree.strip_attributes(root, "trans.semi", "trans.diat")
+    return ScoreFile.of([replace(document, xml=etree.tostring(root, encoding="utf-8"))])
+
+
 def _read_pair(job: tuple[str, Path, Path]) -> tuple[Piece | None, str | None]:
     """The piece if the files can be compared, and what there is to say about them."""
     name, *paths = job
@@ -94,7 +107,7 @@ def _read_pair(job: tuple[str, Path, Path]) -> tuple[Piece | None, str | None]:
     # The engine has no measure rest, and writes one of the measure's length. That is its convention and no misreading.
     reference = with_measure_rests_written_out(with_staves_in_order(correct, order))
     identity = (f"{work}-{movement}", work, int(movement) or None, "Camille Saint-Saëns", SOURCE.name, SOURCE.license)
-    files = RowFiles(ScoreFile.of([correct.document]), ScoreFile.of([omr.document]))
+    files = RowFiles(_as_written(correct.document), ScoreFile.of([omr.document]))
     return Piece(*identity, _split_of(name), reference, omr.tokens, files=files), note
 
 

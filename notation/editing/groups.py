@@ -1,10 +1,9 @@
 """Writes what joins the chords of a voice: beams, tuplets and tremolos between two notes."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from math import log2
 
 from ..formats.xmlfile import Element
-from ..tokens.grammar import QUARTERS
+from ..music.beams import beam_count, beam_lines
 from .chords import Chord
 from .elements import child_of, drop, put, remove
 from .timing import Placed
@@ -18,22 +17,18 @@ def write_beams(voice: Sequence[Chord], elements: Elements) -> None:
         drop(element, "beam")
     for is_grace in (False, True):
         for run in _runs([each for each in voice if not each.is_rest and bool(each.token.grace) == is_grace]):
-            counts = list(map(_beam_count, run))
-            for at, (chord, count) in enumerate(zip(run, counts, strict=True)):
-                for level in range(1, count + 1 if len(run) > 1 else 0):
-                    before, after = at > 0 and counts[at - 1] >= level, at + 1 < len(run) and counts[at + 1] >= level
-                    hook = "backward hook" if at else "forward hook"
-                    put(elements[chord][0], "beam", ((hook, "begin"), ("end", "continue"))[before][after], number=level)
-
-
-def _beam_count(chord: Chord) -> int:
-    return min(round(-log2(QUARTERS.get(chord.token.value or "", 1))), 8)
+            if len(run) < 2:
+                continue
+            lines = beam_lines([beam_count(chord.token.value) for chord in run], [chord.dots > 0 for chord in run])
+            for chord, own in zip(run, lines, strict=True):
+                for level, line in enumerate(own, 1):
+                    put(elements[chord][0], "beam", line, number=level)
 
 
 def _runs(chords: list[Chord]) -> Iterator[list[Chord]]:
     run: list[Chord] = []
     for each in chords:
-        is_beamed = each.token.beam != "noBeam" and _beam_count(each) > 0
+        is_beamed = each.token.beam != "noBeam" and beam_count(each.token.value) > 0
         if not is_beamed or each.token.beam == "start":
             yield run
             run = []

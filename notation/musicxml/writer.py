@@ -1,5 +1,6 @@
 """Writes a score's events as MusicXML that spells the same tokens. It serves scores that came in another format."""
 
+import re
 from itertools import chain, groupby
 
 from lxml import etree
@@ -10,9 +11,10 @@ from ..music.events import TICKS_PER_QUARTER, Bar, Barline, Mark, Note, Sign, St
 from ..music.pitch import STEPS, key_alterations
 from ..score import Score
 from ..tokens.grammar import meter_parts
+from .joins import BEAMS as BEAMS
+from .joins import Joins
 from .symbols import BAR_STYLES, TECHNIQUES
 
-BEAMS = {"start": "begin", "continue": "continue", "stop": "end"}
 STEMS = {"up": "up", "down": "down", "noStem": "none"}
 _STEP_NAMES = list(STEPS)
 _STYLE_NAMES = {ours: theirs for theirs, ours in BAR_STYLES.items()}
@@ -34,7 +36,10 @@ def as_musicxml(score: Score) -> bytes:
     listing = _add(root, "part-list")
     for number, members in groupby(score.staves, key=lambda staff: staff.part):
         staves = list(members)
-        _add(_add(listing, "score-part", id=f"P{number + 1}"), "part-name", staves[0].part_name)
+        entry = _add(listing, "score-part", id=f"P{number + 1}")
+        _add(entry, "part-name", staves[0].part_name)
+        # MuseScore reports an error for a part that has no instrument.
+        _add(_add(entry, "score-instrument", id=f"P{number + 1}-I1"), "instrument-name", staves[0].part_name)
         _PartWriter(staves).write(_add(root, "part", id=f"P{number + 1}"))
     return bytes(etree.tostring(root, encoding="utf-8", pretty_print=True))
 
@@ -47,11 +52,12 @@ class _PartWriter:
         self.shifts: dict[str, int] = {}
         self.cursor = 0
         self.transposition = 0.0
+        self.joins = Joins()
 
     def write(self, part: Element) -> None:
         for index, bars in enumerate(zip(*(staff.bars for staff in self.staves), strict=True)):
             measure = _add(part, "measure", number=bars[0].number, implicit=bars[0].is_irregular and "yes")
-            self.cursor = 0
+            self.cursor, self.joins = 0, Joins.of(note for bar in bars for note in bar.notes + bar.unprinted)
             if bars[0].starts_system and index:
                 _add(measure, "print", new_system="yes")
             _write_barline(measure, bars[0].barlines, "left")
@@ -147,8 +153,8 @@ class _PartWriter:
         if note.stem and note.pitch is not None:
             _add(element, "stem", STEMS[note.stem])
         _add(element, "staff", staff)
-        if note.beam in BEAMS and not note.in_chord:
-            _add(element, "beam", BEAMS[note.beam], number=1)
+        for level, line in enumerate(self.joins.beams.get(note, ()), 1):
+            _add(element, "beam", line, number=level)
         self._write_notations(element, note)
         for verse, place, text in syllables_of(note.element) if not note.in_chord else ():
             lyric = _add(element, "lyric", number=verse)
@@ -164,6 +170,8 @@ class _PartWriter:
                 else None
             )
             _write_mark(notations, mark, number)
+        if note in self.joins.tremolo_ends:
+            _add(_add(notations, "ornaments"), "tremolo", self.joins.tremolo_ends[note], type="stop")
         for end, shown in note.tuplet_ends:
             tuplet = _add(notations, "tuplet", type=end)
             if end == "start":
@@ -210,6 +218,9 @@ def _fill_sign(element: Element, sign: Sign) -> None:
             if value:
                 _add(element, tag, value)
     elif sign.kind == "time":
+        symbol = next(filter(None, map(sign.element.get, ("sym", "meter.sym", "symbol"))), None)
+        if (symbol, sign.value) in (("common", "4/4"), ("cut", "2/2")):
+            element.set("symbol", symbol)
         for beats, unit in meter_parts(sign.value):
             _add(element, "beats", beats)
             _add(element, "beat-type", unit)
@@ -251,12 +262,15 @@ def _write_barline(measure: Element, barlines: list[Barline], side: str) -> None
             if each.style in _STYLE_NAMES:
                 _add(element, "bar-style", _STYLE_NAMES[each.style])
             if each.volta:
-                name = each.element.get("n", "")
-                _add(
-                    element,
-                    "ending",
-                    number=name if name.isdecimal() else "1",
-                    type="start" if side == "left" else "stop",
-                )
+                _add(element, "ending", number=_passes(each.element), type="start" if side == "left" else "stop")
             if direction:
                 _add(element, "repeat", direction=direction)
+
+
+def _passes(ending: Element) -> str:
+    """The times through on which a volta is played, as MusicXML lists them. MEI may have `1.-3.` as its label."""
+    for text in (ending.get("label"), ending.get("n"), ending.xpath("string(ending/@number)")):
+        runs = re.findall(r"([1-9]\d?)\.?(?:\s*[-\u2013]\s*([1-9]\d?))?", text or "", re.ASCII)
+        if passes := [number for first, last in runs for number in range(int(first), int(last or first) + 1)]:
+            return ",".join(map(str, passes))
+    return "1"

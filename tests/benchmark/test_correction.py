@@ -13,6 +13,7 @@ import omrbench
 from omrbench.baselines.correctors.mixing import Mixer, Weights
 from omrbench.benchmark.correction.metrics import correction_metrics, counts_of, edit_distance
 from omrbench.benchmark.export import export_inputs
+from omrbench.benchmark.suite import WITH_PAGES
 from omrbench.builders.loading import DataSource
 from omrbench.leaderboard.board import BUNDLED, add_entry, correction_standings, read_board
 from omrbench.leaderboard.correction_tables import FORMATS
@@ -63,10 +64,12 @@ def test_a_lost_measure_makes_no_other_measure_wrong():
 
 def test_doing_nothing_scores_0_and_the_reference_1(dataset, rows):
     nothing = metrics_of("unchanged", dataset)
-    assert [value for key, value in nothing["metrics"].items() if key != "symbol_error_rate"] == [0] * 5
+    of_the_input = ("symbol_error_rate", "wrong_measures", "note_error_rate")
+    assert [value for key, value in nothing["metrics"].items() if key not in of_the_input] == [0] * 7
     answers = {tuple(row["tokens"]): row["reference"] for row in rows}
     whole = metrics_of(lambda given: answers[tuple(given)], dataset)
     assert list(whole["metrics"].values())[:4] == [1, 0, 1, 0] and whole["intervals"]["errors_removed"] == [1, 1]
+    assert [whole["metrics"][key] for key in ("wrong_measures", "wrong_notes_removed")] == [0, 1]
     assert sum(each["errors"] for each in whole["by_class"].values()) == whole["errors"] == nothing["errors"] > 0
 
 
@@ -174,8 +177,10 @@ def test_the_guesser_helps_a_little_and_leaves_right_music_alone(mirror):
 def test_the_board_shows_correctors_apart(page):
     entries = read_board(BUNDLED, "correction")
     tables = correction_standings(entries)
-    for config in ("msqd-scans", "mozart-scans"):
-        assert [(row.name, row.rank) for row in tables[config] if row.used_pages] == [("mender", 1), ("page", 2)]
+    assert all(set(entries) - {"openscore"} <= {row.name for row in tables[each]} for each in WITH_PAGES)
+    for config in WITH_PAGES:
+        ranked = [row for row in tables[config] if row.used_pages and row.rank]
+        assert [(row.name, row.rank) for row in ranked] == [("mender", 1), ("page", 2)]
         assert (
             entries["unchanged"].configs[config].metrics["errors_removed"]
             == 0
@@ -184,7 +189,6 @@ def test_the_board_shows_correctors_apart(page):
     assert all("mender" in write_as(tables) for write_as in FORMATS.values())
     assert "mender" not in json.dumps(cli_json("leaderboard", "show")) and "mender" in cli("leaderboard", "show").stdout
     page.goto(write_site(entries | read_board(BUNDLED), Path("site")).resolve().as_uri() + "#correction")
-    assert page.locator("#panel-correction h2").all_inner_texts()[:2] == [
-        "msqd-scans, with pages",
-        "msqd-scans, tokens only",
-    ]
+    panel = page.locator("section:visible")
+    assert panel.locator("h2").all_inner_texts()[:2] == ["audiveris, with pages", "audiveris, tokens only"]
+    assert panel.locator("th").all_inner_texts()[1:3] == ["Corrector", "Wrong measures"]

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -5,8 +6,9 @@ import pytest
 from sklearn.metrics import average_precision_score, roc_auc_score
 
 import omrbench
-from omrbench.benchmark.bootstrap import resampled_metrics
-from omrbench.benchmark.scored import pooled
+from omrbench.benchmark.bootstrap import Estimate, resampled_metrics
+from omrbench.benchmark.comparison import paired_differences
+from omrbench.benchmark.scored import ScoredPiece, pooled
 from omrbench.builders.generators.stream import Stream
 from omrbench.support.errors import InputError
 
@@ -34,11 +36,27 @@ def test_a_real_difference_is_found():
     assert rejection_rate(17, 20, advantage=0.6) >= 0.9
 
 
+def test_the_movements_of_a_work_are_drawn_together():
+    works = two_detectors(0, 4)[0]
+    movements = [replace(piece, row=piece.row | {"work": f"w{at}"}) for at, piece in enumerate(works) for _ in range(5)]
+    once, five_times = (Estimate.of(resampled_metrics(each, 50, 0)["ap"], each) for each in (works, movements))
+    assert five_times.interval(0) == pytest.approx(once.interval(0)) and five_times.p_value() == 2 / 2**4
+
+
+def test_the_interval_of_a_difference_is_possible():
+    for seed in range(10):
+        pieces = two_detectors(seed, 2)[0]
+        perfect = [ScoredPiece.of(piece.row, piece.row["labels"].astype(float)) for piece in pieces]
+        low, high = paired_differences(pieces, perfect, 50, seed)["ap"]["interval"]
+        assert -1 <= low <= high <= 1e-9  # nothing can beat the perfect detector
+
+
 def test_compare(dataset):
     results = [omrbench.evaluate(name, data=dataset, out=name)["configs"]["mine"] for name in ("prior", "random")]
     ap = cli_json("compare", "prior", "random")["configs"]["mine"]["metrics"]["ap"]
     assert ap["difference"] == pytest.approx(results[0]["metrics"]["ap"] - results[1]["metrics"]["ap"])
-    assert 0 < ap["interval"][0] < ap["difference"] < ap["interval"][1] and ap["p_value"] < 0.05
+    assert 0 < ap["interval"][0] < ap["difference"] < ap["interval"][1]
+    assert ap["p_value"] == 2 / 2**4  # the least that four works allow
     same = omrbench.compare("prior", "prior/result.json")["configs"]["mine"]["metrics"]["ap"]
     assert (same["difference"], same["interval"], same["p_value"]) == (0, [0, 0], 1)
     assert "4 pieces: too few" in cli("compare", "prior", "random").stdout

@@ -107,6 +107,7 @@ def test_clumped_errors_are_like_real_ones(mirror):
 def test_the_class_counts_are_current(mirror):
     assert figures.msqd_classes() == RECORDED["msqd_classes"]
     assert figures.collabscore_classes() == RECORDED["collabscore_classes"]
+    assert figures.audiveris_classes() == RECORDED["audiveris_classes"]
     assert figures.salzinnes_evidence() == RECORDED["salzinnes"]
 
 

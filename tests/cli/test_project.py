@@ -1,15 +1,21 @@
 """The README's examples run, generated docs are current, and imports run one way."""
 
 import ast
+import os
 import re
+import shlex
 import subprocess
 import sys
 from importlib.util import resolve_name
+from pathlib import Path
 
 import pytest
 
+import omrbench
+from omrbench.benchmark.opening import open_scorer
+
 from running import ROOT, cli_json
-from scores import write
+from scores import random_piece, write
 
 MAY_IMPORT = {
     "support": [],
@@ -51,6 +57,16 @@ def test_the_example_corrector_runs_and_helps():
     write(re.search(r"```python\n(# my_model\.py\n.*?)```", text, re.S)[1], "my_model.py")
     scored = cli_json("evaluate", "my_model", "--config", "starter", "--split", "validation")["configs"]["starter"]
     assert scored["metrics"]["errors_removed"] > 0
+
+
+def test_the_example_engine_runs(monkeypatch):
+    text = (ROOT / "docs" / "transcription.md").read_text(encoding="utf-8")
+    write(re.search(r"```python\n(# my_engine\.py\n.*?)```", text, re.S)[1], "my_engine.py")
+    right = write(random_piece(1), "right.musicxml").resolve()
+    write(f'#!/bin/sh\ncp {shlex.quote(str(right))} "$3"\n', "bin/your-engine").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{Path('bin').resolve()}{os.pathsep}{os.environ['PATH']}")
+    engine, track = open_scorer("my_engine")
+    assert track == "transcription" and engine.transcribe([b"a page"], "a").tokens == omrbench.tokenize(right)
 
 
 def test_generated_docs_are_current():

@@ -3,12 +3,17 @@ import json
 import shutil
 from pathlib import Path
 
+import pypdfium2
 import pytest
+from lxml import etree
 
 import omrbench
 from omrbench.benchmark.detectors import registered
+from omrbench.benchmark.metrics import METRIC_VERSION
 from omrbench.benchmark.suite import ANY_PAGES, SUITE, WITH_PAGES
-from omrbench.leaderboard.board import BUNDLED, add_entry, read_board, standings
+from omrbench.leaderboard.board import BUNDLED, add_entry, entry_files, read_board, standings
+from omrbench.leaderboard.curves import write_curves
+from omrbench.leaderboard.showing import show_board
 from omrbench.leaderboard.site import write_site
 from omrbench.leaderboard.tables import FORMATS
 from omrbench.leaderboard.verification import verify
@@ -130,6 +135,7 @@ def test_names_stay_text_and_the_best_is_bold(board):
     tables = standings(read_board(board), ["thesis"])
     best = f"{max(row.metrics['ap'] for row in tables['thesis'] if row.rank):.3f}"
     text = {name: write_as(tables) for name, write_as in FORMATS.items()}
+    assert all("Grieg and Hensel" in each for each in text.values())
     assert all("pads the labels" in each and "published" in each for each in text.values())
     assert AWKWARD in text["text"]
     assert "'" + AWKWARD in [row["detector"] for row in csv.DictReader(text["csv"].splitlines())]
@@ -149,7 +155,7 @@ def test_the_site(board, page):
     panel = page.locator("section:visible")
     assert AWKWARD in panel.locator(".standings td").all_inner_texts()
     assert page.locator("img").count() == 0
-    assert any(each.startswith("omrbench evaluate prior") for each in panel.locator("code").all_inner_texts())
+    assert "omrbench evaluate prior --config thesis" in panel.locator("code").all_inner_texts()
     for descending in (True, False):
         panel.get_by_role("button", name="Normalized recall").click()
         values = [float(text.split()[0]) for text in panel.locator(".standings td:nth-child(4)").all_inner_texts()]
@@ -157,6 +163,71 @@ def test_the_site(board, page):
     assert (panel.locator("polyline:visible").count(), panel.locator("circle:visible").count()) == (3, 3 * 17)
     panel.get_by_label("prior").uncheck()
     assert panel.locator("circle:visible").count() == 2 * 17
+
+
+def test_the_whole_site_is_grouped_by_track_with_a_colour_for_each_curve(page):
+    entries = {name: result for name, (_, result) in entry_files(BUNDLED).items()}
+    page.goto(write_site(entries, Path("site")).resolve().as_uri() + "#audiveris")
+    assert page.locator("nav b").all_inner_texts()[2:] == ["Correction", "Transcription"]
+    colours = page.locator("section:visible polyline").evaluate_all("lines => lines.map(l => l.getAttribute('stroke'))")
+    assert len(set(colours)) == len(colours) > 10
+    page.get_by_role("tablist", name="Transcription").get_by_role("tab", name="msqd-scans").click()
+    commands = page.locator("section:visible code").all_inner_texts()
+    assert [each.split()[2:5] for each in commands] == [
+        [name, "--config", "msqd-scans"] for name in ("photoscore", "openscore")
+    ]
+
+
+@pytest.mark.parametrize("style", FORMATS)
+@pytest.mark.parametrize("track", ["detection", "correction"])
+def test_every_table_says_what_it_rests_on_and_who_knows_the_edition(track, style):
+    shown, text = show_board(BUNDLED, ["audiveris"], track, style)
+    seen = {row.name: row.seen_editions for row in shown["audiveris"]}
+    if track == "detection":
+        assert (seen["random"], seen["twins"], seen["prior"]) == ([], ["Mendelssohn"], ["Mendelssohn", "Mozart"])
+    if style == "csv":
+        rows = list(csv.DictReader(text.splitlines()))
+        assert {row["pieces"] for row in rows} == {"25"} and {"", "Mendelssohn"} <= {
+            row["seen_editions"] for row in rows
+        }
+    else:
+        assert "25 pieces of" in text and "tested on (Mendelssohn" in text
+
+
+def test_human_agreement_stands_on_both_boards_and_takes_no_rank(mirror):
+    for track in ("correction", "transcription"):
+        (row,) = (row for row in show_board(BUNDLED, None, track, "text")[0]["msqd-scans"] if row.name == "openscore")
+        assert (row.status, row.rank, row.pieces) == ("human agreement", None, 1)
+    assert verify(["openscore"], BUNDLED, None, ["msqd"], None)[0]["differences"] == []
+
+
+def test_entries_are_compared_by_name():
+    compared = omrbench.compare("prior", "random", ["starter"])["configs"]["starter"]["metrics"]["ap"]
+    assert compared["first"] == pytest.approx(read_board(BUNDLED)["prior"].configs["starter"].metrics["ap"])
+    latex = cli("compare", "mender", "audiveris", "--config", "audiveris", "--format", "latex").stdout
+    assert r"audiveris & Wrong measures" in latex and r"\dag" in latex and r"\textless{} 0.001" in latex
+    assert "neither a run folder nor an entry" in cli("compare", "mender", "mendr", status=1).stderr
+
+
+def test_curves_are_drawn_for_a_paper(board):
+    assert write_curves([], "thesis", Path("curves.svg"), board) == ["prior", AWKWARD, "random"]
+    assert any(AWKWARD in text for text in etree.parse("curves.svg").xpath("//*[local-name()='text']/text()"))
+    write_curves(["prior"], "thesis", Path("curves.pdf"), board)
+    assert "17 pieces" in pypdfium2.PdfDocument("curves.pdf")[0].get_textpage().get_text_bounded()
+    with pytest.raises(InputError, match="has no curve"):
+        write_curves(["mender"], "audiveris", Path("curves.svg"), BUNDLED)
+
+
+def test_a_detectors_result_with_the_first_metrics_is_ranked_with_a_warning(board):
+    def as_released(result):
+        result["metric_version"] = 1
+        for scored in result["configs"].values():
+            del scored["works"], scored["by_edition"], scored["by_genre"]
+
+    edit(board / "random.json", as_released)
+    shown, text = show_board(board, ["msqd"], None, "text")
+    assert shown["msqd"][-1].rank == 3 and "intervals of random resample movements" in text
+    assert verify(["random"], board, None, ["starter"], None)[0]["passed"]
 
 
 def test_two_files_with_one_name_are_both_listed_and_reported(board):
@@ -174,7 +245,7 @@ def test_hiding_a_bundled_entry_is_reported(capsys):
 
 def test_another_version_of_the_metrics_is_listed_as_not_ranked(board):
     def change(result):
-        result["metric_version"] = 2
+        result["metric_version"] = METRIC_VERSION + 1
         for scored in result["configs"].values():
             scored["metrics"] = {"area": 71.5}
 
