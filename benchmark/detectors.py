@@ -22,6 +22,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from ..notation.formats.convert import find_scores
 from ..notation.tokens.grammar import parse_token
 from ..support.errors import DetectorError
 from ..support.plugins import is_bundled as is_bundled
@@ -242,9 +243,17 @@ def _model_in(module: ModuleType, wanted: str) -> Any:
     return module
 
 
+def registered_as(spec: str) -> EntryPoint | None:
+    """The model that a name means. People call their own folders and files after an engine, and those come first."""
+    point = registered_models().get(spec)
+    if point and point.group == ENGINE_GROUP and (Path(f"{spec}.py").is_file() or find_scores(Path(spec))):
+        return None
+    return point
+
+
 def _find(spec: str) -> tuple[Any, str]:
-    if point := registered_models().get(spec):
-        kind = {CORRECTOR_GROUP: "corrector", ENGINE_GROUP: "engine"}.get(point.group, "detector")
+    if point := registered_as(spec):
+        kind = "corrector" if point.group == CORRECTOR_GROUP else "detector"
         if Path(f"{spec}.py").is_file():
             say(f"Using the registered {kind} {spec}. For the file here, write {spec}.py.")
         with blaming(f"The registered {kind} {spec} cannot be loaded"):

@@ -6,9 +6,10 @@ from typing import Any
 
 from ..notation.formats.convert import SCORE_SUFFIXES
 from ..support.errors import DetectorError, InputError
+from ..support.progress import say
 from .correction.handed_in import HandedIn, Recorded, ScoreFolder, TokensFile, holds_a_model
 from .correctors import Corrector, as_model
-from .detectors import CORRECTS, TRANSCRIBES, Detector, find_model, registered_models
+from .detectors import CORRECTS, TRANSCRIBES, Detector, find_model, registered_as, registered_engines
 from .predictions import SUFFIXES, Predictions, read_predictions
 from .tracks import CORRECTION, DETECTION, TRACKS, TRANSCRIPTION
 from .transcription import Engine
@@ -50,8 +51,10 @@ def _tracks_of(scorer: Scorer) -> tuple[str, ...]:
 
 
 def _from_path(given: Any) -> Predictions | HandedIn | None:
-    if isinstance(given, str | os.PathLike) and given not in registered_models():
+    if isinstance(given, os.PathLike) or (isinstance(given, str) and not registered_as(given)):
         path = Path(given)
+        if isinstance(given, str) and given in registered_engines():
+            say(f"Using the {given} that is here. For the registered entry of that name, run this in another folder.")
         if path.suffix.lower() in SUFFIXES and not path.is_dir():
             given = read_predictions(path)
         elif ScoreFolder.is_one(path):

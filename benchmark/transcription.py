@@ -6,7 +6,7 @@ An engine is a function, or an object with `transcribe`, from the paths of one p
 import os
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -17,12 +17,11 @@ from ..support.clock import working_time
 from ..support.errors import DetectorError, InputError, OmrbenchError
 from ..support.progress import track
 from .correction.handed_in import HandedIn, Submission
-from .correction.judging import Judge
+from .correction.judging import RunOnFiles
 from .correction.running import handed_in
 from .correction.scoring import COLUMNS
 from .detectors import TRANSCRIBES, Detector, blaming, seed_everything
 from .environment import speed_of
-from .predictions import ScoreTable
 from .tracks import TRANSCRIPTION
 
 _PROTOCOL = "Return the path of a score file, its MusicXML, MEI or Humdrum, or a list of those to be joined."
@@ -65,17 +64,9 @@ def _score_file(output: Any, whose: str) -> ScoreFile:
 
 
 @dataclass
-class TranscriptionRun:
-    """`table` and `files` gather the tokens and score files that were scored."""
-
+class TranscriptionRun(RunOnFiles):
+    track = TRANSCRIPTION
     scorer: Engine | HandedIn
-    split: str
-    seed: int
-    resamples: int
-    table: ScoreTable = field(default_factory=dict)
-    files: ScoreTable = field(default_factory=dict)
-    with_sound: bool = True
-    with_omr_ned: bool = False
 
     def score(self, name: str, stored: StoredConfig) -> dict[str, Any]:
         rows: Sequence[Row] = list(stored.read(self.split, COLUMNS))
@@ -89,9 +80,7 @@ class TranscriptionRun:
                 f"For {name}, only tokens were handed in, and they do not say how a piece sounds. Give a folder of "
                 "score files, or score the tokens alone with --no-sound."
             )
-        options = self.with_sound, self.with_omr_ned, self.table, self.files
-        judge = Judge(TRANSCRIPTION, self.split, self.seed, self.resamples, *options)
-        scored = judge.score(name, rows, row_files, given)
+        scored = self.judge(name, rows, row_files, given)
         scored["notes"] += notes
         return {"data_digest": stored.digest(), "speed": speed, "used_pages": True, "reader": None} | scored
 

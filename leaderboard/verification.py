@@ -7,7 +7,7 @@ from typing import Any
 
 from ..benchmark.comparison import stored_predictions
 from ..benchmark.correction.omr_ned import NedCounts
-from ..benchmark.detectors import is_bundled, registered_models
+from ..benchmark.detectors import is_bundled, registered_engines, registered_models
 from ..benchmark.harness import evaluate
 from ..benchmark.metrics import METRIC_VERSION
 from ..benchmark.predictions import SUFFIXES
@@ -69,7 +69,9 @@ def _verify(
     elif spec in registered_models() and is_bundled(
         registered_models()[spec]
     ):  # a result file never gets to run other code
-        scorer, tolerances = spec, (RERUN_TOLERANCE, RERUN_BREAKDOWN_TOLERANCE)
+        # An engine's name would give way to a folder or a file that is called the same.
+        scorer = registered_engines()[spec].load() if spec in registered_engines() else spec
+        tolerances = RERUN_TOLERANCE, RERUN_BREAKDOWN_TOLERANCE
     else:
         return outcome | {"differences": ["it is not a bundled detector, so give its run folder with --predictions"]}
     data = data or (result.data if result.data and Path(result.data).is_dir() else None)

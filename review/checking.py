@@ -13,6 +13,7 @@ from ..benchmark.sensitivity import prepare_thresholds
 from ..notation.formats.convert import SCORE_SUFFIXES, find_scores
 from ..notation.judging import judged_indices, unpitched_staves
 from ..notation.score import Score, read_scores
+from ..scans.choosing_pages import PageNumbers
 from ..support.errors import InputError, NothingRead, OmrbenchError
 from ..support.progress import track
 from .marking import Marking
@@ -115,14 +116,15 @@ def check(
     html: PathLike | None = None,
     scan: PathLike | Iterable[PathLike] | None = None,
     reader: PathLike | None = None,
+    pages: PageNumbers | None = None,
 ) -> list[dict[str, Any]]:
     """A report for each movement of each file, and of each score in a folder.
 
     A file that fails has its `error` set and stops nothing.
     With no `detector`, it is DEFAULT_DETECTOR, or CHANT_DETECTOR for square notation. With a `scan`, it is
-    SCAN_DETECTOR or CHANT_SCAN_DETECTOR. That is the pages of the one score given, as `read_scan` takes them and its
-    `reader`. `sensitivity` is the share of the validation data's errors to catch, to the nearest percent. The
-    default is the detector's own `sensitivity`, or DEFAULT_SENSITIVITY.
+    SCAN_DETECTOR or CHANT_SCAN_DETECTOR. That is the pages of the one score given, as `read_scan` takes them with
+    its `reader` and `pages`. `sensitivity` is the share of the validation data's errors to catch, to the nearest
+    percent. The default is the detector's own `sensitivity`, or DEFAULT_SENSITIVITY.
     """
     checkers = (
         {
@@ -144,8 +146,8 @@ def check(
             "--scan gives the pages of one score, and there are several. Check them one at a time. "
             "For several pages, put --scan before each, or give their folder."
         )
-    if reader is not None and scan is None:
-        raise InputError("--reader says what reads the pages, and there are none. Give them with --scan.")
+    if scan is None:
+        refuse_options_of_scans(reader, pages)
     wanted = checkers[False].ready[0].reader if scan is not None and detector is not None else None
     reports = []
     for path, outputs in track(files.items(), "Checking"):
@@ -156,7 +158,8 @@ def check(
             checker = checkers[scores[0].is_chant]
             besides: Sequence[BesidePage | None] = [None] * len(scores)
             try:
-                besides = besides if scan is None else beside_pages(scores, scan, reader, checker.collates, wanted)
+                if scan is not None:
+                    besides = beside_pages(scores, scan, reader, checker.collates, wanted, pages)
             except NothingRead as error:
                 if not scores[0].is_chant or detector is not None:
                     raise
@@ -176,12 +179,21 @@ def check(
     return reports
 
 
+def refuse_options_of_scans(reader: PathLike | None, pages: PageNumbers | None) -> None:
+    """For a command that was given no scan."""
+    if reader is not None:
+        raise InputError("--reader says what reads the pages, and there are none. Give them with --scan.")
+    if pages is not None:
+        raise InputError("--pages chooses among the pages of a scan, and there is none. Give it with --scan.")
+
+
 def beside_pages(
     scores: list[Score],
     paths: PathLike | Iterable[PathLike],
     reader: PathLike | None,
     collates: bool,
     wanted: str | None = None,
+    pages: PageNumbers | None = None,
 ) -> "Sequence[BesidePage]":
     from ..scans.reading import read_scan
     from .beside_chant import BesideChant
@@ -191,7 +203,7 @@ def beside_pages(
     path = scores[0].document.path
     if scores[0].is_chant and collates:
         raise InputError(f"{path}: is square notation, which this detector cannot compare. Leave out --detector.")
-    scan = read_scan(paths, reader=reader, preferred=wanted)
+    scan = read_scan(paths, reader=reader, preferred=wanted, pages=pages)
     kind = BesideChant if scores[0].is_chant else Collated if collates else BesidePage
     besides = [kind(score, scan, judged_indices(score)) for score in scores]
     if scan.is_chant != scores[0].is_chant and not scan.warnings:

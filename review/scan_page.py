@@ -9,7 +9,7 @@ from typing import Any
 from PIL import Image
 
 from ..scans.printed import LONG_REST
-from ..scans.scan import Page, Scan, System
+from ..scans.scan import NO_SIZE, Page, Scan, System
 from ..scans.square.glyphs import Bounds, Glyph
 from ..support.files import write_text
 from ..support.progress import track
@@ -78,7 +78,7 @@ def _unclear_rests(scan: Scan) -> list[str]:
         if any(each.text.startswith(LONG_REST) and each.is_present and each.probability < _CLEAR for each in symbols)
     }
     return [
-        f"{scan.pages[number - 1].source}: the number over a multi-measure rest is unclear, so the tokens may have too "
+        f"{scan.page(number).source}: the number over a multi-measure rest is unclear, so the tokens may have too "
         "many or too few measures there. Count them on the page."
         for number in pages
     ]
@@ -148,6 +148,7 @@ def write_scan_page(scan: Scan, path: Path) -> None:
     pages = [
         {"page": page, "name": page.source.path.name, "picture": _shown(page), "measures": measures[page.number]}
         for page in track(scan.pages, "Drawing pages")
+        if page.size != NO_SIZE
     ]
     template = Path(__file__).parent / "templates" / "scan.html"
     extent = _extent(len(scan.systems), number, all(each.is_chant for each in scan.systems))

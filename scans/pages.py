@@ -75,16 +75,22 @@ def list_pages(paths: Pages) -> list[PageSource]:
     if not all(isinstance(each, str | os.PathLike) for each in given):
         return [PageSource(Path("scan"), index, False, _encoded(each, index)) for index, each in enumerate(given)]
     pages: list[PageSource] = []
-    for path in _files(given):
+    files = _files(given)
+    for path in files:
         try:
             with path.open("rb") as file:
                 start = file.read(1024)
         except OSError as error:
             raise InputError(f"{path}: cannot be read ({error.strerror}). Give a scan's file or folder.") from error
-        if not start:
-            raise InputError(f"{path}: the file is empty. {AGAIN}")
         is_pdf = b"%PDF-" in start and not is_image(start)
-        count = _count_pages(path, is_pdf, MAX_PAGES - len(pages))
+        try:
+            if not start:
+                raise InputError(f"{path}: the file is empty. {AGAIN}")
+            count = _count_pages(path, is_pdf, MAX_PAGES - len(pages))
+        except InputError:
+            if len(files) == 1 or path.suffix.lower() not in SCAN_SUFFIXES:
+                raise
+            count = 1  # it fails again when it is loaded, and then only that page is lost
         if len(pages) + count > MAX_PAGES:
             raise InputError(f"{path}: takes the scan past the limit of {MAX_PAGES:,} pages. Read it in parts.")
         pages += [PageSource(path, index, is_pdf) for index in range(count)]

@@ -13,12 +13,13 @@ import numpy as np
 from ..notation.tokens.grammar import LINE_BREAK
 from ..support.errors import InputError, NothingRead
 from ..support.progress import track
+from .choosing_pages import PageNumbers, page_numbers
 from .page_cache import PageCache, ReadPage
 from .pages import Pages, PageSource, list_pages
 from .printed import as_tokens
 from .readers.choice import Choice
 from .readers.protocol import PageReading, ReadSystem
-from .scan import Measure, Page, Scan, System, box_on, boxes_of
+from .scan import NO_SIZE, Measure, Page, Scan, System, box_on, boxes_of
 from .sheet import Sheet, prepare_sheet
 
 T = TypeVar("T")
@@ -26,37 +27,55 @@ Name = str | os.PathLike[str] | None
 Prepare = Callable[[PageSource], Sheet]
 
 
-def read_scan(paths: Pages, recogniser: Name = None, *, reader: Name = None, preferred: str | None = None) -> Scan:
+def read_scan(
+    paths: Pages,
+    recogniser: Name = None,
+    *,
+    reader: Name = None,
+    preferred: str | None = None,
+    pages: PageNumbers | None = None,
+) -> Scan:
     """From a PDF, images or a folder of them, or from the `pages` of a dataset's row.
 
     `reader` is a registered name, or a folder from `omrbench train recogniser-2`, as `recogniser` is. With neither,
     each page gets the reader that suits what it holds, and a printed one the `preferred` reader, if there is one.
+    `pages` are those to read, as numbers from 1 or as text such as `2-5`. They keep their numbers.
     """
     if recogniser is not None and reader is not None:
         raise InputError("--recogniser and --reader both say what to read with. Give one of them.")
     named = reader if recogniser is None else Path(recogniser)
     choice = Choice.for_print(preferred) if named is None and preferred else Choice.of(named)
-    return _read_sources(list_pages(paths), choice, False, prepare_sheet, PageCache.of(choice))
+    sources = list_pages(paths)
+    chosen = {number: sources[number - 1] for number in page_numbers(pages, len(sources), _names_of(sources))}
+    return _read_sources(chosen, choice, False, prepare_sheet, PageCache.of(choice))
 
 
 def read_pages(
     pictures: Sequence[bytes], name: str, exact: bool = False, *, reader: Name = None, prepare: Prepare = prepare_sheet
 ) -> Scan:
     """From the contents of image files. `name` stands for their path. An `exact` reading is alike on any processor."""
-    sources = [PageSource(Path(name), at, False, each) for at, each in enumerate(pictures)]
+    sources = {at + 1: PageSource(Path(name), at, False, each) for at, each in enumerate(pictures)}
     return _read_sources(sources, Choice.of(reader), exact, prepare)
 
 
 def _read_sources(
-    sources: list[PageSource], choice: Choice, exact: bool, prepare: Prepare, cache: PageCache | None = None
+    sources: dict[int, PageSource], choice: Choice, exact: bool, prepare: Prepare, cache: PageCache | None = None
 ) -> Scan:
+    """`sources` are by page number. A page that fails gets a warning, and stops nothing unless no other has music."""
+    failures: list[InputError] = []
+
     def looked_at(number: int) -> Callable[[], ReadPage]:
         """Gives what is left to do."""
-        source = sources[number - 1]
+        source = sources[number]
         key = cache.key_of(source) if cache else None
         if cache and key and (kept := cache.get(key, source, number)):
             return lambda: kept
-        prepared = prepare(source)
+        try:
+            prepared = prepare(source)
+        except InputError as error:
+            failures.append(error)
+            failed = _failed_page(number, source, error)
+            return lambda: (failed, [])
         name = choice.name_for(prepared)
 
         def read() -> ReadPage:
@@ -71,13 +90,19 @@ def _read_sources(
 
         return read
 
-    numbers = range(1, len(sources) + 1)
-    done = [finish() for finish in track(_one_ahead(looked_at, numbers), "Reading pages", len(sources))]
+    done = [finish() for finish in track(_one_ahead(looked_at, list(sources)), "Reading pages", len(sources))]
     pages, systems = [page for page, _ in done], [each for _, found in done for each in found]
     scan = Scan(pages, systems, list(_tokens(systems)))
+    if not systems and failures:
+        raise failures[0]
     if not systems:
         raise NothingRead(next(iter(scan.warnings), None) or _nothing_found(sources))
     return scan
+
+
+def _failed_page(number: int, source: PageSource, error: InputError) -> Page:
+    cause = str(error).removeprefix(f"{source}: ")
+    return Page(number, source, NO_SIZE, np.eye(3)[:2], warnings=(f"{cause} The other pages were read without it.",))
 
 
 def _placed(page: Page, read: ReadSystem) -> System:
@@ -96,9 +121,13 @@ def _tokens(systems: list[System]) -> Iterator[str]:
             yield from as_tokens([measure.printed for measure in each.measures] for each in run)
 
 
-def _nothing_found(sources: list[PageSource]) -> str:
-    names = dict.fromkeys((str(sources[0].path), str(sources[-1].path)))
-    place = f"{' to '.join(names)}, page{f's 1 to {len(sources)}' if len(sources) > 1 else ' 1'}"
+def _names_of(sources: Sequence[PageSource]) -> str:
+    return " to ".join(dict.fromkeys((str(sources[0].path), str(sources[-1].path))))
+
+
+def _nothing_found(sources: dict[int, PageSource]) -> str:
+    pages = f"pages {min(sources)} to {max(sources)}" if len(sources) > 1 else f"page {min(sources)}"
+    place = f"{_names_of(list(sources.values()))}, {pages}"
     return (
         f"{place}: no staves were found. Give music on staves of five lines or four, scanned at 150 dpi or more, or "
         "in a sharp photograph that the page fills."

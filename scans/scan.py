@@ -18,6 +18,7 @@ from .straightening.flattening import Mesh
 from .systems import SystemLines, find_systems
 
 Box = tuple[int, int, int, int]
+NO_SIZE = (0, 0)  # of a page that could not be opened
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,10 @@ class Scan:
     last_comparison: object = field(default=None, repr=False, compare=False)
     _open: tuple[int, Ink] | None = field(default=None, repr=False, compare=False)
 
+    def page(self, number: int) -> Page:
+        """By its `number`, which is its place in `pages` only if all were read."""
+        return {page.number: page for page in self.pages}[number]
+
     @property
     def pages_without_music(self) -> list[Page]:
         with_music = {system.page for system in self.systems}
@@ -147,7 +152,7 @@ class Scan:
         """
         found = self.systems[system]
         if self._open is None or self._open[0] != found.page:
-            page = self.pages[found.page - 1]
+            page = self.page(found.page)
             sheet = page.prepare(page.source)
             self._open = found.page, (sheet.turned_over() if page.is_turned_over else sheet).ink
         if found.is_chant:

@@ -16,6 +16,7 @@ from .straightening.tracing import Points, Trace, space_of, trace_either, typica
 WORKING_PIXELS = 20_000_000
 _LARGEST_SHEET, _LONGEST_SIDE = 60_000_000, 32_000  # OpenCV warps nothing longer
 _SMALLEST_SPACE = 3.8
+SURELY_A_STAFF = 30  # staff spaces of length, which a carpet's pattern does not keep up
 _SURELY_STAVES = 60  # staff spaces of length, which no other way of looking at the picture need be tried against
 
 
@@ -57,6 +58,8 @@ def prepare_sheet(source: PageSource) -> Sheet:
         grey = source.load(min(_LARGEST_SHEET, int(PDF_PIXELS * (PAGE_SPACE / space) ** 2)))
         dark, traces, to_page = _ruled_view(grey)
     page_size = (grey.shape[1], grey.shape[0])
+    if traces and _is_ornament(traces, dark):
+        traces = []
     if not traces or space_of(traces) < _SMALLEST_SPACE:
         ink = with_full_contrast(dark, dark[::3, ::3])
         return Sheet(ink, to_page[:2], page_size, [], traces=[each.moved(to_page[:2]) for each in traces])
@@ -73,6 +76,12 @@ def prepare_sheet(source: PageSource) -> Sheet:
         ink = flat.mesh.applied(ink)
     kept, others = ([each.moved(to_page) for each in own] for own in (flat.traces, flat.passed_over))
     return Sheet(ink, to_page, page_size, _sizes(flat.traces, flat.spaces), flat.mesh, kept, others)
+
+
+def _is_ornament(traces: list[Trace], page: Ink) -> bool:
+    """The hatching on a title page looks like scraps of staff, so fine that the page would be too large for them."""
+    enlarged_area = page.size * (PAGE_SPACE / space_of(traces)) ** 2
+    return enlarged_area > _LARGEST_SHEET and all(each.length < SURELY_A_STAFF for each in traces)
 
 
 def _is_foreshortened(traces: list[Trace]) -> bool:

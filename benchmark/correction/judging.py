@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, ClassVar
 
 from ...builders.configs import CONFIGS, editions_of
 from ...builders.rows import Row
@@ -17,19 +17,20 @@ from .scoring import CorrectedPiece, score_config
 
 
 @dataclass
-class Judge:
+class RunOnFiles:
     """`table` and `files` gather the tokens and score files that were scored, for the run's predictions."""
 
-    track: str
+    track: ClassVar[str]
+    scorer: object
     split: str
     seed: int
     resamples: int
-    with_sound: bool = True
-    with_omr_ned: bool = False
     table: ScoreTable = field(default_factory=dict)
     files: ScoreTable = field(default_factory=dict)
+    with_sound: bool = True
+    with_omr_ned: bool = False
 
-    def score(
+    def judge(
         self, config: str, rows: Sequence[Row], row_files: Mapping[str, RowFiles], given: Mapping[str, Submission]
     ) -> dict[str, Any]:
         """A piece that is not `given` is left unchanged by a corrector, and is wholly wrong from an engine."""

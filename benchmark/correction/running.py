@@ -15,10 +15,9 @@ from ...support.progress import track
 from ..correctors import Corrector, checked_tokens
 from ..detectors import seed_everything
 from ..environment import speed_of
-from ..predictions import ScoreTable
 from ..tracks import CORRECTION
 from .handed_in import HandedIn, Recorded, Submission
-from .judging import Judge, scored_piece
+from .judging import RunOnFiles, scored_piece
 from .scoring import COLUMNS, CorrectedPiece
 from .written import written_file
 
@@ -62,17 +61,9 @@ def handed_in_pieces(
 
 
 @dataclass
-class CorrectionRun:
-    """`table` and `files` gather the tokens and score files that were scored."""
-
+class CorrectionRun(RunOnFiles):
+    track = CORRECTION
     scorer: Corrector | HandedIn
-    split: str
-    seed: int
-    resamples: int
-    table: ScoreTable = field(default_factory=dict)
-    files: ScoreTable = field(default_factory=dict)
-    with_sound: bool = True
-    with_omr_ned: bool = False
 
     def score(self, name: str, stored: StoredConfig) -> dict[str, Any]:
         rows: Sequence[Row] = list(stored.read(self.split, COLUMNS))
@@ -87,8 +78,7 @@ class CorrectionRun:
             rows, given, notes = handed_in(self.scorer, name, rows, self.split)
             for row in track([row for row in rows if row["id"] in given], f"Writing the files of {name}"):
                 given[row["id"]] = writer.with_file(row, given[row["id"]])
-        options = self.with_sound, self.with_omr_ned, self.table, self.files
-        scored = Judge(CORRECTION, self.split, self.seed, self.resamples, *options).score(name, rows, row_files, given)
+        scored = self.judge(name, rows, row_files, given)
         scored["notes"] += notes + writer.notes
         return {"data_digest": stored.digest(), "speed": speed, "used_pages": used_pages, "reader": reader} | scored
 

@@ -21,6 +21,9 @@ Reader = Annotated[
         help="What reads the pages: a name from `omrbench list`, or a trained folder. Default: by what they hold.",
     ),
 ]
+PagesChosen = Annotated[
+    str | None, typer.Option("--pages", metavar="RANGE", help="Read only these pages of the scan: 3, 2-5 or 1,4-.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
 Configs = Annotated[
     list[str] | None, typer.Option("--config", "-c", metavar="NAME", help="A config; repeat it for more.")

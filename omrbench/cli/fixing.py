@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from omrbench.cli.common import Json, Reader, report_each, stdout_to_stderr
+from omrbench.cli.common import Json, PagesChosen, Reader, report_each, stdout_to_stderr
 from omrbench.cli.scores import Top, share
 from omrbench.support.collector import collect_seldom
 
@@ -42,6 +42,7 @@ def fix(
     reader: Reader = None,
     top: Top = 20,
     as_json: Json = False,
+    pages: PagesChosen = None,
 ) -> None:
     """Correct a score from its scan, and write it back with nothing else changed."""
     collect_seldom()
@@ -59,5 +60,6 @@ def fix(
             skip=skip or (),
             mark=mark,
             reader=reader,
+            pages=pages,
         )
     report_each(reports, as_json, lambda each: describe_fix(each, top))

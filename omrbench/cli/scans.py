@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from omrbench.cli.common import Json, Reader, report
+from omrbench.cli.common import Json, PagesChosen, Reader, report
 from omrbench.support.errors import InputError
 from omrbench.support.files import make_folder
 
@@ -16,6 +16,7 @@ def scan(
     recogniser: Annotated[Path | None, typer.Option(metavar="DIR", help="The same as --reader DIR.")] = None,
     as_json: Json = False,
     reader: Reader = None,
+    pages: PagesChosen = None,
 ) -> None:
     """Find and read the measures on scanned pages."""
     if html and (html.suffix.lower() not in (".html", ".htm") or html.resolve() in map(Path.resolve, files)):
@@ -26,7 +27,7 @@ def scan(
     from omrbench.review.scan_page import describe_scan, report_of_scan, write_scan_page
     from omrbench.scans.reading import read_scan
 
-    read = read_scan(files, recogniser, reader=reader)
+    read = read_scan(files, recogniser, reader=reader, pages=pages)
     if html:
         write_scan_page(read, html)
     report(report_of_scan(read) | {"written": [str(html)] * bool(html)}, as_json, describe_scan)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from omrbench.cli.common import Json, OmrNed, Reader, report, report_each, stdout_to_stderr
+from omrbench.cli.common import Json, OmrNed, PagesChosen, Reader, report, report_each, stdout_to_stderr
 from omrbench.support.collector import collect_seldom
 from omrbench.support.progress import say
 
@@ -49,6 +49,7 @@ def check(
         ),
     ] = None,
     reader: Reader = None,
+    pages: PagesChosen = None,
 ) -> None:
     """Show where the errors in OMR output probably are."""
     collect_seldom()
@@ -57,7 +58,7 @@ def check(
 
     with stdout_to_stderr():
         reports = checking.check(
-            files, detector, sensitivity=sensitivity, out=out, html=html, scan=scan or None, reader=reader
+            files, detector, sensitivity=sensitivity, out=out, html=html, scan=scan or None, reader=reader, pages=pages
         )
     report_each(reports, as_json, lambda each: describe_check(each, top))
 

@@ -15,10 +15,11 @@ from ...notation.editing.version import Version
 from ...notation.formats.convert import SCORE_SUFFIXES
 from ...notation.score import Score, read_scores
 from ...notation.score_file import musicxml_copy
+from ...scans.choosing_pages import PageNumbers, as_text
 from ...scans.pages import SCAN_SUFFIXES, is_scan_of, natural_key
 from ...support.errors import InputError, OmrbenchError
 from ...support.progress import say, track
-from ..checking import beside_pages, expand
+from ..checking import beside_pages, expand, refuse_options_of_scans
 from ..outputs import PathLike, identity, place_of
 from .report import FORMAT_VERSION, Fixed
 from .writing import SUFFIXES, check_room, write_fixed
@@ -42,11 +43,13 @@ def fix(
     skip: Iterable[str] = (),
     mark: bool = False,
     reader: PathLike | None = None,
+    pages: PageNumbers | None = None,
 ) -> list[dict[str, Any]]:
     """A report for each movement of each file, and of each score in a folder. A file that fails has its `error` set.
 
     `scan` is the pages of the one score given, or a folder of scans that are named as the scores are. With no
     `corrector`, it is SCAN_CORRECTOR, or PLAIN_CORRECTOR with no `scan`. `skip` has the ids of changes to leave out.
+    `pages` chooses among the scan's, as in `read_scan`.
     """
     given, scans = _paths(paths), None if scan is None else _paths(scan)
     several = len(given) > 1 or any(path.is_dir() for path in given)
@@ -63,16 +66,18 @@ def fix(
         raise InputError(f"{many}, and --skip names changes in one score. Fix that one alone.")
     if several and out is None:
         raise InputError(f"{many}. Give --out a folder for the corrected scores.")
-    if reader is not None and scan is None:
-        raise InputError("--reader says what reads the pages, and there are none. Give them with --scan.")
-    pages = _scans_by_score(files, scans) if scans and several else dict.fromkeys(files, scans)
-    run = _Run(corrector, scan is not None, min_confidence, skipped, mark, reader)
+    if several and pages is not None:
+        raise InputError(f"{many}, and --pages chooses among the pages of one. Fix that one alone.")
+    if scan is None:
+        refuse_options_of_scans(reader, pages)
+    scan_of = _scans_by_score(files, scans) if scans and several else dict.fromkeys(files, scans)
+    run = _Run(corrector, scan is not None, min_confidence, skipped, mark, reader, pages)
     targets = {path: _Targets.of(path, name, out, html, several) for path, name in files.items()}
-    _refuse_overwriting(targets, [each for own in pages.values() for each in own or ()], out)
+    _refuse_overwriting(targets, [each for own in scan_of.values() for each in own or ()], out)
     reports: list[dict[str, Any]] = []
     for path in track(files, "Fixing") if several else files:
         try:
-            reports += run.fix(path, pages[path], targets[path])
+            reports += run.fix(path, scan_of[path], targets[path])
         except OmrbenchError as error:
             reports.append(
                 {
@@ -161,6 +166,7 @@ class _Run:
     skip: list[str]
     mark: bool
     reader: PathLike | None
+    chosen_pages: PageNumbers | None
 
     @cached_property
     def corrector(self) -> Corrector:
@@ -177,7 +183,7 @@ class _Run:
         if pages == []:
             raise InputError(f"{path}: no scan is named after it. Name its scan {path.stem}.pdf, or fix it alone.")
         wanted = None if self.given is None else self.corrector.reader
-        besides = beside_pages(scores, pages, self.reader, True, wanted) if pages else []
+        besides = beside_pages(scores, pages, self.reader, True, wanted, self.chosen_pages) if pages else []
         movements = []
         for at, score in enumerate(scores):
             notices = [
@@ -220,6 +226,7 @@ class _Run:
             *(("--scan", each) for each in pages),
             ("--out", out),
             ("--reader", self.reader),
+            ("--pages", as_text(self.chosen_pages)),
             ("--min-confidence", self.min_confidence),
         ]
         options += [

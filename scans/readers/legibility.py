@@ -7,7 +7,7 @@ import numpy as np
 
 from ...notation.tokens.grammar import parse_token
 from ..recogniser.alphabet import Symbol
-from ..sheet import Sheet
+from ..sheet import SURELY_A_STAFF, Sheet
 from ..staves import StaffLines
 from ..straightening.tracing import length_traced, space_of, typical
 from .counting import length_of
@@ -17,7 +17,6 @@ from .protocol import PageReading, ReadSystem
 _LIMITS = 0.88, 0.72
 _SMALL_SPACE, _SOFT_LINES = 6.5, 0.92
 _FOUND_SHARE = 0.93
-_SURELY_A_STAFF = 30  # staff spaces of length, which a carpet's pattern does not keep up
 _LONGEST_MEASURE = 12  # quarter notes
 
 
@@ -52,7 +51,7 @@ def judged(reading: PageReading, staves: list[StaffLines]) -> PageReading:
 
 
 def surely_has_a_staff(sheet: Sheet) -> bool:
-    return any(each.length > _SURELY_A_STAFF for each in sheet.traces)
+    return any(each.length > SURELY_A_STAFF for each in sheet.traces)
 
 
 def _symbols(systems: list[ReadSystem]) -> Iterator[Symbol]:

@@ -200,6 +200,11 @@ def test_two_engines_on_a_users_pages_are_compared_added_and_verified(paged):
     ]
 
 
+def test_a_users_folder_may_have_an_engines_name(dataset, pairs_folder):
+    shutil.copytree(pairs_folder / "test" / "corrected", "audiveris")
+    assert scored("audiveris", dataset)["metrics"]["errors_removed"] == 1
+
+
 def test_a_track_that_does_not_fit_is_refused(dataset):
     with pytest.raises(OmrbenchError, match="detection track"):
         omrbench.evaluate("random", data=dataset, track="transcription")
