@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from omrbench.review.checking import check as check
     from omrbench.review.diffing import diff as diff
     from omrbench.review.fixing.files import fix as fix
+    from omrbench.review.transcribing.files import transcribe as transcribe
     from omrbench.scans.engraver.dataset import EngravedMeasures as EngravedMeasures
     from omrbench.scans.reading import read_scan as read_scan
     from omrbench.scans.scan import Scan as Scan
@@ -59,6 +60,7 @@ else:
             ".review.checking": ("check",),
             ".review.diffing": ("diff",),
             ".review.fixing.files": ("fix",),
+            ".review.transcribing.files": ("transcribe",),
             ".scans.engraver.dataset": ("EngravedMeasures",),
             ".scans.reading": ("read_scan",),
             ".scans.scan": ("Scan",),

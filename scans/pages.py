@@ -75,7 +75,7 @@ def list_pages(paths: Pages) -> list[PageSource]:
     if not all(isinstance(each, str | os.PathLike) for each in given):
         return [PageSource(Path("scan"), index, False, _encoded(each, index)) for index, each in enumerate(given)]
     pages: list[PageSource] = []
-    files = _files(given)
+    files = files_of(given)
     for path in files:
         try:
             with path.open("rb") as file:
@@ -117,7 +117,8 @@ def _encoded(picture: Any, index: int) -> bytes:
     return content.getvalue()
 
 
-def _files(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
+def files_of(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
+    """In the order of their pages, with a folder's scans in its place."""
     given = list(map(Path, paths))
     if not given:
         raise InputError("No scan was given. Give a PDF, images, or a folder of them.")

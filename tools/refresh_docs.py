@@ -234,6 +234,19 @@ def sound_beside_music21():
     return markdown_table(["Validation split", "Files of", "Pieces", *titles], rows)
 
 
+def transcribed():
+    kinds = recorded("transcribe")
+    every = {key: sum(each[key] for each in kinds.values()) for key in next(iter(kinds.values()))}
+    shares = (("wrong_measures", "measures"), ("wrong_notes", "notes"), ("doubted", "written"))
+    shares += (("wrong_and_doubted", "wrong_measures"),)
+    rows = (
+        [kind, each["pieces"], *(f"{each[part] / each[whole]:.1%}" for part, whole in shares)]
+        for kind, each in (kinds | {"All": every}).items()
+    )
+    titles = ["Wrong measures", "Wrong notes", "Measures doubted", "Wrong measures that are doubted"]
+    return markdown_table(["Validation split of `audiveris`", "Pieces", *titles], rows)
+
+
 def mender():
     figures = recorded("collation")
     rows = (

@@ -12,7 +12,8 @@ from ..music.pitch import STEPS
 from ..musicxml.symbols import whole_number
 from ..tokens.grammar import LINE_BREAK
 
-_CLEF_PITCHES = {"C": 21, "F": 24, "G": 25}
+CLEF_PITCHES = {"C": 21, "F": 24, "G": 25}
+USUAL_BOTTOM_LINE = CLEF_PITCHES["C"] - 4
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ def read_lines(root: Element) -> list[list[Neume]]:
     """The printed lines, each ending in a line break."""
     lines: list[list[Neume]] = []
     starts: list[Element] = []
-    bottom_line = _CLEF_PITCHES["C"] - 4
+    bottom_line = USUAL_BOTTOM_LINE
     for element in _symbols(root):
         tag = element.tag
         if tag in ("sb", "staff"):
@@ -43,11 +44,11 @@ def read_lines(root: Element) -> list[list[Neume]]:
         prefix = "clef." * (tag == "staffDef")
         if tag in ("clef", "staffDef"):
             shape = element.get(prefix + "shape", "C").strip().upper()
-            shape = shape if shape in _CLEF_PITCHES else "C"
+            shape = shape if shape in CLEF_PITCHES else "C"
             position = 2 * (whole_number(element.get(prefix + "line"), -9, 12, 3) - 1)
             octaves = (whole_number(element.get(prefix + "dis"), 1, 22) - 1) // 7
             bottom_line = (
-                _CLEF_PITCHES[shape]
+                CLEF_PITCHES[shape]
                 - position
                 + 7 * octaves * (1 if element.get(prefix + "dis.place") == "above" else -1)
             )

@@ -31,7 +31,8 @@ class Note:
 
     `pitch` is in staff steps from C0, with any octave shift applied. `ties` are those that only sound. `duration` is
     the time that the file gives it, and `length` the time that its printed value, dots and tuplet say; `ratio` is that
-    tuplet's actual and normal notes. Read from MEI, `tuplet_ends` has each `start` or `stop` of a numbered tuplet.
+    tuplet's actual and normal notes. Read from MEI, `tuplet_ends` has each `start` or `stop` of a tuplet, with its
+    number, or 0 if it shows none.
     """
 
     element: Element

@@ -1,10 +1,12 @@
 """Writes a score's events as MusicXML that spells the same tokens. It serves scores that came in another format."""
 
 import re
+from collections.abc import Sequence
 from itertools import chain, groupby
 
 from lxml import etree
 
+from ...support.tables import printable
 from ..formats.xmlfile import Element
 from ..mei.vocabulary import syllables_of
 from ..music.events import TICKS_PER_QUARTER, Bar, Barline, Mark, Note, Sign, Staff
@@ -31,22 +33,30 @@ def _add(parent: Element, tag: str, text: object = None, **attributes: object) -
 
 
 def as_musicxml(score: Score) -> bytes:
-    root = etree.Element("score-partwise", version="4.0")
-    _add(root, "movement-title", score.title)
-    listing = _add(root, "part-list")
-    for number, members in groupby(score.staves, key=lambda staff: staff.part):
-        staves = list(members)
-        entry = _add(listing, "score-part", id=f"P{number + 1}")
-        _add(entry, "part-name", staves[0].part_name)
-        # MuseScore reports an error for a part that has no instrument.
-        _add(_add(entry, "score-instrument", id=f"P{number + 1}-I1"), "instrument-name", staves[0].part_name)
-        _PartWriter(staves).write(_add(root, "part", id=f"P{number + 1}"))
-    return bytes(etree.tostring(root, encoding="utf-8", pretty_print=True))
+    return MusicXmlWriter(score.staves, score.title).content
+
+
+class MusicXmlWriter:
+    """`content` is the file, and `notes` has the event of each of its <note> elements, in order."""
+
+    def __init__(self, staves: Sequence[Staff], title: str) -> None:
+        self.notes: list[Note] = []
+        root = etree.Element("score-partwise", version="4.0")
+        _add(root, "movement-title", printable(title))
+        listing = _add(root, "part-list")
+        for number, members in groupby(staves, key=lambda staff: staff.part):
+            own = list(members)
+            entry = _add(listing, "score-part", id=f"P{number + 1}")
+            _add(entry, "part-name", own[0].part_name)
+            # MuseScore reports an error for a part that has no instrument.
+            _add(_add(entry, "score-instrument", id=f"P{number + 1}-I1"), "instrument-name", own[0].part_name)
+            _PartWriter(own, self.notes).write(_add(root, "part", id=f"P{number + 1}"))
+        self.content = bytes(etree.tostring(root, encoding="utf-8", pretty_print=True))
 
 
 class _PartWriter:
-    def __init__(self, staves: list[Staff]) -> None:
-        self.staves = staves
+    def __init__(self, staves: list[Staff], written: list[Note]) -> None:
+        self.staves, self.written = staves, written
         self.voices: dict[str | None, int] = {}
         self.slurs: dict[str, int] = {}
         self.shifts: dict[str, int] = {}
@@ -91,6 +101,9 @@ class _PartWriter:
                 self._write_note(measure, event, staff, is_printed)
             elif id(event) not in written and (event.kind != "repeat" or staff == 1):
                 self._write_sign(measure, event, staff)
+        ends = [note.onset + round(note.duration) for bar in bars for note in bar.notes + bar.unprinted]
+        if (reach := round(max(bar.reach for bar in bars))) > max(ends, default=0):
+            self._move_to(measure, reach)
 
     def _move_to(self, measure: Element, onset: int) -> None:
         if onset != self.cursor:
@@ -128,6 +141,7 @@ class _PartWriter:
         if not note.in_chord:
             self._move_to(measure, note.onset)
             self.cursor += round(note.duration)
+        self.written.append(note)
         element = _add(measure, "note", print_object=None if is_printed else "no")
         if note.grace:
             _add(element, "grace", slash=note.grace == "acciaccatura" and "yes")
@@ -174,7 +188,9 @@ class _PartWriter:
             _add(_add(notations, "ornaments"), "tremolo", self.joins.tremolo_ends[note], type="stop")
         for end, shown in note.tuplet_ends:
             tuplet = _add(notations, "tuplet", type=end)
-            if end == "start":
+            if end == "start" and not shown:
+                tuplet.attrib.update({"bracket": "no", "show-number": "none"})
+            elif end == "start":
                 _add(_add(tuplet, "tuplet-actual"), "tuplet-number", shown)
         if len(notations):
             element.append(notations)

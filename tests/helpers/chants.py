@@ -1,10 +1,8 @@
 """Square notation as MEI."""
 
-from omrbench.notation.tokens.grammar import lines_of, parse_token
+from omrbench.notation.mei.neume_writer import neume_mei
 
 from scores import write
-
-_SHAPES = {"inclinatum": 'tilt="se"', "oblique": 'ligated="true"'}
 
 
 def chant(*lines, name="chant.mei"):
@@ -16,17 +14,4 @@ def chant(*lines, name="chant.mei"):
 
 
 def chant_of(tokens, name="chant.mei"):
-    bottom, lines = 17, []
-    for line in lines_of(tokens):
-        lines.append("")
-        for token in map(parse_token, line[:-1]):
-            octave, step = divmod(bottom + token.position, 7)
-            pitch = f'pname="{"cdefgab"[step]}" oct="{octave}"'
-            if token.kind == "chant-clef":
-                bottom = {"C": 21, "F": 24}[token.value] - token.position
-                lines[-1] += f'<clef shape="{token.value}" line="{token.position // 2 + 1}"/>'
-            elif token.kind == "custos":
-                lines[-1] += f"<custos {pitch}/>"
-            else:
-                lines[-1] += f"<syllable><neume><nc {pitch} {_SHAPES.get(token.value, '')}/></neume></syllable>"
-    return chant(*lines, name=name)
+    return write(neume_mei(tokens, "A chant").decode(), name)

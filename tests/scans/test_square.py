@@ -132,6 +132,13 @@ def test_scan_gives_each_glyph_s_box_class_and_position(leaf):
     assert "4 lines of square notation" in Path("page.html").read_text()
 
 
+def test_a_page_is_transcribed_as_mei_that_check_reads(leaf):
+    (report,) = omrbench.transcribe(saved(leaf.picture))
+    assert (report["written"], report["unit"], report["length"]) == (["page.mei"], "line", 4)
+    assert omrbench.tokenize("page.mei") == leaf.tokens
+    assert "square notation" in omrbench.transcribe("page.png", out="page.musicxml")[0]["error"]
+
+
 def test_a_right_file_gets_no_finding_and_each_error_its_suggestion(leaf):
     (right,) = omrbench.check(chant_of(leaf.tokens), scan=saved(leaf.picture))
     assert (right["detector"], right["reader"], right["findings"], right["warnings"]) == (

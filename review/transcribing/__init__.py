@@ -1,0 +1,1 @@
+"""`omrbench transcribe`: scores from a scan alone, with the measures to proofread."""

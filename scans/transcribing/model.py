@@ -1,0 +1,144 @@
+"""A piece as its pages show it. The steps of a transcription fill in the fields that have defaults.
+
+Places are in staff spaces from a measure's left edge, and times in ticks from its start.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ...notation.music.events import TICKS_PER_QUARTER
+from ...notation.tokens.grammar import QUARTERS
+from ..recogniser.alphabet import Symbol
+
+Ratio = tuple[int, int]  # a tuplet's actual and normal notes
+TREMOLO: Ratio = (2, 1)  # both notes of a tremolo between two are written with its whole length
+
+
+class Length(NamedTuple):
+    """A way to read a chord's value, with what it costs against the likeliest."""
+
+    value: str
+    dots: int
+    cost: float = 0.0
+
+    @property
+    def ticks(self) -> int:
+        """Outside a tuplet."""
+        return round(QUARTERS[self.value] * (2 - 0.5**self.dots) * TICKS_PER_QUARTER)
+
+
+@dataclass(eq=False)
+class Head:
+    """A notehead. `pitch` is in staff steps from C0."""
+
+    symbol: Symbol
+    position: int
+    accidental: str | None = None
+    starts_tie: bool = False
+    ends_tie: bool = False
+    pitch: int = 0
+    alter: float = 0.0
+
+
+@dataclass(eq=False)
+class Chord:
+    """The noteheads on one stem, or a rest, which has none. `lengths` has the likeliest first.
+
+    `marks` are the kind and the name of each articulation, ornament, fermata or tremolo. `tuplet_costs` says what it
+    costs to start each kind of tuplet here. `onset` stays None if it turns out not to be there.
+    """
+
+    symbol: Symbol
+    heads: list[Head]
+    lengths: list[Length]
+    stem: str | None = None
+    beam: str = "noBeam"
+    grace: str | None = None
+    marks: list[tuple[str, str]] = field(default_factory=list)
+    slur_starts: int = 0
+    slur_ends: int = 0
+    tuplet_costs: dict[Ratio, float] = field(default_factory=dict)
+    onset: int | None = None
+    ratio: Ratio | None = None
+    voice: int = 0
+    fills_measure: bool = False
+    is_printed: bool = True
+
+    @property
+    def length(self) -> Length:
+        return self.lengths[0]
+
+    @property
+    def ticks(self) -> int:
+        """How long it sounds."""
+        if self.grace:
+            return 0
+        return self.length.ticks * self.ratio[1] // self.ratio[0] if self.ratio else self.length.ticks
+
+
+@dataclass(eq=False)
+class Moment:
+    """The chords of one staff that start together. `presence` is the probability that any is there."""
+
+    place: float
+    chords: list[Chord]
+    presence: float = 1.0
+    dynamics: list[str] = field(default_factory=list)
+    tuplet_number: int | None = None
+    clef: str = "treble"
+
+    @property
+    def is_grace(self) -> bool:
+        return all(chord.grace for chord in self.chords)
+
+
+@dataclass(eq=False)
+class StaffMeasure:
+    """`staff` is its index in the printed system, or None where the system hides it.
+
+    `signs` are its clefs, key signatures, meters and repeat signs, with those that are only suspected. `clef` and
+    `fifths` are those in force where it starts.
+    """
+
+    staff: int | None
+    symbols: list[Symbol] = field(default_factory=list)
+    moments: list[Moment] = field(default_factory=list)
+    signs: list[Symbol] = field(default_factory=list)
+    clef: str = "treble"
+    fifths: int = 0
+
+    @property
+    def chords(self) -> list[Chord]:
+        """Those that have been given a time."""
+        return [chord for moment in self.moments for chord in moment.chords if chord.onset is not None]
+
+
+@dataclass(eq=False)
+class PrintedMeasure:
+    """It is the `index`th of the scan's `system`, and has an entry in `staves` for each staff of the piece.
+
+    It stands for `count` measures, which is more than one in a multi-measure rest. `ticks` is how long it turns out to
+    be, and `faults` say by staff what did not fit.
+    """
+
+    system: int
+    index: int
+    staves: list[StaffMeasure]
+    barline: str
+    count: int = 1
+    meter: str = "4/4"
+    shows_meter: bool = False
+    ticks: int = 0
+    timing_cost: float = 0.0
+    faults: dict[int, str] = field(default_factory=dict)
+
+
+@dataclass
+class Piece:
+    """`parts` has the indices of each part's staves."""
+
+    measures: list[PrintedMeasure]
+    parts: list[range]
+
+    def staff(self, index: int) -> list[StaffMeasure]:
+        return [measure.staves[index] for measure in self.measures]

@@ -1,0 +1,88 @@
+"""Cuts a scan's systems into pieces, and follows each staff through the systems of a piece."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations, pairwise
+from statistics import median
+
+from ..printed import OPENING_REPEAT, after_break, agreed_barline, measures_rested
+from ..scan import Scan, System
+from .chords import staff_measure
+from .model import Piece, PrintedMeasure, StaffMeasure
+
+_INDENT = 3.0  # staff spaces
+_MOST_WAYS_TO_HIDE = 12  # staves in a system, above which the hidden ones are taken to be at the top
+_CHORDAL_SHARE = 0.08  # of a keyboard staff's moments have several notes, and hardly any of a singer's
+
+
+def pieces_of(scan: Scan) -> list[Piece]:
+    """Of its systems in modern notation."""
+    modern = [index for index, system in enumerate(scan.systems) if not system.is_chant]
+    starts = [at for at, index in enumerate(modern) if at == 0 or _starts_a_piece(scan, modern[at - 1], index)]
+    return [_piece(scan, modern[start:stop]) for start, stop in pairwise([*starts, len(modern)])]
+
+
+def _starts_a_piece(scan: Scan, previous: int, index: int) -> bool:
+    """It opens with a time signature, and is indented or follows a final barline."""
+    system = scan.systems[index]
+    with_meter = sum(any(token.startswith("timeSig.") for token in staff) for staff in system.measures[0].printed)
+    if 2 * with_meter <= system.staves:
+        return False
+    barline = agreed_barline(scan.systems[previous].measures[-1].printed)
+    margin = median(other.lines.staves[0].left for other in scan.systems if other.page == system.page)
+    top = system.lines.staves[0]
+    return barline == "barline.final" or (barline != "barline.regular" and top.left - margin > _INDENT * top.space)
+
+
+def _piece(scan: Scan, indices: Sequence[int]) -> Piece:
+    systems = [scan.systems[index] for index in indices]
+    count = max(system.staves for system in systems)
+    usual_clefs = [Counter[str | None]() for _ in range(count)]
+    for system in (system for system in systems if system.staves == count):
+        for clefs, clef in zip(usual_clefs, _opening_clefs(system), strict=True):
+            clefs[clef] += 1
+    measures: list[PrintedMeasure] = []
+    for index, system in zip(indices, systems, strict=True):
+        shown = _staves_shown(system, usual_clefs)
+        for number, measure in enumerate(system.measures):
+            staves, printed = [StaffMeasure(None) for _ in range(count)], measure.printed
+            for staff, own in enumerate(shown):
+                staves[own] = staff_measure(staff, measure.symbols[staff])
+            if measures and 2 * sum(OPENING_REPEAT in tokens for tokens in printed) > len(printed):
+                measures[-1].barline = after_break(measures[-1].barline)
+            rested = max(measures_rested(printed), 1)
+            measures.append(PrintedMeasure(index, number, staves, agreed_barline(printed), rested))
+    return Piece(measures, _parts(measures, usual_clefs))
+
+
+def _opening_clefs(system: System) -> list[str | None]:
+    return [next((token for token in staff if token.startswith("clef.")), None) for staff in system.measures[0].printed]
+
+
+def _staves_shown(system: System, usual_clefs: list[Counter[str | None]]) -> Sequence[int]:
+    """Which of the piece's staves a system shows, by their clefs. An accompaniment is at the bottom, and stays."""
+    count, clefs = len(usual_clefs), _opening_clefs(system)
+    if count > _MOST_WAYS_TO_HIDE:
+        return range(count - system.staves, count)
+
+    def fit(shown: tuple[int, ...]) -> tuple[int, tuple[int, ...]]:
+        return sum(clef in usual_clefs[staff] for staff, clef in zip(shown, clefs, strict=True)), shown
+
+    return max(combinations(range(count), system.staves), key=fit)
+
+
+def _parts(measures: list[PrintedMeasure], usual_clefs: list[Counter[str | None]]) -> list[range]:
+    """The two lowest staves are a keyboard's if they look it. Every other staff is a part."""
+    count = len(usual_clefs)
+    alone = [range(staff, staff + 1) for staff in range(count)]
+    if count < 2 or any(clefs.most_common(1)[0][0] in ("clef.alto", "clef.treble8vb") for clefs in usual_clefs[-2:]):
+        return alone
+    sizes = [
+        sum(len(chord.heads) for chord in moment.chords)
+        for measure in measures
+        for staff in measure.staves[-2:]
+        for moment in staff.moments
+    ]
+    has_chords = sum(size > 1 for size in sizes) > _CHORDAL_SHARE * len(sizes)
+    is_grand_staff = count == 2 and "clef.treble" in usual_clefs[0] and "clef.bass" in usual_clefs[1]
+    return [*alone[:-2], range(count - 2, count)] if has_chords or is_grand_staff else alone

@@ -1,0 +1,102 @@
+"""From a scan's symbols to a score for each piece, with a box and a probability on each note."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...notation.formats.xmlfile import Element, load_document
+from ...notation.music.events import Note
+from ...notation.music.pitch import MIDDLE_LINE
+from ...notation.musicxml.writer import MusicXmlWriter
+from ...notation.score import Score, score_of
+from ..scan import Box, Scan, box_on
+from .chords import place_of
+from .clefs import settle_clefs
+from .events import Origin, spelled
+from .keys import settle_keys
+from .meters import settle_meters, ticks_in
+from .model import Piece, PrintedMeasure
+from .pieces import pieces_of
+from .pitches import settle_pitches
+from .timing import settle_times
+
+# Around where a symbol was read, in staff spaces: to the left and right, and above and below.
+_BOX_OF_A_HEAD, _BOX_OF_A_REST = ((-0.5, 1.3), (-0.6, 0.6)), ((-0.5, 1.3), (-2.0, 2.0))
+
+
+class Evidence(NamedTuple):
+    """Where a note or a rest is on the pages, and the reader's probability that it is just that."""
+
+    page: int
+    box: Box
+    probability: float
+
+
+@dataclass
+class PageScore:
+    """One piece of a scan. `content` is its MusicXML, and `printed` has the page's measure for each of the score's."""
+
+    scan: Scan
+    content: bytes
+    printed: list[PrintedMeasure]
+    path: Path
+    _origins: list[Origin | None]  # of each <note>, in order
+
+    @cached_property
+    def score(self) -> Score:
+        """As a file's reader gives it."""
+        return score_of(load_document(self.content, self.path), derive=False)
+
+    def evidence(self, note: Note) -> Evidence | None:
+        """Of one of the score's notes. None for the rest of a staff that is hidden or empty."""
+        origin = self._origin_of[note.element]
+        if origin is None:
+            return None
+        system, staff = self.scan.systems[origin.measure.system], origin.measure.staves[origin.staff].staff or 0
+        lines, symbol = system.lines.staves[staff], (origin.head or origin.chord).symbol
+        x = system.lines.edges[origin.measure.index][staff] + place_of(symbol) * lines.space
+        steps = origin.head.position - MIDDLE_LINE if origin.head else 0
+        centre = np.array([x, float(lines.middle_at(x)) - steps * lines.space / 2])
+        corners = centre + lines.space * np.array(list(product(*(_BOX_OF_A_HEAD if origin.head else _BOX_OF_A_REST))))
+        return Evidence(system.page, box_on(self.scan.page(system.page), corners), symbol.probability)
+
+    @cached_property
+    def _origin_of(self) -> dict[Element, Origin | None]:
+        return dict(zip(self.score.document.root.iter("note"), self._origins, strict=True))
+
+
+def page_scores(scan: Scan, title: str) -> list[PageScore]:
+    """One for each movement or song in modern notation. Several are numbered in their titles."""
+    pieces, scores = settled_pieces(scan), []
+    for number, piece in enumerate(pieces, 1):
+        first = piece.measures[0]
+        events = spelled(piece, first_is_pickup=first.ticks < ticks_in(first.meter))
+        writer = MusicXmlWriter(events.staves, f"{title}, no. {number}" if len(pieces) > 1 else title)
+        origins = [events.origins.get(note) for note in writer.notes]
+        scores.append(PageScore(scan, writer.content, events.printed, scan.pages[0].source.path, origins))
+    return scores
+
+
+def settled_pieces(scan: Scan) -> list[Piece]:
+    pieces = pieces_of(scan)
+    for piece in pieces:
+        settle_keys(piece)
+        settle_meters(piece)
+        for index, measure in enumerate(piece.measures):
+            settle_times(measure, ticks_in(measure.meter), _may_be_short(piece, index))
+        open_systems = [measure.index == 0 for measure in piece.measures]
+        for staff in range(piece.parts[-1].stop):
+            settle_clefs(piece.staff(staff), open_systems)
+            settle_pitches(piece.measures, staff)
+    return pieces
+
+
+def _may_be_short(piece: Piece, index: int) -> bool:
+    """A pickup opens a piece or a section, and the section's last measure makes up for it."""
+    if index in (0, len(piece.measures) - 1):
+        return True
+    return any(measure.barline != "barline.regular" for measure in piece.measures[index - 1 : index + 1])
