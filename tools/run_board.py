@@ -1,11 +1,11 @@
 """Scores the bundled models named (default: all) on the configs that suit them, and puts them on the board.
 
-Name configs too, to score only those and keep the rest of each entry. It needs `pip install ".[musicdiff]"` and
+With --config, it scores only those and keeps the rest of each entry. It needs `pip install ".[musicdiff]"` and
 `pip install ./extras/handwriting`.
 """
 
+import argparse
 import json
-import sys
 import tempfile
 from pathlib import Path
 
@@ -40,8 +40,12 @@ require_musicdiff()
 Choice.of("handwriting")
 
 models = [name for name, point in registered_models().items() if is_bundled(point)]
-only = [each for each in sys.argv[1:] if each not in models]
-for name in [each for each in sys.argv[1:] if each in models] or models:
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("names", nargs="*", metavar="NAME")
+parser.add_argument("--config", action="append")
+arguments = parser.parse_args()
+only = arguments.config
+for name in arguments.names or models:
     with tempfile.TemporaryDirectory() as run:
         omrbench.evaluate(name, only or CONFIGS.get(name, COMMON_NOTATION), out=run, omr_ned=name in WITH_OMR_NED)
         if only:

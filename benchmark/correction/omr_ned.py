@@ -12,8 +12,6 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from lxml import etree
-
 from ...notation.score_file import ScoreFile
 from ...support.errors import UnavailableError
 from ...support.workers import parallel_map
@@ -48,9 +46,12 @@ def ned_counts(pairs: Sequence[tuple[ScoreFile | None, ScoreFile]]) -> list[NedC
 
 def _count(pair: tuple[ScoreFile | None, ScoreFile]) -> NedCounts | None:
     import converter21
+    from music21.metadata import Metadata
     from musicdiff import comparison
 
     converter21.register()
+    if not hasattr(Metadata, "_convertValue"):  # converter21 4.0 reads a file's header with a name that music21 dropped
+        Metadata._convertValue = staticmethod(Metadata.convertValue)  # type: ignore[attr-defined]
     sys.setrecursionlimit(_RECURSION_LIMIT)
     # It copies each list of edits with all its music, which takes hours on a very wrong file. The list is enough.
     comparison.copy = SimpleNamespace(copy=copy.copy, deepcopy=lambda found: (copy.copy(found[0]), found[1]))
@@ -76,16 +77,9 @@ def _annotated(file: ScoreFile, is_reference: bool) -> Any:
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"score{file.suffix}")
-        path.write_bytes(_without_header(file) if file.suffix == ".mei" else file.content)
+        path.write_bytes(file.content)
         try:
             parsed = music21.converter.parse(path, forceSource=True, acceptSyntaxErrors=not is_reference)
             return AnnScore(parsed.scores[0] if isinstance(parsed, music21.stream.Opus) else parsed)
         except Exception:  # music21 and converter21 raise errors of many kinds
             return None
-
-
-def _without_header(file: ScoreFile) -> bytes:
-    """converter21 4.0 fails on one under music21 10.5, and OMR-NED does not count it."""
-    root = file.document().fresh_root()
-    etree.strip_elements(root, "{*}meiHead")
-    return bytes(etree.tostring(root, encoding="utf-8", xml_declaration=True))

@@ -203,9 +203,12 @@ def _voices_for(
     """The voice that each chord goes on, or a new one; and what it costs that voices enter, leave or break a beam."""
     chosen: dict[Chord, _Voice] = {}
     free, cost = list(waiting), 0.0
-    for chord in sorted(
-        chords, key=lambda each: (each.beam not in ("continue", "stop"), not each.heads, each.stem != "up")
-    ):
+    stems = {voice.stem for voice in waiting}
+
+    def turn_to_choose(chord: Chord) -> tuple[bool, ...]:
+        return chord.beam not in ("continue", "stop"), not chord.heads, chord.stem not in stems, chord.stem != "up"
+
+    for chord in sorted(chords, key=turn_to_choose):
         is_joined = chord.beam in ("continue", "stop")
         if free:
             voice = max(free, key=lambda each: (each.has_open_beam == is_joined, each.stem == chord.stem))

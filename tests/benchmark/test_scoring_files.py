@@ -11,6 +11,7 @@ import pytest
 
 import omrbench
 from omrbench.benchmark.comparison_tables import FORMATS
+from omrbench.benchmark.correction.omr_ned import ned_counts
 from omrbench.benchmark.export_files import export_files
 from omrbench.benchmark.results import Result, read_result
 from omrbench.builders.loading import DataSource
@@ -307,6 +308,16 @@ def test_omr_ned_is_musicdiffs(dataset, pairs_folder):
     config = scored("scores", dataset, track="transcription", omr_ned=True)
     assert config["metrics"]["omr_ned"] == pytest.approx(float(theirs.splitlines()[-1]))
     assert 0 < config["by_piece"]["piece7"]["omr_ned"] < config["by_piece"]["piece6"]["omr_ned"] == 1
+
+
+def test_omr_ned_reads_a_humdrum_reference_with_a_header():
+    pytest.importorskip("musicdiff")
+    right, wrong = (
+        ScoreFile("tune.krn", f"!!!COM: Anonymous\n**kern\n*clefG2\n*M2/4\n=1\n4c\n{last}\n==\n*-\n".encode())
+        for last in ("4d", "4e")
+    )
+    same, other = ned_counts([(right, right), (wrong, right)])
+    assert same.omr_edits == 0 < other.omr_edits < other.omr_symbols
 
 
 def test_omr_ned_without_musicdiff_says_what_to_install(dataset, monkeypatch):
