@@ -111,6 +111,7 @@ class Estimate:
     standard_error: float
     degrees_of_freedom: float
     least_p_value: float = 0.0
+    highest_seen: float = np.inf
 
     @classmethod
     def of(cls, values: Floats, pieces: Sequence[ScoredPiece]) -> "Estimate | None":
@@ -125,10 +126,13 @@ class Estimate:
         sizes = np.array(lengths, float)
         effective = max(float(sizes.sum() ** 2 / (sizes**2).sum()), 2.0)
         standard_error = float(resampled.std(ddof=1) * (effective / (effective - 1)) ** 0.5)
-        return cls(float(values[0]), standard_error, effective - 1, smallest_p_value(len(lengths)))
+        highest_seen = float(max(values[0], resampled.max()))
+        return cls(float(values[0]), standard_error, effective - 1, smallest_p_value(len(lengths)), highest_seen)
 
     def interval(self, lowest: float, highest: float = 1.0) -> list[float]:
-        """95%, kept between `lowest` and `highest`."""
+        """95%, kept between `lowest` and `highest`. A rate with no limit passes 1 only if some resample does."""
+        if highest == np.inf and self.highest_seen <= 1:
+            highest = 1.0
         reach = float(stdtrit(self.degrees_of_freedom, 0.975)) * self.standard_error
         return [max(self.value - reach, lowest), min(self.value + reach, highest)]
 

@@ -43,6 +43,11 @@ def test_the_movements_of_a_work_are_drawn_together():
     assert five_times.interval(0) == pytest.approx(once.interval(0)) and five_times.p_value() == 2 / 2**4
 
 
+def test_an_error_rates_interval_passes_one_only_if_a_resample_does():
+    below, above = (Estimate.of_sizes(np.array([0.7, 0.4, highest]), [5, 5, 5]) for highest in (1.0, 1.1))
+    assert below.interval(0, np.inf)[1] == 1 < above.interval(0, np.inf)[1]
+
+
 def test_the_interval_of_a_difference_is_possible():
     for seed in range(10):
         pieces = two_detectors(seed, 2)[0]
