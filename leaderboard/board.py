@@ -14,7 +14,7 @@ from typing import Any
 from ..benchmark.editions import seen_editions
 from ..benchmark.published import PUBLISHED
 from ..benchmark.results import DETECTION, ConfigResult, Result, read_result, result_path
-from ..benchmark.suite import ANY_PAGES, NEVER_RANKED, SUITE
+from ..benchmark.suite import ANY_PAGES, NEVER_RANKED, SUITE, WITH_PAGES
 from ..benchmark.tracks import LOWER_IS_BETTER, OMR_NED, TRACKS, TRANSCRIPTION
 from ..support.errors import InputError
 from ..support.files import write_json
@@ -123,7 +123,7 @@ class Standing:
 def standings(entries: dict[str, Result], configs: list[str] | None = None) -> dict[str, list[Standing]]:
     """Each config's rows by AP. Rows that are not comparable come last."""
     present = [name for result in entries.values() for name in result.configs]
-    known = list(dict.fromkeys([*SUITE[1:], *present, SUITE[0]]))
+    known = list(dict.fromkeys([*SUITE[1:], *WITH_PAGES, *present, SUITE[0]]))
     known = [name for name in known if name in present or name in PUBLISHED["lstut"].metrics]
     if unknown := [name for name in configs or () if name not in known]:
         raise InputError(f"The board has no results for {unknown[0]!r}. Choose from: {', '.join(known)}.")
