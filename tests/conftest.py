@@ -1,5 +1,6 @@
 """Every test runs offline, with a cache of its own run. Tests that need the corpora take the `mirror` fixture."""
 
+import gc
 import os
 import shutil
 import sys
@@ -26,6 +27,12 @@ def pytest_configure(config):
             OMP_NUM_THREADS="1",
             OPENBLAS_NUM_THREADS="1",
         )
+
+
+def pytest_collection_finish():
+    """With PyTorch and music21 loaded, each search for cycles is slow, and reading a score sets off many."""
+    gc.freeze()
+    gc.set_threshold(200_000)
 
 
 @pytest.fixture(scope="session")

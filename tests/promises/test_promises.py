@@ -5,6 +5,7 @@ Each folder here was written by that release with tools/record_release.py, and i
 
 import json
 import shutil
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
@@ -84,12 +85,18 @@ def test_flags():
     assert [(command, flag) for command in old for flag in old[command] if flag not in now.get(command, ())] == []
 
 
-def test_json_keys():
-    for folder in ("dataset", "run", "paged", "correction-run"):
-        shutil.rmtree(folder, ignore_errors=True)
+@pytest.fixture(scope="module")
+def json_keys(tmp_path_factory):
+    """Of each command of the last release, which has those of the earlier ones, on its inputs."""
+    made = shutil.ignore_patterns("dataset", "run", "paged", "correction-run")
+    with chdir(shutil.copytree(RELEASES[-1], tmp_path_factory.mktemp("keys"), ignore=made, dirs_exist_ok=True)):
+        reports = interface.reports(recorded("interface")["json"])
+    return {command: interface.key_paths(report) for command, report in reports.items()}
+
+
+def test_json_keys(json_keys):
     old = recorded("interface")["json"]
-    now = {command: interface.key_paths(report) for command, report in interface.reports(old).items()}
-    assert [(command, key) for command in old for key in old[command] if key not in now[command]] == []
+    assert [(command, key) for command in old for key in old[command] if key not in json_keys[command]] == []
 
 
 def test_a_dataset_folder():
