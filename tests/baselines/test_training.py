@@ -117,6 +117,7 @@ def test_starting_from_bundled_weights_keeps_their_provenance(pairs_folder):
     assert {"mine", "thesis", "ossq"} <= set(trained["data_digests"])
 
 
+@pytest.mark.thorough
 def test_two_processes_under_torchrun(pairs_folder):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]

@@ -81,5 +81,6 @@ def test_music21_hears_a_validation_piece_of_each_kind_within_a_hundredth(mirror
     np.testing.assert_allclose(*rates, atol=0.01)
 
 
+@pytest.mark.thorough
 def test_the_engines_entry_verifies(mirror):
     assert verify(["audiveris"], BUNDLED, None, ["audiveris"], None)[0]["differences"] == []

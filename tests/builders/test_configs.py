@@ -22,6 +22,7 @@ from omrbench.notation.tokens.layout import locate
 from scores import random_piece, write
 
 RECORDED = json.loads(FIGURES.read_text(encoding="utf-8"))
+LONG_BUILDS = ("abc", "ossq-confusion", "ossq-structured", "ossq-uniform")  # that no quick test needs
 
 
 @pytest.mark.parametrize(
@@ -35,7 +36,9 @@ def test_a_source_declares_its_credit_and_pins_its_files(source):
     assert source.checksums and all(re.fullmatch(r"[0-9a-f]{64}", each) for each in source.checksums.values())
 
 
-@pytest.mark.parametrize("name", CONFIGS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.thorough] * (name in LONG_BUILDS)) for name in CONFIGS]
+)
 def test_a_config_builds_to_its_pinned_digest(name, request):
     for needed in {"starter": [], "abc": ["mirror", "musescore"]}.get(name, ["mirror"]):
         request.getfixturevalue(needed)
@@ -83,6 +86,7 @@ def test_works_outside_the_thesis_data_are_split_whole_in_proportion():
     assert [free.count((split,)) / len(free) for split in SPLITS] == pytest.approx([0.75, 0.10, 0.15], abs=0.035)
 
 
+@pytest.mark.thorough
 def test_no_music_is_in_two_splits(mirror, musescore):
     closest = figures.closest_across_splits()
     assert closest["share"] < SAME_MUSIC_SHARE
@@ -97,6 +101,7 @@ def test_a_test_movement_planted_in_train_is_found(mirror):
     assert "La_Chasse" in leak.first and leak.second == "planted (train)"
 
 
+@pytest.mark.thorough
 def test_clumped_errors_are_like_real_ones(mirror):
     realism = figures.realism()
     assert realism == RECORDED["realism"]
@@ -104,6 +109,7 @@ def test_clumped_errors_are_like_real_ones(mirror):
         assert realism["clumped"][key] == pytest.approx(realism["real, train"][key], rel=0.15)
 
 
+@pytest.mark.thorough
 def test_the_class_counts_are_current(mirror):
     assert figures.msqd_classes() == RECORDED["msqd_classes"]
     assert figures.collabscore_classes() == RECORDED["collabscore_classes"]

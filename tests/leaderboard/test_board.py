@@ -52,7 +52,7 @@ def test_every_bundled_detector_is_ranked_on_the_configs_that_suit_it():
         assert all(each.metrics["right_measures_flagged"] is not None for each in result.configs.values())
 
 
-@pytest.mark.parametrize("config", ["starter", "thesis-pass1", "salzinnes"])
+@pytest.mark.parametrize("config", ["starter", pytest.param("thesis-pass1", marks=pytest.mark.thorough), "salzinnes"])
 def test_the_bundled_entries_verify(config, request):
     if config != "starter":
         request.getfixturevalue("mirror")

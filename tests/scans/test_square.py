@@ -208,6 +208,7 @@ def test_a_killed_training_resumes_to_the_same_weights(leaf, monkeypatch):
     assert "neumes are unclear" in cli("scan", saved(leaf.picture), "--reader", "whole", status=1).stderr
 
 
+@pytest.mark.thorough
 def test_the_gan_makes_the_classes_that_it_was_shown():
     shown = {"punctum": np.full((8, SIDE, SIDE), 255, np.uint8), "custos": np.zeros((8, SIDE, SIDE), np.uint8)}
     train_gan(Path("gan"), steps=150, glyphs=shown)
@@ -269,6 +270,7 @@ def test_real_pages_are_read(mirror):
     assert accuracy.share_misread(accuracy.by_staff(omrbench.read_scan(photograph.path), photograph.staves)) < 0.12
 
 
+@pytest.mark.thorough
 def test_a_trained_collator_is_a_detector_that_gains_from_the_page(mirror):
     train_collator(Path("mine"), steps=100, rows=4)
     for name in ("mine", "chant"):
