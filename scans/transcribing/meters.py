@@ -40,9 +40,8 @@ def settle_meters(piece: Piece) -> None:
             against += _COST_OF_UNSEEN_METER if before is None or has_sign else _COST_OF_UNSEEN_CHANGE
         return misfits[index][meter] + against + (0.0 if meter == before else 1 - share)
 
-    before = None
     for measure, meter in zip(piece.measures, cheapest_path(meters, len(signs), cost), strict=True):
-        measure.meter, measure.shows_meter, before = meter, meter != before, meter
+        measure.meter = meter
 
 
 def _signs(measure: PrintedMeasure) -> dict[str, float]:

@@ -127,7 +127,6 @@ class PrintedMeasure:
     barline: str
     count: int = 1
     meter: str = "4/4"
-    shows_meter: bool = False
     ticks: int = 0
     timing_cost: float = 0.0
     faults: dict[int, str] = field(default_factory=dict)
