@@ -34,3 +34,17 @@ def varied_measures(split: str = "train", *, seed: int = 0, every: int = 1) -> E
     ):
         dataset.measures += more.measures
     return dataset
+
+
+def assorted_measures(split: str = "train", *, seed: int = 10, every: int = 1) -> EngravedMeasures:
+    """As `varied_measures`, with the signs and shapes that `recogniser-2` misreads."""
+    songs, quartets = (source.SOURCE.fetch(source.paths_in(split)[::every]) for source in (lieder, ossq))
+    dataset = EngravedMeasures(songs[::5], excerpts=2, seed=seed, style="assorted-musescore")
+    for more in (
+        EngravedMeasures(quartets, excerpts=3, seed=seed + 1, style="assorted-musescore"),
+        EngravedMeasures([song for at, song in enumerate(songs) if at % 5], seed=seed, style="assorted"),
+        EngravedMeasures(quartets, excerpts=3, seed=seed, style="assorted"),
+        EngravedMeasures(songs[::12] + quartets, seed=seed + 2, style="assorted", quicken=True),
+    ):
+        dataset.measures += more.measures
+    return dataset

@@ -1,7 +1,9 @@
-"""The music fonts that come with Verovio."""
+"""The music fonts that come with Verovio, and the text fonts that come with Matplotlib."""
 
 from functools import cache
 from importlib.resources import files
+from importlib.util import find_spec
+from pathlib import Path
 
 import cv2
 import numpy as np
@@ -20,12 +22,26 @@ def outline(font: str, code: int) -> str | None:
     return str(etree.fromstring(glyph.read_bytes())[0].get("d")) if glyph.is_file() else None
 
 
-def drawn_glyph(font: str, code: int) -> Ink:
-    """128 pixels square, at 32 to a staff space."""
+@cache
+def glyph_width(font: str, code: int) -> float:
+    """In the units of `outline`."""
+    sizes = etree.fromstring((files("verovio") / "data" / f"{font}.xml").read_bytes())
+    return float(sizes.find(f"g[@c='{code:04X}']").get("w"))
+
+
+def text_font_folder() -> Path:
+    """Its fonts look the same on every machine."""
+    package = find_spec("matplotlib")
+    return Path(package.origin or "" if package else "").parent / "mpl-data" / "fonts" / "ttf"
+
+
+def drawn_glyph(font: str, code: int, spaces: int = 4) -> Ink:
+    """A square of so many staff spaces, at 32 pixels to each."""
     import resvg_py
 
     drawing = (
-        '<svg xmlns="http://www.w3.org/2000/svg" width="128" height="128" viewBox="-200 -500 1000 1000">'
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{32 * spaces}" height="{32 * spaces}" '
+        f'viewBox="-200 {-125 * spaces} {250 * spaces} {250 * spaces}">'
         f'<path transform="scale(1,-1)" d="{outline(font, code)}"/></svg>'
     )
     picture = np.frombuffer(resvg_py.svg_to_bytes(svg_string=drawing, skip_system_fonts=True), np.uint8)

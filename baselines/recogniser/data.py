@@ -15,7 +15,7 @@ from ...builders.sources.msqd import UNSCORED
 from ...builders.sources.scans import msqd_pieces
 from ...notation.tokens.grammar import Token, parse_token
 from ...scans.engraver.dataset import EngravedMeasures
-from ...scans.engraver.shelf import PLAIN
+from ...scans.engraver.shelf import ASSORTED, PLAIN
 from ...scans.engraver.wear import photographed, skewed_crop, warped, wear
 from ...scans.frame import CROP_SPACE, HIGHEST_POSITION, LOWEST_POSITION, PAGE_SPACE, Ink
 from ...scans.printed import LONG_REST
@@ -26,10 +26,11 @@ from .loss import Example
 from .preset import RecogniserPreset
 
 _AVERAGE_WIDTH, _WIDEST = 176, 700
-_ENGRAVED_FOR_VALIDATION = 600
+ENGRAVED_FOR_VALIDATION = 600
 # A measure is drawn in proportion to its tokens, up to this many, since a lone rest teaches little.
 _BUSY_MEASURE = 16
 _RARE_VALUE_WEIGHT, _LONG_REST_WEIGHT = 1.5, 40
+_STYLE_NAMES = {PLAIN: ""} | dict.fromkeys(ASSORTED, ", assorted")
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Corpus:
         """Of the labels, which unlike the pixels are the same on every machine."""
         labels = {
             "msqd-scans": [each.tokens for each in self.scanned],
-            "engraved ossq and lieder" + ", varied" * (self.engraved.style != PLAIN): [
+            f"engraved ossq and lieder{_STYLE_NAMES.get(self.engraved.style, ', varied')}": [
                 each.tokens for each in self.engraved.measures
             ],
         }
@@ -57,18 +58,18 @@ def worn_sample(engraved: EngravedMeasures, count: int) -> list[ScannedMeasure]:
     return [ScannedMeasure(engraved.crop(index, random), engraved.measures[index].tokens) for index in chosen]
 
 
-def _scanned(split: str) -> list[ScannedMeasure]:
+def scanned_quartets(split: str) -> list[ScannedMeasure]:
     return [each for piece in parallel_map(scanned_measures, msqd_pieces(split), "Cutting scans") for each in piece]
 
 
 def standard_corpus() -> Corpus:
-    sample = worn_sample(engraved_measures("validation"), _ENGRAVED_FOR_VALIDATION)
-    return Corpus(_scanned("train"), engraved_measures("train"), _scanned("validation"), sample)
+    sample = worn_sample(engraved_measures("validation"), ENGRAVED_FOR_VALIDATION)
+    return Corpus(scanned_quartets("train"), engraved_measures("train"), scanned_quartets("validation"), sample)
 
 
 def varied_corpus() -> Corpus:
-    sample = worn_sample(varied_measures("validation", every=5), _ENGRAVED_FOR_VALIDATION)
-    return Corpus(_scanned("train"), varied_measures("train"), _scanned("validation"), sample)
+    sample = worn_sample(varied_measures("validation", every=5), ENGRAVED_FOR_VALIDATION)
+    return Corpus(scanned_quartets("train"), varied_measures("train"), scanned_quartets("validation"), sample)
 
 
 def _chances(

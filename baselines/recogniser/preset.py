@@ -42,6 +42,19 @@ class VariedPreset(RecogniserPreset):
 
 
 @dataclass(frozen=True)
+class AssortedPreset(VariedPreset):
+    """Goes on from `recogniser-2`, on the assorted engravings and Beethoven's pages. It learns traits and markings."""
+
+    name: str = "recogniser-3"
+    epochs: int = 26
+    steps_per_epoch: int = 600
+    real_share: float = 0.14
+    peak_rate: float = 1.1e-3
+    weight_decay: float = 0.05
+    emphasis: ClassVar[float] = 4
+
+
+@dataclass(frozen=True)
 class HandwritingPreset(RecogniserPreset):
     """Goes on from `recogniser-2`, if it starts `from_print`. The engraved staves have these kinds of `melodies`."""
 
@@ -57,4 +70,4 @@ class HandwritingPreset(RecogniserPreset):
     emphasis: ClassVar[float] = 3
 
 
-PRESETS = {each.name: each for each in (RecogniserPreset(), VariedPreset(), HandwritingPreset())}
+PRESETS = {each.name: each for each in (RecogniserPreset(), VariedPreset(), AssortedPreset(), HandwritingPreset())}

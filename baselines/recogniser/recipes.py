@@ -11,9 +11,10 @@ from ...scans.recogniser.folders import FOLDERS
 from ...scans.recogniser.model import BUNDLED
 from ...scans.recogniser.network import RecogniserNetwork
 from ..toolkit.muon import Muon
+from .assorted import AssortedBatches, assorted_corpus
 from .data import Batches, Corpus, VariedBatches, standard_corpus, varied_corpus
 from .handwriting import HandwrittenBatches, HandwrittenCorpus, handwritten_corpus
-from .preset import HandwritingPreset, RecogniserPreset, VariedPreset
+from .preset import AssortedPreset, HandwritingPreset, RecogniserPreset, VariedPreset
 
 _BETAS = (0.9, 0.99)
 
@@ -43,6 +44,8 @@ def recipe_of(preset: RecogniserPreset) -> Recipe:
     if isinstance(preset, HandwritingPreset):
         start = FOLDERS[VariedPreset.name] if preset.from_print else None
         return Recipe(start, partial(handwritten_corpus, preset), HandwrittenBatches, _muon)
+    if isinstance(preset, AssortedPreset):
+        return Recipe(FOLDERS[VariedPreset.name], assorted_corpus, AssortedBatches, _muon)
     if isinstance(preset, VariedPreset):
         return Recipe(BUNDLED, varied_corpus, VariedBatches, _muon)
     return Recipe(None, standard_corpus, Batches, _adam)

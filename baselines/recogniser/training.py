@@ -12,7 +12,7 @@ import torch
 
 from ...builders.scanned_measures import ScannedMeasure
 from ...scans.frame import CROP_HEIGHT
-from ...scans.recogniser.alphabet import CHANNELS, FIRST_CHANNELS, encode
+from ...scans.recogniser.alphabet import CHANNELS, CHANNELS_BY_COUNT, encode
 from ...scans.recogniser.model import RECORD, Recogniser, Record, load_network, read_record, save_recogniser
 from ...scans.recogniser.network import RecogniserNetwork, as_images, widened, with_all_channels
 from ...support.errors import InputError
@@ -32,7 +32,7 @@ from .recipes import recipe_of
 _RISING_AND_FALLING, _LEAST_RATE = (0.02, 0.7), 0.005
 _WORDING = "loss {loss:.3f}, core symbols misread on validation {scanned:.3f} scanned and {engraved:.3f} engraved"
 _UNLEARNED_BIAS = -8.0  # for symbols that the first weights did not know, so that they can be learned
-_NUMBERS = [at for (group, _), at in CHANNELS.items() if group in ("timeSig", "units", "tens")]
+_IS_NUMBER = torch.tensor([group in ("timeSig", "units", "tens") for group, _ in CHANNELS])
 _PANELS = {
     "loss": "Training loss",
     "scanned": "Core symbols misread, scanned validation",
@@ -94,14 +94,13 @@ def train_recogniser(
 
 
 def _migrate(state: TrainingState, network: RecogniserNetwork, optimizer: torch.optim.Optimizer) -> None:
-    """A run that began with fewer symbols."""
-    if len(state.tensors["model"]["output.bias"]) != len(FIRST_CHANNELS):
-        return
-    state.tensors["model"] = with_all_channels(state.tensors["model"], FIRST_CHANNELS)
+    """A run may have begun with fewer symbols."""
+    channels = CHANNELS_BY_COUNT[len(state.tensors["model"]["output.bias"])]
+    state.tensors["model"] = with_all_channels(state.tensors["model"], channels)
     moments = state.tensors["optimizer"]
     for at, parameter in enumerate(each for group in optimizer.param_groups for each in group["params"]):
         if any(parameter is each for each in network.output.parameters()):
-            moments |= {key: widened(moments[key], FIRST_CHANNELS) for key in (f"{at}/exp_avg", f"{at}/exp_avg_sq")}
+            moments |= {key: widened(moments[key], channels) for key in (f"{at}/exp_avg", f"{at}/exp_avg_sq")}
 
 
 def _step(
@@ -112,7 +111,7 @@ def _step(
     with fast_precision(device):
         logits = network(as_images([example.crop for example in examples]).to(device))
     loss, gradient = ctc_loss(logits, examples)
-    gradient[..., _NUMBERS] *= emphasis
+    gradient *= torch.where(_IS_NUMBER, emphasis, 1).to(gradient)
     optimizer.zero_grad()
     logits.backward(gradient)
     clip_gradient(network, 2.0)

@@ -111,6 +111,12 @@ def _other_keyboard_music(split: str) -> Iterator[_Job]:
             yield _Job(Piece(*identity, source.name, source.license, split, [], scan=scan), reference)
 
 
+def beethoven_pages() -> scans.ScannedPiece:
+    """The one piano piece with real pages that weights may learn from."""
+    reference, *pages = BEETHOVEN.fetch(list(BEETHOVEN.checksums))
+    return scans.ScannedPiece("beethoven-woo57", tuple(pages), reference, reference, EDITIONS["beethoven"].unscored)
+
+
 def _beethoven(split: str) -> Iterator[_Job]:
     if split == "train":
         reference, *pages = BEETHOVEN.fetch(list(BEETHOVEN.checksums))

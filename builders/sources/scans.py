@@ -36,7 +36,7 @@ class ScannedPiece:
     """`layout_from` is the file that marks the scan's system breaks. `unscored` are classes that `score` lacks."""
 
     id: str
-    scan: Path
+    scan: Path | tuple[Path, ...]
     score: Path
     layout_from: Path
     unscored: frozenset[str]

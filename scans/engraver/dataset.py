@@ -11,8 +11,9 @@ from ...support.errors import InputError
 from ...support.workers import parallel_map
 from ..frame import Ink
 from .crops import Crops
-from .shelf import PLAIN, STYLES, engrave_file, read_shelf, unpack
-from .wear import any_wear, skewed_crop, wear
+from .overprinting import Covered, overprinted
+from .shelf import ASSORTED, PLAIN, STYLES, engrave_file, read_shelf, unpack
+from .wear import any_wear, reprinted, reshaped, skewed_crop, wear
 
 
 class EngravedMeasures(Crops):
@@ -21,7 +22,8 @@ class EngravedMeasures(Crops):
     Each MusicXML file gives `excerpts` stretches of music, each in a style of its own. They are engraved once, and
     kept in the cache. An item depends only on the files, the seed, the epoch and i. `wear` is 0 for clean pictures.
     `quicken` shortens the note values, for many 32nds. The `style` `varied` has more of what is hard to read, in
-    reshaped glyphs, and a camera's wear too. So has `musescore`, which needs MuseScore 3.
+    reshaped glyphs, and a camera's wear too. So has `musescore`, which needs MuseScore 3. `assorted` and
+    `assorted-musescore` go on from those two, with rarer signs, and with markings printed over each picture.
     """
 
     def __init__(
@@ -46,8 +48,15 @@ class EngravedMeasures(Crops):
         return len(self.measures)
 
     def crop(self, index: int, random: np.random.Generator) -> Ink:
+        if self.style in ASSORTED and self.wear:
+            return self.marked_crop(index, random)[0]
         worn = (wear if self.style == PLAIN else any_wear)(unpack(self.measures[index].png), random, self.wear)
         return skewed_crop(worn, random, min(self.wear, 1.0))
+
+    def marked_crop(self, index: int, random: np.random.Generator) -> tuple[Ink, Covered]:
+        """With markings printed over it, and where they are."""
+        ink, covered = overprinted(reshaped(unpack(self.measures[index].png), random), random)
+        return skewed_crop(reprinted(ink, random, self.wear), random, min(self.wear, 1.0)), covered
 
     def tokens_of(self, index: int) -> Sequence[str]:
         return self.measures[index].tokens

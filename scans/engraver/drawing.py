@@ -4,9 +4,7 @@ import threading
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache
 from importlib.resources import files
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +18,10 @@ from ...notation.score import score_of
 from ...notation.tokens.grammar import parse_token
 from ..frame import ABOVE_MIDDLE_LINE, LEFT_MARGIN, PAGE_SPACE, RIGHT_MARGIN, ROWS, Ink
 from ..glyphs import FONTS as FONTS
-from ..printed import KEY, as_printed, holds_music, printed_measures, with_long_rests
+from ..glyphs import text_font_folder
+from ..printed import KEY, holds_music, printed_measures
+from .labels import labels_of
+from .punches import cut_anew
 from .restyling import FONT_SHARES, restyle
 
 _UNITS_PER_SPACE, _UNITS_PER_OPTION = 180, 10
@@ -48,10 +49,14 @@ _of_thread = threading.local()
 
 @dataclass(frozen=True)
 class DrawnMeasure:
-    """`ink` has the crop's frame, at PAGE_SPACE pixels to a staff space. `tokens` are as printed."""
+    """`ink` has the crop's frame, at PAGE_SPACE pixels to a staff space. `tokens` are as printed.
+
+    `traits` has an entry for each token.
+    """
 
     ink: Ink
     tokens: list[str]
+    traits: list[str]
 
 
 def _toolkit() -> Any:
@@ -87,10 +92,13 @@ def _house_style(random: np.random.Generator) -> dict[str, Any]:
     }
 
 
-def draw_page(xml: bytes, random: np.random.Generator, restyled: bool = False) -> tuple[Element, Ink] | None:
+def draw_page(
+    xml: bytes, random: np.random.Generator, restyled: bool = False, recut: bool = False
+) -> tuple[Element, Ink] | None:
     """The drawing and its picture, on one tall page; None if Verovio cannot engrave it.
 
-    A `restyled` page is set more tightly, and in glyphs of its own.
+    A `restyled` page is set more tightly, and in glyphs of its own. One that is `recut` has noteheads and clefs of
+    any shape too.
     """
     import resvg_py
 
@@ -105,26 +113,23 @@ def draw_page(xml: bytes, random: np.random.Generator, restyled: bool = False) -
     drawing = etree.fromstring(svg.encode(), etree.XMLParser(huge_tree=True))
     if restyled:
         restyle(drawing, random)
+        if recut:
+            cut_anew(drawing, style["font"], random)
         svg = etree.tostring(drawing).decode()
     width = float(drawing.get("viewBox").split()[2]) * _UNITS_PER_OPTION * _PIXELS_PER_UNIT
+    fonts = sorted(map(str, text_font_folder().glob("STIXGeneral*.ttf")))
     png = resvg_py.svg_to_bytes(
-        svg_string=svg, width=round(width), background="white", skip_system_fonts=True, font_files=_text_fonts()
+        svg_string=svg, width=round(width), background="white", skip_system_fonts=True, font_files=fonts
     )
     grey = cv2.imdecode(np.frombuffer(png, np.uint8), cv2.IMREAD_GRAYSCALE)
     return drawing, np.invert(np.asarray(grey, np.uint8))
 
 
-@cache
-def _text_fonts() -> list[str]:
-    """Matplotlib's Times-like faces, so that lyrics look the same on every machine."""
-    package = find_spec("matplotlib")
-    folder = Path(package.origin or "" if package else "").parent / "mpl-data" / "fonts" / "ttf"
-    return sorted(map(str, folder.glob("STIXGeneral*.ttf")))
-
-
-def draw_measures(xml: bytes, random: np.random.Generator, restyled: bool = False) -> Iterator[DrawnMeasure]:
+def draw_measures(
+    xml: bytes, random: np.random.Generator, restyled: bool = False, recut: bool = False
+) -> Iterator[DrawnMeasure]:
     """Leaves out the measures in which Verovio draws other symbols than the tokens name."""
-    page = draw_page(xml, random, restyled)
+    page = draw_page(xml, random, restyled, recut)
     if page is None:
         return
     drawing, ink = page
@@ -134,23 +139,23 @@ def draw_measures(xml: bytes, random: np.random.Generator, restyled: bool = Fals
     shown = printed_measures(score)
     if len(shown) != len(measures):
         return
-    printed = [with_long_rests(staff, shown) for staff in as_printed(score, {shown[at].start for at in starts})]
+    printed = labels_of(score, shown, {shown[at].start for at in starts})
     scale = ink.shape[1] / (float(drawing.get("viewBox").split()[2]) * _UNITS_PER_OPTION)
     for index, measure in enumerate(measures):
         staves = measure.findall("{*}g[@class='staff']")
-        labels = [staff[index] for staff in printed]
+        labels = [staff[index].tokens for staff in printed]
         every_token = [token for tokens in labels for token in tokens]
         if len(staves) != len(printed) or not _agrees(measure, every_token, _DRAWN_AS):
             continue
         if restyled and not _heights_agree(staves, labels):
             continue
-        for staff, tokens in zip(staves, labels, strict=True):
+        for staff, (tokens, traits) in zip(staves, (own[index] for own in printed), strict=True):
             if (
                 len(staff.findall("{*}path")) == 5
                 and (restyled or holds_music(tokens))
                 and _agrees(staff, tokens, _SIGNS_DRAWN_AS)
             ):
-                yield DrawnMeasure(_cut(ink, staff, scale), tokens)
+                yield DrawnMeasure(_cut(ink, staff, scale), tokens, traits)
 
 
 def _agrees(group: Element, tokens: list[str], kinds: dict[str, str]) -> bool:

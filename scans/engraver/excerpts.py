@@ -9,7 +9,7 @@ from lxml import etree
 from ...notation.formats.xmlfile import Element
 from ...notation.musicxml.symbols import number
 
-_VALUES = ("breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th")
+VALUES = ("breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th")
 _IN_FORCE = ("divisions", "key", "time", "staves", "clef")
 _LAYOUT = ("print", "measure-style", "staff-details", "sound")
 
@@ -39,12 +39,12 @@ def cut_excerpt(root: Element, start: int, stop: int, random: np.random.Generato
 
 
 def _shorten_values(excerpt: Element) -> None:
-    values = [each for each in excerpt.iter("type") if each.text in _VALUES]
+    values = [each for each in excerpt.iter("type") if each.text in VALUES]
     beamed = Counter(each.text for each in values if each.getparent().find("beam") is not None)
-    halvings = _VALUES.index("32nd") - _VALUES.index(beamed.most_common(1)[0][0]) if beamed else 1
-    halvings = max(0, min(halvings, *(len(_VALUES) - 1 - _VALUES.index(each.text) for each in values), 2))
+    halvings = VALUES.index("32nd") - VALUES.index(beamed.most_common(1)[0][0]) if beamed else 1
+    halvings = max(0, min(halvings, *(len(VALUES) - 1 - VALUES.index(each.text) for each in values), 2))
     for each in values:
-        each.text = _VALUES[_VALUES.index(each.text) + halvings]
+        each.text = VALUES[VALUES.index(each.text) + halvings]
     for each in excerpt.iter("divisions"):
         each.text = str(round(number(each.text)) << halvings)
 

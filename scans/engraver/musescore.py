@@ -13,8 +13,9 @@ from ...notation.formats.musescore import run_musescore
 from ...notation.score import read_score
 from ..frame import PAGE_SPACE, Ink
 from ..pages import PDFIUM_LOCK
-from ..printed import as_printed, holds_music, measures_rested, printed_measures, with_long_rests
+from ..printed import holds_music, measures_rested, printed_measures
 from .drawing import DrawnMeasure, framed, note_heights
+from .labels import labels_of
 
 # Each font of symbols, with its font of text.
 _FONTS = {"Emmentaler": "MScore Text", "MuseJazz": "MuseJazz Text", "Gonville": "Gootville Text"}
@@ -105,7 +106,7 @@ def _measures(stem: Path) -> Iterator[DrawnMeasure]:
     if len(shown) != len(boxes) or len(lines) != 5 * len(systems) * len(score.staves):
         return
     starts = {shown[boxes.index(system[0])].start for system in systems}
-    printed = [with_long_rests(staff, shown) for staff in as_printed(score, starts)]
+    printed = labels_of(score, shown, starts)
     scale = PAGE_SPACE / (lines[1, 0] - lines[0, 0])
     ink = _picture(stem.with_suffix(".pdf"), float(drawing.get("viewBox").split()[2]) * scale, lines[-1, 0] * scale)
     middles = (lines[2::5] * scale).reshape(len(systems), len(printed), 3)
@@ -118,10 +119,11 @@ def _measures(stem: Path) -> Iterator[DrawnMeasure]:
             labels = [staff[boxes.index(box)] for staff in printed]
             drawn = heads[(heads[:, 0] > left) & (heads[:, 0] < right), 1]
             # Its export loses a few clefs.
-            if all((np.abs(drawn - y) < 1).any() for y in note_heights(staves[:, 0], labels, PAGE_SPACE)):
-                for tokens, y in zip(labels, staves[:, 0], strict=True):
+            expected = note_heights(staves[:, 0], [label.tokens for label in labels], PAGE_SPACE)
+            if all((np.abs(drawn - y) < 1).any() for y in expected):
+                for (tokens, traits), y in zip(labels, staves[:, 0], strict=True):
                     if holds_music(tokens) or measures_rested([tokens]):
-                        yield DrawnMeasure(framed(ink, left, right, y), tokens)
+                        yield DrawnMeasure(framed(ink, left, right, y), tokens, traits)
 
 
 def _picture(pdf: Path, width: float, last_line: float) -> Ink:

@@ -1,7 +1,7 @@
 """The clean engraved measures of one file, kept in the cache."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from ...support import settings
 from ...support.errors import InputError
 from ...support.files import atomic_file, sha256_of
 from ..frame import Ink
+from .assorting import assort
 from .drawing import DrawnMeasure, draw_measures
 from .excerpts import cut_excerpt
 from .musescore import draw_with_musescore
@@ -24,13 +25,17 @@ from .variations import vary
 # Raise it when the same file and seed would give other pictures or labels.
 ENGRAVER_VERSION = 1
 MEASURES_IN_EXCERPT = 20
-_SCHEMA = pa.schema([("png", pa.binary()), ("width", pa.int32()), ("tokens", pa.list_(pa.string()))])
+_TEXTS = pa.list_(pa.string())
+_SCHEMA = pa.schema([("png", pa.binary()), ("width", pa.int32()), ("tokens", _TEXTS), ("traits", _TEXTS)])
 
 
 class ShelvedMeasure(NamedTuple):
+    """`traits` has an entry for each token, or none at all on an older shelf."""
+
     png: bytes
     width: int
     tokens: list[str]
+    traits: Sequence[str] = ()
 
 
 def unpack(png: bytes) -> Ink:
@@ -49,8 +54,18 @@ def _musescore(excerpts: Iterable[bytes], random: np.random.Generator) -> Iterat
     return draw_with_musescore([vary(xml, random, any_meter=False) for xml in excerpts], random)
 
 
+def _assorted(excerpts: Iterable[bytes], random: np.random.Generator) -> Iterator[DrawnMeasure]:
+    for xml in excerpts:
+        yield from draw_measures(assort(xml, random, any_meter=True), random, restyled=True, recut=True)
+
+
+def _assorted_by_musescore(excerpts: Iterable[bytes], random: np.random.Generator) -> Iterator[DrawnMeasure]:
+    return draw_with_musescore([assort(xml, random, any_meter=False) for xml in excerpts], random)
+
+
 PLAIN = "plain"
-STYLES = {PLAIN: _plain, "varied": _varied, "musescore": _musescore}
+ASSORTED = {"assorted": _assorted, "assorted-musescore": _assorted_by_musescore}
+STYLES = {PLAIN: _plain, "varied": _varied, "musescore": _musescore, **ASSORTED}
 
 
 def engrave_file(job: tuple[Path, int, int, bool], style: str = PLAIN) -> Path:
@@ -72,7 +87,9 @@ def engrave_file(job: tuple[Path, int, int, bool], style: str = PLAIN) -> Path:
     starts = np.clip(random.integers(-3, last_start + 4, excerpts), 0, last_start)
     cuts = (cut_excerpt(root, start, start + MEASURES_IN_EXCERPT, random, quicken) for start in starts)
     rows = [
-        {"png": cv2.imencode(".png", each.ink)[1].tobytes(), "width": each.ink.shape[1], "tokens": each.tokens}
+        ShelvedMeasure(
+            cv2.imencode(".png", each.ink)[1].tobytes(), each.ink.shape[1], each.tokens, each.traits
+        )._asdict()
         for each in STYLES[style](cuts, random)
     ]
     with atomic_file(shelf) as scratch:
@@ -82,4 +99,7 @@ def engrave_file(job: tuple[Path, int, int, bool], style: str = PLAIN) -> Path:
 
 def read_shelf(shelf: Path) -> list[ShelvedMeasure]:
     rows = pq.ParquetFile(shelf).read().to_pylist()
-    return [ShelvedMeasure(row["png"], row["width"], list(map(sys.intern, row["tokens"]))) for row in rows]
+    return [
+        ShelvedMeasure(row["png"], row["width"], list(map(sys.intern, row["tokens"])), row.get("traits", ()))
+        for row in rows
+    ]

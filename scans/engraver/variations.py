@@ -13,13 +13,13 @@ from ...notation.music.events import Bar, Note, Staff
 from ...notation.music.pitch import STEPS, clef_of
 from ...notation.musicxml.reader import read_pitch
 from ...notation.score import score_of
-from ..recogniser.alphabet import GROUPS
+from ..recogniser.alphabet import USUAL_METERS
 from .arranging import arrange
 
 _INTERVALS = ((2,), (2,), (5,), (7,), (1,), (3,), (2, 4), (2, 5), (3, 5), (2, 7), (4, 7), (1, 3), (2, 3, 5), (2, 4, 7))
 _ARTICULATIONS = ("staccato",) * 5 + ("staccatissimo",) * 2 + ("accent", "accent", "tenuto", "strong-accent")
 _ORNAMENTS = ("trill-mark", "trill-mark", "turn", "mordent", "inverted-mordent")
-_ACCIDENTALS = {"sharp": 1, "flat": -1, "natural": 0, "double-sharp": 2, "flat-flat": -2}
+ACCIDENTALS = {"sharp": 1, "flat": -1, "natural": 0, "double-sharp": 2, "flat-flat": -2}
 _CLEFS = {"treble": ("G", 2), "bass": ("F", 4), "alto": ("C", 3), "tenor": ("C", 4)}
 
 
@@ -29,7 +29,7 @@ def vary(xml: bytes, random: np.random.Generator, any_meter: bool) -> bytes:
     root = document.root
     arrange(root, random)
     for part in root.iterfind("part"):
-        for change, chance in ((_transpose, 0.25), (_thicken, 0.25), (_articulate, 0.35), (_decorate, 0.3)):
+        for change, chance in ((transpose, 0.25), (_thicken, 0.25), (_articulate, 0.35), (_decorate, 0.3)):
             if random.random() < chance:
                 change(part, random)
     if random.random() < 0.6:
@@ -39,25 +39,25 @@ def vary(xml: bytes, random: np.random.Generator, any_meter: bool) -> bytes:
         _change_signatures(root, random, any_meter)
     for staff in score_of(document).staves:
         if random.random() < 0.45:
-            (_change_clefs if random.random() < 0.7 else _add_octave_lines)(staff, random)
+            (change_clefs if random.random() < 0.7 else _add_octave_lines)(staff, random)
     for staff in score_of(document).staves:
         for bar in staff.bars:
-            _place_rests(bar)
+            place_rests(bar)
     return bytes(etree.tostring(root, encoding="utf-8"))
 
 
-def _set_pitch(pitch: Element, steps: int) -> None:
+def set_pitch(pitch: Element, steps: int) -> None:
     pitch.find("step").text, pitch.find("octave").text = list(STEPS)[steps % 7], str(steps // 7)
 
 
-def _transpose(part: Element, random: np.random.Generator) -> None:
+def transpose(part: Element, random: np.random.Generator) -> None:
     """For ledger lines."""
     steps = {staff: int(random.choice((-4, -3, -2, 2, 3, 4))) for staff in ("1", "2")}
     for pitch in part.iter("pitch"):
-        _set_pitch(pitch, read_pitch(pitch)[0] + steps.get(pitch.getparent().findtext("staff", "1"), 0))
+        set_pitch(pitch, read_pitch(pitch)[0] + steps.get(pitch.getparent().findtext("staff", "1"), 0))
 
 
-def _lone_notes(part: Element) -> Iterator[Element]:
+def lone_notes(part: Element) -> Iterator[Element]:
     yield from part.xpath("measure/note[pitch and not(chord | grace | following-sibling::*[1]/chord)]")
 
 
@@ -65,7 +65,7 @@ def _thicken(part: Element, random: np.random.Generator) -> None:
     """Makes chords of single notes, with seconds and crowded accidentals among them."""
     share = random.uniform(0.15, 0.8)
     held: dict[str, list[int]] = {}
-    for note in _lone_notes(part):
+    for note in lone_notes(part):
         voice, ties = note.findtext("voice", ""), note.xpath("notations/tied/@type")
         side = 1 if note.findtext("stem") == "down" else -1
         drawn = [side * each for each in _INTERVALS[random.integers(len(_INTERVALS))]] * (random.random() < share)
@@ -75,15 +75,15 @@ def _thicken(part: Element, random: np.random.Generator) -> None:
             for each in added.xpath("beam | lyric | accidental | pitch/alter | notations/*[not(self::tied)]"):
                 each.getparent().remove(each)
             added.insert(0, etree.Element("chord"))
-            _set_pitch(added.find("pitch"), read_pitch(note.find("pitch"))[0] + interval)
+            set_pitch(added.find("pitch"), read_pitch(note.find("pitch"))[0] + interval)
             if not ties and random.random() < 0.15 and (before := added.xpath("type | dot")):
-                name = str(random.choice(list(_ACCIDENTALS), p=(0.32, 0.32, 0.3, 0.03, 0.03)))
-                added.find("pitch").insert(1, etree.fromstring(f"<alter>{_ACCIDENTALS[name]}</alter>"))
+                name = str(random.choice(list(ACCIDENTALS), p=(0.32, 0.32, 0.3, 0.03, 0.03)))
+                added.find("pitch").insert(1, etree.fromstring(f"<alter>{ACCIDENTALS[name]}</alter>"))
                 before[-1].addnext(etree.fromstring(f"<accidental>{name}</accidental>"))
             note.addnext(added)
 
 
-def _notate(note: Element, xml: str) -> None:
+def notate(note: Element, xml: str) -> None:
     at = next((index for index, each in enumerate(note) if each.tag == "lyric"), len(note))
     note.insert(at, etree.fromstring(f"<notations>{xml}</notations>"))
 
@@ -93,18 +93,18 @@ def _articulate(part: Element, random: np.random.Generator) -> None:
         name, share = random.choice(_ARTICULATIONS), random.choice((0, 0, 0.3, 0.9))
         for note in measure.xpath("note[pitch and not(chord | grace | notations/articulations | notations/tied)]"):
             if random.random() < share:
-                _notate(note, f"<articulations><{name}/></articulations>")
+                notate(note, f"<articulations><{name}/></articulations>")
 
 
 def _decorate(part: Element, random: np.random.Generator) -> None:
-    for note in _lone_notes(part):
+    for note in lone_notes(part):
         if note.find("notations/ornaments") is None and random.random() < 0.04:
-            _notate(note, f"<ornaments><{random.choice(_ORNAMENTS)}/></ornaments>")
+            notate(note, f"<ornaments><{random.choice(_ORNAMENTS)}/></ornaments>")
     is_rolled = False
     for note in part.xpath("measure/note[chord | following-sibling::*[1]/chord]"):
         is_rolled = random.random() < 0.12 if note.find("chord") is None else is_rolled
         if is_rolled:
-            _notate(note, "<arpeggiate/>")
+            notate(note, "<arpeggiate/>")
 
 
 def _change_signatures(root: Element, random: np.random.Generator, any_meter: bool) -> None:
@@ -115,7 +115,7 @@ def _change_signatures(root: Element, random: np.random.Generator, any_meter: bo
         sign = f"<key><fifths>{random.integers(-7, 8)}</fifths></key>"
         if any_meter and random.random() < 0.75:
             sign = "<time><beats>{}</beats><beat-type>{}</beat-type></time>"
-            sign = sign.format(*random.choice(GROUPS["timeSig"]).split("/"))
+            sign = sign.format(*random.choice(USUAL_METERS).split("/"))
         for measure in measures:
             measure.insert(0, etree.fromstring(f"<attributes>{sign}</attributes>"))
 
@@ -136,7 +136,7 @@ def _plain_pairs(staff: Staff, random: np.random.Generator) -> Iterator[tuple[li
             at += 2
 
 
-def _change_clefs(staff: Staff, random: np.random.Generator) -> None:
+def change_clefs(staff: Staff, random: np.random.Generator) -> None:
     for notes, after in _plain_pairs(staff, random):
         pitches = np.array([note.pitch for note in notes if note.pitch is not None])
         fitting = [
@@ -176,7 +176,7 @@ def _add_octave_lines(staff: Staff, random: np.random.Generator) -> None:
         notes[-1].element.addnext(stop)
 
 
-def _place_rests(bar: Bar) -> None:
+def place_rests(bar: Bar) -> None:
     """Says where a rest stands beside another voice's notes, so that its place among the tokens is the one drawn."""
     sounding: defaultdict[int, list[Note]] = defaultdict(list)
     for note in bar.notes:

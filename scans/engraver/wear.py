@@ -110,8 +110,31 @@ def any_wear(ink: Ink, random: np.random.Generator, strength: float = 1.0) -> In
     """Of a scanner or of a camera."""
     if not strength:
         return wear(ink, random, 0)
-    ink, kind = _other_proportions(warped(ink, random), random), random.random()
+    return reproduced(reshaped(ink, random), random, strength)
+
+
+def reshaped(ink: Ink, random: np.random.Generator) -> Ink:
+    """The part of `any_wear` that moves things."""
+    return _other_proportions(warped(ink, random), random)
+
+
+def reproduced(ink: Ink, random: np.random.Generator, strength: float = 1.0) -> Ink:
+    """The part of `any_wear` that leaves everything in its place."""
+    kind = random.random()
     if kind < 0.3:
         return photographed(ink, random)
     worn = wear(ink, random, strength)
     return coarsened(worn, random) if kind < 0.42 else worn
+
+
+def reprinted(ink: Ink, random: np.random.Generator, strength: float = 1.0) -> Ink:
+    """As `reproduced`. A cheap reprint also has fat strokes, and a worn plate loses stretches of its thin ones."""
+    kind = random.random()
+    if kind < 0.1:
+        fat, share = cv2.dilate(ink, np.ones(random.integers(2, 4, 2), np.uint8)), random.uniform(0.4, 0.8)
+        return wear(np.asarray(cv2.addWeighted(fat, share, ink, 1 - share, 0)), random, 0.35 * strength)
+    if kind < 0.22:
+        thick = np.asarray(cv2.morphologyEx(ink, cv2.MORPH_OPEN, np.ones((3, 3), np.uint8)), np.uint8)
+        kept = np.clip(random.uniform(1.0, 1.4) + 0.35 * _noise(ink.shape, 7, random), 0.15, 1)
+        return wear(np.maximum(thick, (ink * kept).astype(np.uint8)), random, 0.4 * strength)
+    return reproduced(ink, random, strength)

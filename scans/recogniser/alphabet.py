@@ -4,6 +4,8 @@ The network scores a grid of cells: a row for each staff position, and two colum
 slots, for the end of a curve, a symbol, and the start of a curve, and each may be blank. So a token's position is its
 row, and what is learned about one pitch holds for all. A token is one choice in its slot, plus one in each group that
 qualifies it, and its log-probability is their sum.
+
+What has no token goes beside them: a note or a rest may have a trait, and a cell may be covered by a marking.
 """
 
 from collections.abc import Sequence
@@ -28,6 +30,8 @@ _PLACED = (
 )
 _METERS = "2/2 3/2 4/2 2/4 3/4 4/4 5/4 6/4 9/4 2/8 3/8 4/8 5/8 6/8 9/8 12/8"
 _RARE_METERS = "6/2 1/4 7/4 8/4 12/4 7/8 8/8 3/16 6/16 9/16 12/16"
+_OLD_AND_ODD_METERS = "2/1 3/1 4/1 1/2 5/2 1/8 10/8 11/8 15/8 4/16 24/16"
+_RARE_CLEFS = ("clef.treble8va", "clef.bass8vb")
 _DYNAMICS = "ppp pp p mp mf f ff fff fp sf sfz sfp fz rf rfz"
 # These stand for their own name, with the rest of the token in the group of that name.
 _FAMILIES = ("rest", "timeSig", "dynamics")
@@ -40,7 +44,14 @@ _UNPLACED = (
     "fermata.upright",
     "fermata.inverted",
     "repeat.start",
+    *_RARE_CLEFS,
 )
+# A note of an arpeggio, with a cross for its head, or in small print; and the sign that repeats a measure, which is read
+# as a measure's rest.
+ROLLED, CROSSED, CUE, REPEATED = TRAITS = ("rolled", "crossed", "cue", "repeated")
+# `ottava` is the 8 that starts an octave line, and `dashes` go on from it, or from a word. `volta` is the bracket.
+MARKINGS: tuple[str, ...] = ("ottava", "dashes", "volta", "volta.1", "volta.2", "volta.3", "crescendo", "diminuendo")
+MARKINGS += ("pedal", "release", "segno", "coda")
 SLOTS = ("end", "symbol", "start")
 GROUPS: dict[str, tuple[str, ...]] = {
     "end": (BLANK, "tie.end", "slur.end"),
@@ -52,18 +63,33 @@ GROUPS: dict[str, tuple[str, ...]] = {
     "beam": ("noBeam", "start", "continue", "stop"),
     "stem": ("up", "down"),
     "grace": (BLANK, "acciaccatura", "appoggiatura"),
-    "timeSig": (*_METERS.split(), *_RARE_METERS.split()),
+    "timeSig": (*_METERS.split(), *_RARE_METERS.split(), *_OLD_AND_ODD_METERS.split()),
     "dynamics": tuple(_DYNAMICS.split()),
     # How many measures a whole rest lasts.
     "units": tuple("1234567890"),
     "tens": tuple("0123456"),
+    "trait": (BLANK, *TRAITS),
+    "marking": (BLANK, *MARKINGS),
 }
 CHANNELS = {key: at for at, key in enumerate((group, name) for group, names in GROUPS.items() for name in names)}
-# Those of networks that were stored before folders listed their own.
-FIRST_CHANNELS = [key for key in CHANNELS if key[0] not in ("units", "tens") and key[1] not in _RARE_METERS.split()]
+# Graphs and training states do not list their outputs, and nor do the oldest folders. Their number tells.
+SECOND_CHANNELS = [
+    (group, name)
+    for group, name in CHANNELS
+    if group not in ("trait", "marking") and name not in (*_OLD_AND_ODD_METERS.split(), *_RARE_CLEFS)
+]
+FIRST_CHANNELS = [
+    (group, name)
+    for group, name in SECOND_CHANNELS
+    if group not in ("units", "tens") and name not in _RARE_METERS.split()
+]
+CHANNELS_BY_COUNT = {len(channels): channels for channels in (FIRST_CHANNELS, SECOND_CHANNELS, list(CHANNELS))}
+MARKING_CHANNELS = slice(CHANNELS["marking", BLANK], len(CHANNELS))
+# The meters that the `varied` engravings choose among.
+USUAL_METERS = (*_METERS.split(), *_RARE_METERS.split())
 BOUNDS = np.cumsum([0, *map(len, GROUPS.values())])
 # A row of `encode`: the slot, the row or ANY_ROW, then the channel of each choice, padded with -1.
-ANY_ROW, MOST_CHOICES = -1, 6
+ANY_ROW, MOST_CHOICES = -1, 7
 UNLIKELY = 0.004
 _MEMBERS = {group: [(name, CHANNELS[group, name]) for name in names] for group, names in GROUPS.items()}
 Cell = NDArray[np.float32] | list[float]  # a list is far quicker to look into
@@ -73,7 +99,7 @@ class Symbol(NamedTuple):
     """A printed token as it is read, and whether `^` joins it to the one before.
 
     `presence` is the probability that something is printed there, and `probability` that it is just this. `others` are
-    what else it may be, with theirs.
+    what else it may be, with theirs. `trait` is one of TRAITS, or blank.
     """
 
     text: str
@@ -82,10 +108,21 @@ class Symbol(NamedTuple):
     presence: float
     probability: float
     others: tuple[tuple[str, float], ...] = ()
+    trait: str = BLANK
 
     @property
     def is_present(self) -> bool:
         return self.presence > 0.5
+
+
+class Marking(NamedTuple):
+    """One of MARKINGS, over a measure's columns from `start` to before `stop`, at about this staff `position`."""
+
+    kind: str
+    start: int
+    stop: int
+    position: float
+    probability: float
 
 
 def _choices(text: str) -> list[tuple[str, str]]:
@@ -104,22 +141,26 @@ def _choices(text: str) -> list[tuple[str, str]]:
 
 
 @cache
-def _encoded(text: str, stacked: bool | None) -> tuple[int, ...] | None:
+def _encoded(text: str, stacked: bool | None, trait: str | None) -> tuple[int, ...] | None:
     choices = _choices(text)
     if any(choice not in CHANNELS for choice in choices):
         return None
     slot = choices[0][0]
     if stacked is not None:
         choices.append(("stacked" if slot == "symbol" else "stacked curve", "yes" if stacked else "no"))
+    if trait is not None and choices[0][1] in ("note", "rest"):
+        choices.append(("trait", trait))
     position = text.partition(".pos")[2]
     row = min(max(int(position), LOWEST_POSITION), HIGHEST_POSITION) - LOWEST_POSITION if position else ANY_ROW
     return SLOTS.index(slot), row, *(CHANNELS[choice] for choice in choices), *[-1] * (MOST_CHOICES - len(choices))
 
 
-def encode(tokens: Sequence[str], with_stacking: bool = True) -> NDArray[np.int32] | None:
-    """A row for each token but `^`; None if one of them cannot be spelled."""
+def encode(
+    tokens: Sequence[str], with_stacking: bool = True, traits: Sequence[str] | None = None
+) -> NDArray[np.int32] | None:
+    """A row for each token but `^`; None if one of them cannot be spelled. `traits`, if known, has one for each."""
     rows = [
-        _encoded(text, (at > 0 and tokens[at - 1] == STACK) if with_stacking else None)
+        _encoded(text, (at > 0 and tokens[at - 1] == STACK) if with_stacking else None, traits[at] if traits else None)
         for at, text in enumerate(tokens)
         if text != STACK
     ]
@@ -165,3 +206,7 @@ def _likely(cell: Cell, group: str) -> list[tuple[str, float]]:
 
 def is_stacked(slot: str, cell: Cell) -> bool:
     return bool(cell[CHANNELS["stacked" if slot == "symbol" else "stacked curve", "yes"]] > 0.5)
+
+
+def trait_of(cell: Cell) -> str:
+    return max(_MEMBERS["trait"], key=lambda member: cell[member[1]])[0]

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from ...notation.tokens.grammar import STACK
-from .alphabet import BLANK, CHANNELS, GROUPS, SLOTS, UNLIKELY, Symbol, is_stacked, spellings
+from ..frame import LOWEST_POSITION
+from .alphabet import BLANK, CHANNELS, GROUPS, SLOTS, UNLIKELY, Marking, Symbol, is_stacked, spellings, trait_of
 
 _FAINTEST = 0.04
+_FEWEST_CELLS = 3  # of a marking
 _BLANKS = [CHANNELS[slot, BLANK] for slot in SLOTS]
 
 
@@ -49,10 +52,24 @@ def decode(grid: NDArray[np.float32]) -> list[Symbol]:
         shares = {each: share / max(total, 1.0) for each, share in options.items()}
         probability = shares.pop(text)
         others = tuple((each, share) for each, share in shares.items() if share > UNLIKELY)
+        trait = trait_of(cell) if names[best] in ("note", "rest") else BLANK
         found[column, slot, row] = Symbol(
-            text, is_stacked(SLOTS[slot], cell), column, min(total, 1.0), probability, others
+            text, is_stacked(SLOTS[slot], cell), column, min(total, 1.0), probability, others, trait
         )
     return [found[at] for at in sorted(found)]
+
+
+def markings_of(grid: NDArray[np.float32]) -> list[Marking]:
+    """From a `marking_grid`: each patch of cells that one kind covers, from left to right."""
+    kinds, found = grid.argmax(2), []
+    for kind in np.unique(kinds[kinds > 0]).tolist():
+        count, patches = cv2.connectedComponents((kinds == kind).astype(np.uint8))
+        for columns, rows in (np.nonzero(patches == patch) for patch in range(1, count)):
+            if len(columns) >= _FEWEST_CELLS:
+                span = int(columns.min()), int(columns.max()) + 1
+                position, probability = float(rows.mean()) + LOWEST_POSITION, float(grid[columns, rows, kind].mean())
+                found.append(Marking(GROUPS["marking"][kind], *span, position, probability))
+    return sorted(found, key=lambda marking: marking.start)
 
 
 def tokens_of(symbols: Sequence[Symbol]) -> list[str]:

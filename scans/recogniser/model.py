@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,11 +14,11 @@ from ...support.graphs import Runnable, is_graph, run
 from ...support.model_folder import ModelFolder, TrainedRecord, Weights
 from ...support.workers import in_threads
 from ..frame import Ink
-from .alphabet import FIRST_CHANNELS, Symbol
-from .decoding import decode, tokens_of
+from .alphabet import FIRST_CHANNELS, Marking, Symbol
+from .decoding import decode, markings_of, tokens_of
 from .folders import FIRST, FOLDERS
 from .folders import RECORD as RECORD
-from .grids import grid_of, images_of, marked_grid, padded_width
+from .grids import grid_of, images_of, marked_grid, marking_grid, padded_width
 
 if TYPE_CHECKING:
     from .network import RecogniserNetwork
@@ -39,6 +39,13 @@ class Record(TrainedRecord):
     widths: tuple[int, int, int]
     measures: dict[str, int]
     channels: list[tuple[str, str]] = FIRST_CHANNELS
+
+
+class Reading(NamedTuple):
+    """Of one crop."""
+
+    symbols: list[Symbol]
+    markings: list[Marking]
 
 
 @dataclass
@@ -82,8 +89,14 @@ class Recogniser:
         return list(map(tokens_of, self.symbols(crops)))
 
     def symbols(self, crops: Sequence[Ink]) -> list[list[Symbol]]:
-        def decoded(batch: list[int]) -> list[tuple[int, list[Symbol]]]:
-            return [(at, decode(marked_grid(own, crops[at]))) for at, own in self._logits(crops, batch).items()]
+        return [reading.symbols for reading in self.readings(crops)]
+
+    def readings(self, crops: Sequence[Ink]) -> list[Reading]:
+        def decoded(batch: list[int]) -> list[tuple[int, Reading]]:
+            return [
+                (at, Reading(decode(marked_grid(logits, crops[at])), markings_of(marking_grid(logits, crops[at]))))
+                for at, logits in self._logits(crops, batch).items()
+            ]
 
         spread = in_threads if is_graph(self.network) else map  # PyTorch has threads of its own
         readings = dict(each for batch in spread(decoded, self._batches(crops)) for each in batch)

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 
 from ..frame import ROWS, Ink
-from .alphabet import BLANK, CHANNELS, GROUPS, SLOTS
+from .alphabet import BLANK, CHANNELS, SLOTS
 from .grids import CELL as CELL
-from .grids import LARGEST_LOGIT, grid_of, images_of
+from .grids import grid_of, images_of, unknown_logits
 from .grids import padded_width as padded_width
 
 
@@ -68,17 +68,17 @@ class RecogniserNetwork(nn.Module):
         return torch.as_tensor(self.output(states)).permute(0, 2, 3, 1)
 
 
-def widened(outputs: Tensor, channels: Sequence[tuple[str, str]], fill: float = 0.0) -> Tensor:
+def widened(outputs: Tensor, channels: Sequence[tuple[str, str]]) -> Tensor:
     """A tensor with a row for each of `channels`, as one with a row for each of today's."""
-    whole = outputs.new_full((len(CHANNELS), *outputs.shape[1:]), fill)
+    whole = outputs.new_zeros((len(CHANNELS), *outputs.shape[1:]))
     whole[[CHANNELS[each] for each in channels]] = outputs
     return whole
 
 
 def with_all_channels(weights: dict[str, Tensor], channels: Sequence[tuple[str, str]]) -> dict[str, Tensor]:
-    """A network that knew fewer symbols reads as it did: it never makes a new choice, or a new group's first."""
-    bias = widened(weights["output.bias"], channels, -LARGEST_LOGIT)
-    bias[[CHANNELS[group, names[0]] for group, names in GROUPS.items() if (group, names[0]) not in channels]] = 0
+    """A network that knew fewer symbols reads as it did."""
+    bias = torch.from_numpy(unknown_logits(channels)).to(weights["output.bias"])
+    bias[[CHANNELS[each] for each in channels]] = weights["output.bias"]
     return weights | {"output.weight": widened(weights["output.weight"], channels), "output.bias": bias}
 
 
