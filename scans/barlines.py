@@ -16,6 +16,8 @@ INKED = 70
 # In staff spaces: the room that a clef takes, and the widest gap within a double barline.
 _CLEF_WIDTH, _SAME_BARLINE = 4.2, 1.3
 _NARROWEST_MEASURE = 3.5
+_HEAVY = 0.5  # the least width of a line that no stem has
+_WAVY = 0.42  # pixels, by which half of a line strays from its course
 _MOST_DOUBT = 1.8
 _BEYOND = 2 * PAGE_SPACE
 _TOP, _BOTTOM = _BEYOND, _BEYOND + 4 * PAGE_SPACE
@@ -93,8 +95,8 @@ def _strokes(ink: Ink, staff: StaffLines) -> list[_Stroke]:
     ]
 
 
-def gap_cover(ink: Ink, upper: StaffLines, lower: StaffLines, top_x: float, bottom_x: float, reach: float) -> float:
-    """How much of the way between two staves is inked, by the best line within `reach` pixels of the one given."""
+def _gap(ink: Ink, upper: StaffLines, lower: StaffLines, top_x: float, bottom_x: float, reach: float) -> Ink:
+    """The way between two staves, `reach` pixels to either side of the line given."""
     top = float(upper.middle_at(top_x)) + 2.3 * upper.space
     bottom = float(lower.middle_at(bottom_x)) - 2.3 * lower.space
     count = max(2, round(bottom - top))
@@ -102,7 +104,19 @@ def gap_cover(ink: Ink, upper: StaffLines, lower: StaffLines, top_x: float, bott
     xs, ys = np.empty((2, count, len(aside)), np.float32)
     np.add(top_x + along * (bottom_x - top_x), aside, out=xs)
     ys[:] = top + along * (bottom - top)
-    return float(_cover(cv2.remap(ink, xs, ys, cv2.INTER_LINEAR) > INKED).max())
+    return np.asarray(cv2.remap(ink, xs, ys, cv2.INTER_LINEAR), np.uint8)
+
+
+def gap_cover(ink: Ink, upper: StaffLines, lower: StaffLines, top_x: float, bottom_x: float, reach: float) -> float:
+    """How much of the way between two staves is inked, by the best line within `reach` pixels of the one given."""
+    return float(_cover(_gap(ink, upper, lower, top_x, bottom_x, reach) > INKED).max())
+
+
+def _is_wavy(gap: Ink) -> bool:
+    """As an arpeggio through both of a piano's staves is."""
+    middles = (gap @ np.arange(gap.shape[1]) + 1) / (gap.sum(1) + 1)
+    steady = cv2.blur(middles[None], (PAGE_SPACE, 1)).ravel()
+    return bool(np.median(np.abs(middles - steady)) > _WAVY)
 
 
 def barline_agreement(ink: Ink, upper: StaffLines, lower: StaffLines) -> float:
@@ -145,6 +159,8 @@ def _place(column: list[_Stroke | None]) -> list[float]:
 def _doubt(column: list[_Stroke | None], gaps: NDArray[np.float64], ruled: NDArray[np.bool_]) -> float:
     """0 for a clean barline; from 1 on it is something else. `ruled` says which gaps this system's barlines cross."""
     open_ends, is_ruled = [True, *(~ruled).tolist(), True], bool(ruled.any())
+    if all(each and each.width > _HEAVY for each in column):  # a repeat sign may have wings
+        open_ends = [False] * len(open_ends)
     doubts = []
     for staff, stroke in enumerate(column):
         if stroke is None:
@@ -156,7 +172,11 @@ def _doubt(column: list[_Stroke | None], gaps: NDArray[np.float64], ruled: NDArr
         else:
             doubt = 8 * (1 - stroke.cover) + 3 * stroke.clutter + 2 * max(0.0, stroke.head - 0.3)
         doubts.append(min(_MOST_DOUBT, doubt + 2 * max(0.0, beyond - 0.4)))
-    return fmean(doubts) + (0.9 * (1 - fmean(gaps[ruled])) if is_ruled else 0)
+    if not is_ruled:
+        return fmean(doubts)
+    # Stems that stand below each other nearly bridge a gap, but each has its noteheads.
+    are_stems = 2 * sum(each.clutter >= 1 for each in column if each) > len(column)
+    return fmean(doubts) + (3.0 if are_stems else 0.9) * (1 - fmean(gaps[ruled]))
 
 
 def find_barlines(ink: Ink, staves: list[StaffLines]) -> list[list[float]]:
@@ -181,7 +201,11 @@ def barline_candidates(ink: Ink, staves: list[StaffLines]) -> tuple[list[list[fl
 
     def passes(at: int, column: list[_Stroke | None]) -> bool:
         """Most strokes fail whatever the gaps hold, which spares measuring those."""
-        return _doubt(column, np.ones(len(ruled)), ruled) < 1 and _doubt(column, gaps(at), ruled) < 1
+        if _doubt(column, np.ones(len(ruled)), ruled) >= 1 or _doubt(column, gaps(at), ruled) >= 1:
+            return False
+        spans = zip(pairwise(staves), pairwise(places[at]), ruled & (gaps(at) > 0.8), strict=True)
+        waves = [_is_wavy(_gap(ink, *pair, *xs, 5)) for pair, xs, is_crossed in spans if is_crossed]
+        return not (waves and all(waves))
 
     def crosses_alone(at: int) -> bool:
         """A clean line through all gaps, where a double barline that stops at each staff has outvoted it."""
@@ -192,6 +216,9 @@ def barline_candidates(ink: Ink, staves: list[StaffLines]) -> tuple[list[list[fl
     cleanest = np.flatnonzero(clutter <= clutter.min(initial=np.inf) + 0.15).tolist()
     surest = np.array(list(map(gaps, cleanest))).reshape(len(cleanest), len(staves) - 1)
     ruled = (surest > 0.55).sum(0) > 0.4 * len(surest)
+    if len(cleanest) == 1:  # it may be a time signature, or stems that stand in line
+        whole = [at for at, column in enumerate(columns) if all(each and each.cover > 0.95 for each in column)]
+        ruled |= sum((gaps(at) > 0.95 for at in whole), np.zeros(len(ruled))) >= 3
     found = sorted(places[at] for at, column in enumerate(columns) if passes(at, column))
     groups: list[list[list[float]]] = []
     for place in found:

@@ -16,7 +16,7 @@ from ..support.blob_cache import BlobCache
 from ..support.files import sha256_of
 from .pages import PageSource
 from .readers.choice import Choice
-from .recogniser.alphabet import Symbol
+from .recogniser.alphabet import Marking, Symbol
 from .scan import Measure, Page, System
 from .square.glyphs import Glyph
 from .staves import StaffLines
@@ -25,7 +25,9 @@ from .systems import SystemLines
 
 FORMAT_VERSION = 1
 ReadPage = tuple[Page, list[System]]
-_KINDS: dict[str, Any] = {each.__name__: each for each in (Mesh, SystemLines, StaffLines, Measure, Glyph, Symbol)}
+_KINDS: dict[str, Any] = {
+    each.__name__: each for each in (Mesh, SystemLines, StaffLines, Measure, Glyph, Symbol, Marking)
+}
 _OF_A_PAGE = ("size", "to_page", "mesh", "is_turned_over", "reader", "warnings")
 
 

@@ -145,7 +145,6 @@ def as_tokens(systems: Iterable[Sequence[Sequence[Sequence[str]]]]) -> list[str]
     states: defaultdict[int, _InForce] = defaultdict(_InForce)
     carried: dict[int, list[str]] = {}
     for system in map(without_long_rests, systems):
-        keys = [_split_signs(tokens)[1] for tokens in system[0]] if system else []
         for index, staves in enumerate(system):
             if rounds and len(staves) != len(rounds[-1]):  # which staff has come or gone is not known
                 states.clear()
@@ -159,7 +158,7 @@ def as_tokens(systems: Iterable[Sequence[Sequence[Sequence[str]]]]) -> list[str]
                 clef = clef if clef != [state.clef] else []
                 state.follow(clef)
                 if is_opening and len(rounds) > 1:
-                    key = key if _is_new_key(keys, state) else []
+                    key = [] if _names_in(key) == _names_in(state.key_tokens()) else key
                     if OPENING_REPEAT in rest and staff < len(rounds[-2]):
                         rest.remove(OPENING_REPEAT)
                         rounds[-2][staff][-1] = after_break(rounds[-2][staff][-1])
@@ -180,10 +179,8 @@ def agreed_barline(staves: Sequence[Sequence[str]]) -> str:
     return votes.most_common(1)[0][0] if votes else REGULAR_BARLINE
 
 
-def _is_new_key(keys: list[list[str]], state: _InForce) -> bool:
-    """Whether no staff that opens this system restates the key, since a misread is likelier than a change."""
-    in_force = [name for name, _ in state.key]
-    return all([each.split(".")[1] for each in key] != in_force for key in keys)
+def _names_in(key: list[str]) -> list[str]:
+    return [token.split(".")[1] for token in key]
 
 
 def _tidied(tokens: list[str]) -> list[str]:

@@ -21,6 +21,7 @@ from .readers.choice import Choice
 from .readers.protocol import PageReading, ReadSystem
 from .scan import NO_SIZE, Measure, Page, Scan, System, box_on, boxes_of
 from .sheet import Sheet, prepare_sheet
+from .transcribing.keys import with_keys_settled
 
 T = TypeVar("T")
 Name = str | os.PathLike[str] | None
@@ -92,6 +93,7 @@ def _read_sources(
 
     done = [finish() for finish in track(_one_ahead(looked_at, list(sources)), "Reading pages", len(sources))]
     pages, systems = [page for page, _ in done], [each for _, found in done for each in found]
+    systems = with_keys_settled(systems)
     scan = Scan(pages, systems, list(_tokens(systems)))
     if not systems and failures:
         raise failures[0]
@@ -106,7 +108,10 @@ def _failed_page(number: int, source: PageSource, error: InputError) -> Page:
 
 
 def _placed(page: Page, read: ReadSystem) -> System:
-    measures = [Measure(boxes_of(page, read.lines, at), each) for at, each in enumerate(read.symbols)]
+    measures = [
+        Measure(boxes_of(page, read.lines, at), symbols, read.markings[at] if read.markings else [])
+        for at, symbols in enumerate(read.symbols)
+    ]
     glyphs = (
         replace(each, box=box_on(page, np.array(list(product(each.box[::2], each.box[1::2]))))) for each in read.glyphs
     )

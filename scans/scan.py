@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from .frame import ABOVE_MIDDLE_LINE, CROP_HEIGHT, CROP_SPACE, LEFT_MARGIN, RIGHT_MARGIN, Ink
 from .pages import PageSource
-from .recogniser.alphabet import Symbol
+from .recogniser.alphabet import Marking, Symbol
 from .recogniser.decoding import tokens_of
-from .sheet import Sheet, prepare_sheet
+from .sheet import Sheet, on_page, prepare_sheet
 from .square.glyphs import Glyph
 from .square.strips import Strip
 from .staves import find_staves
@@ -43,11 +43,13 @@ class Page:
 class Measure:
     """Each list has an entry per staff, from the top. A box is left, top, right and bottom on the page.
 
-    `symbols` is what the recogniser sees there, with its doubts.
+    `symbols` is what the recogniser sees there, with its doubts. `markings` are what has no token, such as hairpins
+    and octave lines; the list is empty if the reader knows none.
     """
 
     boxes: list[Box]
     symbols: list[list[Symbol]] = field(repr=False)
+    markings: list[list[Marking]] = field(default_factory=list, repr=False)
 
     @property
     def printed(self) -> list[list[str]]:
@@ -96,9 +98,7 @@ def cut_system(ink: Ink, system: SystemLines) -> Iterator[list[Ink]]:
 
 def box_on(page: Page, corners: NDArray[np.float64]) -> Box:
     """Around these points of its sheet."""
-    corners = page.mesh.source_of(corners) if page.mesh else corners
-    on_page = corners @ page.to_page[:, :2].T + page.to_page[:, 2]
-    xs, ys = np.clip(on_page, 0, page.size).round().astype(int).T.tolist()
+    xs, ys = np.clip(on_page(corners, page.mesh, page.to_page), 0, page.size).round().astype(int).T.tolist()
     return min(xs), min(ys), max(xs), max(ys)
 
 

@@ -17,7 +17,7 @@ WORKING_PIXELS = 20_000_000
 _LARGEST_SHEET, _LONGEST_SIDE = 60_000_000, 32_000  # OpenCV warps nothing longer
 _SMALLEST_SPACE = 3.8
 SURELY_A_STAFF = 30  # staff spaces of length, which a carpet's pattern does not keep up
-_SURELY_STAVES = 60  # staff spaces of length, which no other way of looking at the picture need be tried against
+SURELY_STAVES = 60  # staff spaces of length, which no other way of looking at the picture need be tried against
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,9 @@ class Sheet:
     def has_four_lines(self) -> bool:
         return any(each.lines == 4 for each in self.traces)
 
+    def on_page(self, points: Points) -> Points:
+        return on_page(points, self.mesh, self.to_page)
+
     def turned_over(self) -> "Sheet":
         """Staff lines do not say which way is up. A reader does."""
         height, width = self.ink.shape
@@ -49,6 +52,11 @@ class Sheet:
         if self.mesh:
             return replace(turned, mesh=self.mesh.turned_over())
         return replace(turned, to_page=self.to_page @ np.array([[-1, 0, width - 1], [0, -1, height - 1], [0, 0, 1]]))
+
+
+def on_page(points: Points, mesh: Mesh | None, to_page: NDArray[np.float64]) -> Points:
+    """From a sheet to the page as it was loaded."""
+    return np.asarray((mesh.source_of(points) if mesh else points) @ to_page[:, :2].T + to_page[:, 2])
 
 
 def prepare_sheet(source: PageSource) -> Sheet:
@@ -108,7 +116,7 @@ def _ruled_view(grey: Grey) -> tuple[Ink, list[Trace], Points]:
             traces = trace_either(dark)
             traces = traces if traces and _is_mostly_paper(dark, traces) else []
             views.append((dark, traces, enlarged @ turned_back if is_sideways else enlarged))
-            if _evidence(traces) > _SURELY_STAVES and abs(typical(traces, [each.angle for each in traces])) < 0.6:
+            if _evidence(traces) > SURELY_STAVES and abs(typical(traces, [each.angle for each in traces])) < 0.6:
                 return views[-1]
     return max(views, key=lambda view: _evidence(view[1]))
 

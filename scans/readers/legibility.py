@@ -5,18 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...notation.tokens.grammar import parse_token
+from ...notation.tokens.grammar import REGULAR_BARLINE, parse_token
+from ...notation.tokens.layout import parse_tokens
 from ..recogniser.alphabet import Symbol
-from ..sheet import SURELY_A_STAFF, Sheet
+from ..recogniser.decoding import tokens_of
+from ..sheet import SURELY_A_STAFF, SURELY_STAVES, Sheet
 from ..staves import StaffLines
-from ..straightening.tracing import length_traced, space_of, typical
-from .counting import length_of
+from ..straightening.tracing import space_of, typical
 from .protocol import PageReading, ReadSystem
 
 # The mean probability of a page's notes and rests.
 _LIMITS = 0.88, 0.72
 _SMALL_SPACE, _SOFT_LINES = 6.5, 0.92
-_FOUND_SHARE = 0.93
+_LONGEST_BEAMS = 18  # staff spaces. Beams and ledger lines are followed as a staff is, but not for longer
 _LONGEST_MEASURE = 12  # quarter notes
 
 
@@ -35,11 +36,10 @@ def judged(reading: PageReading, staves: list[StaffLines]) -> PageReading:
     reading = by_sureness(reading, sureness, _LIMITS, _cause(sheet))
     if not reading.systems:
         return replace(reading, warnings=reading.warnings * surely_has_a_staff(sheet))
-    found = sum((staff.right - staff.left) / staff.space for staff in staves)
     is_cut = sum(each.nears_the_edge(sheet.page_size, 0.4) for each in sheet.traces) > len(sheet.traces) / 4
     warnings = {
         "some staves could not be followed, so their music is missing. Take it again, flat and evenly lit.": (
-            found < _FOUND_SHARE * length_traced(sheet.traces)
+            _length_missed(sheet, staves) > SURELY_A_STAFF
         ),
         "a long stretch has no barline that could be found, so measures may be miscounted. If the page has some there, "
         "take it again, flat and in focus.": any(map(_lacks_barlines, reading.systems)),
@@ -51,7 +51,19 @@ def judged(reading: PageReading, staves: list[StaffLines]) -> PageReading:
 
 
 def surely_has_a_staff(sheet: Sheet) -> bool:
-    return any(each.length > SURELY_A_STAFF for each in sheet.traces)
+    """Blur hides that a staff is ruled, but no column of text is as long as one."""
+    return any(each.length > (SURELY_A_STAFF if each.is_ruled else SURELY_STAVES) for each in sheet.traces)
+
+
+def _length_missed(sheet: Sheet, staves: list[StaffLines]) -> float:
+    """In staff spaces: of what was traced on the page, and lies on none of the staves that were found."""
+    places = [(np.arange(staff.left, staff.right, staff.space), staff) for staff in staves]
+    found = sheet.on_page(np.concatenate([np.column_stack([xs, staff.middle_at(xs)]) for xs, staff in places]))
+    missed = 0.0
+    for trace in (trace for trace in sheet.traces if trace.length > _LONGEST_BEAMS):
+        distances = np.linalg.norm(trace.points[::16, None] - found, axis=2).min(1)
+        missed += trace.length * float(np.mean(distances > 3 * trace.space))
+    return missed
 
 
 def _symbols(systems: list[ReadSystem]) -> Iterator[Symbol]:
@@ -71,7 +83,13 @@ def sureness_among(symbols: Iterable[Symbol]) -> float:
 
 
 def _lacks_barlines(system: ReadSystem) -> bool:
-    return any(all(length_of(symbols) > _LONGEST_MEASURE for symbols in staves) for staves in system.symbols)
+    return any(all(_written_length(symbols) > _LONGEST_MEASURE for symbols in staves) for staves in system.symbols)
+
+
+def _written_length(symbols: list[Symbol]) -> float:
+    """In quarter notes."""
+    tokens = [each for each in tokens_of(symbols) if not each.startswith(("barline.", "timeSig."))]
+    return parse_tokens([*tokens, REGULAR_BARLINE]).measures[0].length
 
 
 def _cause(sheet: Sheet) -> str:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import pairwise
+from statistics import fmean
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ..frame import LEFT_MARGIN, Ink
 from ..printed import holds_music, measures_rested
 from ..recogniser.alphabet import Symbol
 from ..recogniser.decoding import tokens_of
-from ..recogniser.model import Recogniser
+from ..recogniser.model import Reading, Recogniser
 from ..scan import cut_measure
 from ..systems import SystemLines
 from .numerals import with_numbers_read
@@ -20,23 +21,28 @@ _SPACES_PER_COLUMN = 0.5
 # In staff spaces.
 _WIDEST_GAP = 7.5  # between the signs that open or close a system
 _STEM_SIDES = {"up": 1.0, "down": -0.15, None: 0.4}  # from where a symbol is read to its upright stroke
-_CLEAR_OF_SYMBOLS, _ON_A_STEM = 0.7, 0.4
+_CLEAR_OF_SYMBOLS, _ON_A_STEM, _IN_LINE = 0.7, 0.4, 1.5
+_SURE_BARLINE = 0.6  # its mean presence
 
 
 def read_system(recogniser: Recogniser, ink: Ink, lines: SystemLines) -> ReadSystem:
-    read: dict[tuple[float, float], list[list[Symbol]]] = {}
+    read: dict[tuple[float, float], list[Reading]] = {}
 
-    def measures_of(lines: SystemLines) -> list[list[list[Symbol]]]:
+    def system_of(lines: SystemLines) -> ReadSystem:
         spans = [(left[0], right[0]) for left, right in pairwise(lines.edges)]
         new, staves = [at for at, span in enumerate(spans) if span not in read], range(len(lines.staves))
         crops = [cut_measure(ink, lines, at, staff) for at in new for staff in staves]
-        readings = map(with_numbers_read, crops, recogniser.symbols(crops))
+        readings = (
+            Reading(with_numbers_read(crop, symbols), markings)
+            for crop, (symbols, markings) in zip(crops, recogniser.readings(crops), strict=True)
+        )
         read.update({spans[at]: [next(readings) for _ in staves] for at in new})
-        return [read[span] for span in spans]
+        symbols = [[reading.symbols for reading in read[span]] for span in spans]
+        return ReadSystem(lines, symbols, (), [[reading.markings for reading in read[span]] for span in spans])
 
-    for mended in (_with_hidden_barlines, _without_stems, _without_false_measures):
-        lines = replace(lines, edges=mended(lines, measures_of(lines)), doubtful=[])
-    return ReadSystem(lines, measures_of(lines))
+    for mended in (_with_hidden_barlines, _without_stems, _with_barlines_read, _without_false_measures):
+        lines = replace(lines, edges=mended(lines, system_of(lines).symbols), doubtful=[])
+    return system_of(lines)
 
 
 def _place(symbol: Symbol) -> float:
@@ -77,6 +83,27 @@ def _without_stems(lines: SystemLines, printed: list[list[list[Symbol]]]) -> lis
         edge for edge in lines.edges[1:-1] if all(abs(edge[0] / lines.staves[0].space - x) > _ON_A_STEM for x in stems)
     ]
     return [lines.edges[0], *inner, lines.edges[-1]]
+
+
+def _with_barlines_read(lines: SystemLines, printed: list[list[list[Symbol]]]) -> list[list[float]]:
+    """Those that the recogniser sees within a measure, in most of its staves."""
+    edges = list(lines.edges)
+    for left, staves in zip(lines.edges, printed, strict=False):
+        inner = sorted(found for symbols in staves for found in _inner_barlines(symbols))
+        while inner:
+            in_line = [(place, presence) for place, presence in inner if place - inner[0][0] <= _IN_LINE]
+            inner = inner[len(in_line) :]
+            if sum(presence for _, presence in in_line) > _SURE_BARLINE * len(staves):
+                place = fmean(place for place, _ in in_line)
+                edges.append([x + place * staff.space for x, staff in zip(left, lines.staves, strict=True)])
+    return sorted(edges)
+
+
+def _inner_barlines(symbols: list[Symbol]) -> list[tuple[float, float]]:
+    """The place and the presence of each that has music on both sides."""
+    timed = [each.column for each in symbols if each.is_present and holds_music([each.text])]
+    barlines = (each for each in symbols if each.text.startswith("barline."))
+    return [(_place(each), each.presence) for each in barlines if timed and min(timed) < each.column < max(timed)]
 
 
 def _without_false_measures(lines: SystemLines, printed: list[list[list[Symbol]]]) -> list[list[float]]:

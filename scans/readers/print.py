@@ -11,11 +11,11 @@ from ..recogniser.model import Recogniser
 from ..sheet import Sheet
 from ..staves import StaffLines, find_staves
 from ..systems import SystemLines, find_systems
-from .counting import counted
 from .legibility import judged
 from .measures import read_system
 from .protocol import PageReading, ReadSystem
 from .repeats import with_repeats_read
+from .rests import with_rests_favoured
 from .settling import settled
 from .trained import TrainedReader
 
@@ -50,7 +50,9 @@ class PrintReader(TrainedReader):
         if settles:
             systems = [with_repeats_read(sheet.ink, *each) for each in zip(found, systems, strict=True)]
         systems = [each for each in systems if _has_music(each)]
-        return judged(PageReading(sheet, settled(counted(systems)) if settles else systems), staves)
+        return judged(
+            PageReading(sheet, settled(list(map(with_rests_favoured, systems))) if settles else systems), staves
+        )
 
 
 first = PrintReader(FOLDERS[FIRST], 0.25)

@@ -1,20 +1,25 @@
 """What a reader is."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from ..recogniser.alphabet import Symbol
+from ..recogniser.alphabet import Marking, Symbol
 from ..sheet import Sheet
 from ..square.glyphs import Glyph
 from ..systems import SystemLines
 
 
 class ReadSystem(NamedTuple):
-    """`symbols` are by measure and staff. A staff of square notation is one measure, with `glyphs` on the sheet."""
+    """`symbols` are by measure and staff. A staff of square notation is one measure, with `glyphs` on the sheet.
+
+    `markings` are by measure and staff too, unless the reader knows none.
+    """
 
     lines: SystemLines
     symbols: list[list[list[Symbol]]]
     glyphs: tuple[Glyph, ...] = ()
+    markings: Sequence[list[list[Marking]]] = ()
 
 
 @dataclass(frozen=True)

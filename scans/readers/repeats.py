@@ -33,7 +33,7 @@ def with_repeats_read(ink: Ink, found: SystemLines, system: ReadSystem) -> ReadS
             measures[0] = [
                 _opened(own, _symbol(OPENING_REPEAT, edge[0] - edges[0][0], staves[0])) for own in measures[0]
             ]
-    return ReadSystem(system.lines, measures)
+    return system._replace(symbols=measures)
 
 
 def _symbol(text: str, distance: float, staff: StaffLines) -> Symbol:

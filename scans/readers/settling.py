@@ -70,7 +70,7 @@ def settled(systems: list[ReadSystem]) -> list[ReadSystem]:
         by_measure = iter(
             zip(*(_settled_staff([each[staff] for each in measures]) for staff in range(staves)), strict=True)
         )
-        done += [ReadSystem(system.lines, [list(next(by_measure)) for _ in system.symbols]) for system in run]
+        done += [system._replace(symbols=[list(next(by_measure)) for _ in system.symbols]) for system in run]
     return done
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...support.graphs import Runnable
 from ..recogniser.alphabet import Symbol
-from ..sheet import Sheet
+from ..sheet import SURELY_A_STAFF, Sheet
 from ..square import BUNDLED
 from ..square.decoding import glyphs_on
 from ..square.folder import open_network
@@ -17,6 +17,7 @@ from ..square.glyphs import Glyph, tokens_for
 from ..square.staves import find_staves
 from ..square.strips import Strip, corners_of, with_corners
 from ..staves import StaffLines
+from ..straightening.tracing import length_traced
 from ..systems import SystemLines
 from .legibility import by_sureness
 from .protocol import PageReading, ReadSystem
@@ -56,6 +57,8 @@ class SquareReader:
             if _clefs_at_the_left(turned) > _clefs_at_the_left(systems) + 0.5:
                 sheet, systems = over, turned
         sureness = sureness_of([each for system in systems for each in system.glyphs])
+        if not systems and length_traced(sheet.traces) < SURELY_A_STAFF:  # the flourishes of a title page
+            return PageReading(sheet, [])
         return by_sureness(PageReading(sheet, systems), sureness, _LIMITS, f"because its neumes are unclear. {_REMEDY}")
 
     def _systems(self, sheet: Sheet) -> list[ReadSystem]:

@@ -46,8 +46,8 @@ _UNPLACED = (
     "repeat.start",
     *_RARE_CLEFS,
 )
-# A note of an arpeggio, with a cross for its head, or in small print; and the sign that repeats a measure, which is read
-# as a measure's rest.
+# A note of an arpeggio, with a cross for its head, or in small print. The sign that repeats a measure is read as a
+# measure's rest with the last of these.
 ROLLED, CROSSED, CUE, REPEATED = TRAITS = ("rolled", "crossed", "cue", "repeated")
 # `ottava` is the 8 that starts an octave line, and `dashes` go on from it, or from a word. `volta` is the bracket.
 MARKINGS: tuple[str, ...] = ("ottava", "dashes", "volta", "volta.1", "volta.2", "volta.3", "crescendo", "diminuendo")

@@ -18,6 +18,8 @@ from .unrolling import MESH_STEP, unrolled
 _FLAT_LEAN, _FLAT_SLOPE = 0.017, 0.016
 _SLIVER, _CROSSING_A_GUTTER = 0.55, 0.3
 _FEWEST_STEPS = 20
+_MANY_STAVES, _OVERRUN = 8, PAGE_SPACE
+_BARE = 40  # ink, on all five lines
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class _Leaf(NamedTuple):
 def flatten(ink: Ink, traces: list[Trace], is_cut_off: Callable[[Trace], bool]) -> Flattening:
     """From a level picture at about PAGE_SPACE. A narrow page whose staves are cut off is passed over."""
     upright = to_upright(ink, traces)
-    leaves = _leaves(traces, upright)
+    leaves = _leaves(ink, traces, upright)
     if len(leaves) == 1 and _is_flat(traces, upright):
         return Flattening(None, traces, [trace.space for trace in traces], [])
     narrowest = _SLIVER * max(leaf.width for leaf in leaves)
@@ -101,11 +103,15 @@ def _is_flat(traces: list[Trace], upright: Points) -> bool:
     return bool(np.abs(leans).max() < _FLAT_LEAN and np.percentile(np.abs(runs[:, 1] / runs[:, 0]), 97) < _FLAT_SLOPE)
 
 
-def _leaves(traces: list[Trace], upright: Points) -> list[_Leaf]:
+def _leaves(ink: Ink, traces: list[Trace], upright: Points) -> list[_Leaf]:
     """From left to right. The few staves that were followed across a gutter are cut."""
     across = [through(upright, trace.points)[:, 0] for trace in traces]
+    spans = [(xs[0], xs[-1]) for xs in across]
+    if len(traces) >= _MANY_STAVES:  # where margins are narrow, a trace runs on into the other page
+        runs = [xs[run] for trace, xs in zip(traces, across, strict=True) for run in _unbroken_runs(ink, trace)]
+        spans = [(xs[0] + _OVERRUN, xs[-1] - _OVERRUN) for xs in runs if xs[-1] - xs[0] > 3 * _OVERRUN] or spans
     leaves = []
-    for left, right in pairwise([-np.inf, *gutters_between([(each[0], each[-1]) for each in across]), np.inf]):
+    for left, right in pairwise([-np.inf, *gutters_between(spans), np.inf]):
         parts = [
             (trace, xs[own], own)
             for trace, xs in zip(traces, across, strict=True)
@@ -117,6 +123,15 @@ def _leaves(traces: list[Trace], upright: Points) -> list[_Leaf]:
             width = np.ptp(np.concatenate([xs for _, xs, _ in parts])) / space_of(kept)
             leaves.append(_Leaf(kept, left, right, width))
     return leaves or [_Leaf(traces, -np.inf, np.inf, 1)]
+
+
+def _unbroken_runs(ink: Ink, trace: Trace) -> list[slice]:
+    """Of its points, between the places where the paper is bare for half a staff space or more."""
+    offsets = np.linspace(-2.2, 2.2, 23) * trace.space
+    rows = (trace.points[:, 1:] + offsets).round().astype(int).clip(0, len(ink) - 1)
+    is_inked = ink[rows, trace.points[:, :1].astype(int).clip(0, ink.shape[1] - 1)].max(1) > _BARE
+    is_inked[1:] |= is_inked[:-1].copy()
+    return [slice(*run) for run in np.flatnonzero(np.diff(np.pad(is_inked, 1))).reshape(-1, 2)]
 
 
 def gutters_between(spans: list[tuple[float, float]], narrowest: float = 0) -> list[float]:

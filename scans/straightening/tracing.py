@@ -1,6 +1,6 @@
 """Follows staves through a picture at any size, slope and bend. Their course is what straightens the page."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -27,13 +27,14 @@ class Trace:
     """Part of a staff, from left to right: `points` on its middle line, and its staff space at each.
 
     `depth` is how much of its lines' darkness is gone halfway between them. A staff of chant has four `lines`, and
-    its middle lies between two.
+    its middle lies between two. One that `is_ruled` has unbroken lines, unlike rows of text or a cover's grain.
     """
 
     points: Points
     spaces: Points
     depth: float
     lines: int = 5
+    is_ruled: bool = False
 
     @cached_property
     def space(self) -> float:
@@ -56,7 +57,7 @@ class Trace:
 
     def moved(self, affine: Points) -> "Trace":
         scale = np.sqrt(abs(np.linalg.det(affine[:, :2])))
-        return Trace(self.points @ affine[:, :2].T + affine[:, 2], self.spaces * scale, self.depth, self.lines)
+        return replace(self, points=self.points @ affine[:, :2].T + affine[:, 2], spaces=self.spaces * scale)
 
 
 def typical(traces: list[Trace], values: list[float]) -> float:
@@ -87,17 +88,18 @@ def trace_staves(dark: Ink, lines: int = 5) -> list[Trace]:
             clear = steps[steps[:, 4] >= lines - 1]
             darkness, paper = np.median(clear[:, 5:7], 0)
             upright = steps[:, 2] / np.hypot(1, steps[:, 3])
-            traces.append(Trace(steps[:, :2].copy(), upright, float(1 - paper / darkness), lines))
+            trace = Trace(steps[:, :2].copy(), upright, float(1 - paper / darkness), lines)
+            traces.append(replace(trace, is_ruled=_is_ruled(dark, trace)))
     return traces
 
 
 def trace_either(dark: Ink) -> list[Trace]:
     """Staves of five lines, or else of four. Rows of heavy script pass for lines, so only unbroken ones decide."""
     five = trace_staves(dark)
-    surely_five = length_traced([each for each in five if _is_ruled(dark, each)])
+    surely_five = length_traced([each for each in five if each.is_ruled])
     if surely_five > _SURELY_FIVE:
         return five
-    four = [each for each in trace_staves(dark, 4) if _is_ruled(dark, each)]
+    four = [each for each in trace_staves(dark, 4) if each.is_ruled]
     four = [each for each in four if abs(np.log(each.space / space_of(four))) < 0.3]
     return four if length_traced(four) > max(2 * surely_five, 0.15 * length_traced(five), 2 * _SHORTEST) else five
 

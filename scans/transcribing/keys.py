@@ -1,15 +1,70 @@
-"""Decides each part's key signatures over a whole piece. Every system restates them, so one misreading is outvoted."""
+"""Decides each part's key signatures over a whole piece. Every system restates them, so one misreading is outvoted.
+
+This is the one place where keys are repaired: a scan's symbols are brought in line with it as the scan is read.
+"""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
+from ...notation.music.pitch import bottom_line_of, key_alterations, key_position
+from ...notation.tokens.grammar import REGULAR_BARLINE
 from ..printed import KEY
+from ..recogniser.alphabet import Symbol
+from ..scan import System
+from .chords import place_of
 from .costs import cheapest_path
 from .model import Piece, PrintedMeasure, StaffMeasure
+from .pieces import pieces_of
 
 # A cost of 1 is one accidental that was missed or invented on a part's own staff.
 _WORST_MISREADING = 2.5
 _WEIGHT_OF_OTHER_PARTS = 0.6  # all together, since they may transpose
 _COST_OF_CHANGE, _COST_OF_ANNOUNCED_CHANGE, _COST_OF_UNSEEN_CHANGE = 3.0, 0.6, 30.0
+_COST_OF_CHANGE_WITHIN_A_SYSTEM = 0.9  # where most staves show a signature
+_PRESENCE_IF_INFERRED = 0.55  # so that it is there, but is no evidence against a file
+
+
+class _Signature(NamedTuple):
+    """How many of each sign it is expected to have."""
+
+    sharps: float
+    flats: float
+
+
+def with_keys_settled(systems: list[System]) -> list[System]:
+    """Each key signature is the one decided on. Those that were read so keep their own symbols."""
+    settled = [replace(system, measures=list(system.measures)) for system in systems]
+    for piece in pieces_of(systems):
+        settle_keys(piece)
+        for before, measure in zip([None, *piece.measures], piece.measures, strict=False):
+            measures = settled[measure.system].measures
+            symbols = list(measures[measure.index].symbols)
+            for index, staff in enumerate(measure.staves):
+                if staff.staff is not None:
+                    is_stated = before is None or measure.index == 0 or before.staves[index].fifths != staff.fifths
+                    symbols[staff.staff] = _restated(symbols[staff.staff], staff, is_stated)
+            measures[measure.index] = replace(measures[measure.index], symbols=symbols)
+    return settled
+
+
+def _restated(symbols: list[Symbol], staff: StaffMeasure, is_stated: bool) -> list[Symbol]:
+    read = [sign for sign in _opening_signs(staff) if sign.is_present]
+    sharps, flats = (sum(name in sign.text for sign in read) for name in ("sharp", "flat"))
+    if (sharps, flats) == (max(staff.fifths, 0), max(-staff.fifths, 0)) and (is_stated or len(read) != 1):
+        return symbols
+    if not is_stated:  # then they are the accidentals of the first notes
+        return [each._replace(text=each.text.replace(KEY, "accid.")) if each in read else each for each in symbols]
+    others = [symbol for symbol in symbols if symbol not in _opening_signs(staff)]
+    at = next((at for at, each in enumerate(others) if each.is_present and not each.text.startswith("clef.")), 0)
+    clef = next((each.text.removeprefix("clef.") for each in reversed(others[:at]) if each.is_present), None)
+    column = read[0].column if read else others[at].column if others else 0
+    signs = [
+        f"{KEY}{'sharp' if alter > 0 else 'flat'}.pos{key_position(step, alter, bottom_line_of(clef))}"
+        for step, alter in key_alterations(staff.fifths).items()
+    ]
+    others[at:at] = [Symbol(sign, False, column, _PRESENCE_IF_INFERRED, _PRESENCE_IF_INFERRED) for sign in signs]
+    return others
 
 
 def settle_keys(piece: Piece) -> None:
@@ -22,41 +77,52 @@ def settle_keys(piece: Piece) -> None:
                 measure.staves[staff].fifths = fifths
 
 
-def _signature(staff: StaffMeasure, opens_system: bool) -> tuple[float, float] | None:
-    """How many sharps and flats it is expected to have. None if the measure shows no signature."""
-    signs = [symbol for symbol in staff.signs if symbol.text.startswith(KEY)]
+def _opening_signs(staff: StaffMeasure) -> list[Symbol]:
+    """Of a key. One after the notes only warns of the next system's."""
+    first_note = min((moment.place for moment in staff.moments if moment.presence > 0.5), default=float("inf"))
+    return [sign for sign in staff.signs if sign.text.startswith(KEY) and place_of(sign) <= first_note]
+
+
+def _signature(staff: StaffMeasure, opens_system: bool) -> _Signature | None:
+    """None if the measure shows no signature."""
+    signs = _opening_signs(staff)
     if staff.staff is None or not (opens_system or any(symbol.is_present for symbol in signs)):
         return None
-    sharps, flats = (sum(each.presence for each in signs if name in each.text) for name in ("sharp", "flat"))
-    return sharps, flats
+    return _Signature(*(sum(each.presence for each in signs if name in each.text) for name in ("sharp", "flat")))
 
 
-def _keys_of(piece: Piece, part: range, keys: list[int], readings: list[list[tuple[float, float] | None]]) -> list[int]:
+def _keys_of(piece: Piece, part: range, keys: list[int], readings: list[list[_Signature | None]]) -> list[int]:
     others = max(len(readings[0]) - len(part), 1)
     weights = [
         1.0 if staff in part else _WEIGHT_OF_OTHER_PARTS * len(part) / others for staff in range(len(readings[0]))
     ]
     misfits = [{fifths: _misfit(fifths, own, weights) for fifths in keys} for own in readings]
+    changes = [_cost_of_change(previous, own) for previous, own in zip(piece.measures, readings[1:], strict=False)]
 
     def cost(index: int, before: int | None, fifths: int) -> float:
-        if before is None or before == fifths:
-            return misfits[index][fifths]
-        return misfits[index][fifths] + _cost_of_change(piece.measures[index - 1], readings[index])
+        return misfits[index][fifths] + (0.0 if before in (None, fifths) else changes[index - 1])
 
     return cheapest_path(keys, len(readings), cost)
 
 
-def _misfit(fifths: int, readings: Sequence[tuple[float, float] | None], weights: Sequence[float]) -> float:
+def _misfit(fifths: int, readings: Sequence[_Signature | None], weights: Sequence[float]) -> float:
     misfit = 0.0
     for reading, weight in zip(readings, weights, strict=True):
         if reading:
-            misread = abs(reading[0] - max(fifths, 0)) + abs(reading[1] - max(-fifths, 0))
+            misread = abs(reading.sharps - max(fifths, 0)) + abs(reading.flats - max(-fifths, 0))
             misfit += weight * min(misread, _WORST_MISREADING)
     return misfit
 
 
-def _cost_of_change(previous: PrintedMeasure, readings: Sequence[tuple[float, float] | None]) -> float:
-    """A change mostly follows a double barline or a repeat sign."""
+def _cost_of_change(previous: PrintedMeasure, readings: Sequence[_Signature | None]) -> float:
+    """A change mostly follows a double barline or a repeat sign. If it opens a system, the last one warns of it."""
     if not any(readings):
         return _COST_OF_UNSEEN_CHANGE
-    return _COST_OF_CHANGE if previous.barline == "barline.regular" else _COST_OF_ANNOUNCED_CHANGE
+    warnings = [
+        any(sign.is_present and sign.text.startswith(KEY) and sign not in _opening_signs(staff) for sign in staff.signs)
+        for staff in previous.staves
+    ]
+    if previous.barline != REGULAR_BARLINE or 2 * sum(warnings) > len(warnings):
+        return _COST_OF_ANNOUNCED_CHANGE
+    is_shown_by_most = len(readings) > 1 and 2 * sum(map(bool, readings)) > len(readings)
+    return _COST_OF_CHANGE_WITHIN_A_SYSTEM if is_shown_by_most and not previous.ends_system else _COST_OF_CHANGE

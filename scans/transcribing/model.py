@@ -126,6 +126,7 @@ class PrintedMeasure:
     staves: list[StaffMeasure]
     barline: str
     count: int = 1
+    ends_system: bool = False
     meter: str = "4/4"
     ticks: int = 0
     timing_cost: float = 0.0

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 from statistics import median
 
 from ..printed import OPENING_REPEAT, after_break, agreed_barline, measures_rested
-from ..scan import Scan, System
+from ..scan import System
 from .chords import staff_measure
 from .model import Piece, PrintedMeasure, StaffMeasure
 
@@ -15,27 +15,27 @@ _MOST_WAYS_TO_HIDE = 12  # staves in a system, above which the hidden ones are t
 _CHORDAL_SHARE = 0.08  # of a keyboard staff's moments have several notes, and hardly any of a singer's
 
 
-def pieces_of(scan: Scan) -> list[Piece]:
+def pieces_of(systems: Sequence[System]) -> list[Piece]:
     """Of its systems in modern notation."""
-    modern = [index for index, system in enumerate(scan.systems) if not system.is_chant]
-    starts = [at for at, index in enumerate(modern) if at == 0 or _starts_a_piece(scan, modern[at - 1], index)]
-    return [_piece(scan, modern[start:stop]) for start, stop in pairwise([*starts, len(modern)])]
+    modern = [index for index, system in enumerate(systems) if not system.is_chant]
+    starts = [at for at, index in enumerate(modern) if at == 0 or _starts_a_piece(systems, modern[at - 1], index)]
+    return [_piece(systems, modern[start:stop]) for start, stop in pairwise([*starts, len(modern)])]
 
 
-def _starts_a_piece(scan: Scan, previous: int, index: int) -> bool:
+def _starts_a_piece(systems: Sequence[System], previous: int, index: int) -> bool:
     """It opens with a time signature, and is indented or follows a final barline."""
-    system = scan.systems[index]
+    system = systems[index]
     with_meter = sum(any(token.startswith("timeSig.") for token in staff) for staff in system.measures[0].printed)
     if 2 * with_meter <= system.staves:
         return False
-    barline = agreed_barline(scan.systems[previous].measures[-1].printed)
-    margin = median(other.lines.staves[0].left for other in scan.systems if other.page == system.page)
+    barline = agreed_barline(systems[previous].measures[-1].printed)
+    margin = median(other.lines.staves[0].left for other in systems if other.page == system.page)
     top = system.lines.staves[0]
     return barline == "barline.final" or (barline != "barline.regular" and top.left - margin > _INDENT * top.space)
 
 
-def _piece(scan: Scan, indices: Sequence[int]) -> Piece:
-    systems = [scan.systems[index] for index in indices]
+def _piece(all_systems: Sequence[System], indices: Sequence[int]) -> Piece:
+    systems = [all_systems[index] for index in indices]
     count = max(system.staves for system in systems)
     usual_clefs = [Counter[str | None]() for _ in range(count)]
     for system in (system for system in systems if system.staves == count):
@@ -52,6 +52,7 @@ def _piece(scan: Scan, indices: Sequence[int]) -> Piece:
                 measures[-1].barline = after_break(measures[-1].barline)
             rested = max(measures_rested(printed), 1)
             measures.append(PrintedMeasure(index, number, staves, agreed_barline(printed), rested))
+        measures[-1].ends_system = True
     return Piece(measures, _parts(measures, usual_clefs))
 
 

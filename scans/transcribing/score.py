@@ -82,7 +82,7 @@ def page_scores(scan: Scan, title: str) -> list[PageScore]:
 
 
 def settled_pieces(scan: Scan) -> list[Piece]:
-    pieces = pieces_of(scan)
+    pieces = pieces_of(scan.systems)
     for piece in pieces:
         settle_keys(piece)
         settle_meters(piece)

@@ -12,7 +12,6 @@ import omrbench
 from omrbench.notation.tokens.grammar import STACK
 from omrbench.review.scan_page import report_of_scan
 from omrbench.scans.printed import as_printed, as_tokens, measures_rested, printed_measures, with_long_rests
-from omrbench.scans.readers.counting import counted
 from omrbench.scans.readers.protocol import ReadSystem
 from omrbench.scans.readers.settling import settled
 from omrbench.scans.recogniser.alphabet import Symbol
@@ -119,14 +118,7 @@ def test_a_slur_over_staccatos_stays_a_slur():
 def test_settling_leaves_a_right_reading_alone():
     score = omrbench.read_score(ROOT / "examples" / "minuet_corrected.musicxml")
     for staff in as_printed(score, {0}):
-        assert after(settled, staff) == after(counted, staff) == staff
-
-
-@pytest.mark.parametrize(("presence", "is_taken"), [(0.3, True), (0.01, False)])
-def test_a_faint_rest_is_taken_if_its_measure_needs_it(presence, is_taken):
-    faint = Symbol("rest.half", False, 0, presence, presence)
-    full, short, *_ = after(counted, [[G, A, faint], [G, faint], *[[G, A]] * 4])
-    assert (full, short) == ([G, A], [G, *["rest.half"] * is_taken])
+        assert after(settled, staff) == staff
 
 
 def part_with_long_rests(counts):

@@ -9,16 +9,14 @@ from itertools import dropwhile, pairwise, takewhile
 from ....notation.differences.bars import SIGNS
 from ....notation.differences.cells import KEY, MOMENT, STRAY, Cell, cells_of
 from ....notation.tokens.classes import without
-from ....notation.tokens.grammar import REGULAR_BARLINE, STACK, parse_token
+from ....notation.tokens.grammar import STACK, parse_token
 from ...printed import KEY as KEY_SIGN
 from ...printed import LONG_REST, MEASURE_REST, OPENING_REPEAT, after_break, agreed_barline, measures_rested
 from ...recogniser.alphabet import Symbol
-from ...scan import Measure, Scan
+from ...scan import Scan
 from ..comparison import NOT_COMPARED, Seen
 from ..placement import Place
-from .bars import SURE, Bar, respelled, sureness
-
-_KEY_CHANGE = 0.75  # the least sureness of a key that changes with a system
+from .bars import Bar, respelled, sureness
 
 
 @dataclass(eq=False)
@@ -54,26 +52,15 @@ def columns_of(scan: Scan, pages: Sequence[int] = ()) -> list[Column]:
             before = earlier if len(earlier) == len(printed) else [Bar([], None, None, meter)] * len(printed)
             bars = [
                 _printed_bar(symbols, Place(at, index, staff), agreed_barline(printed), last)
-                for staff, (symbols, last) in enumerate(zip(_without_lone_key(measure, index), before, strict=True))
+                for staff, (symbols, last) in enumerate(zip(measure.symbols, before, strict=True))
             ]
             if index == 0 and earlier and earlier[0].barline != "barline.final" and not bars[0].stated.get("time"):
                 _join_repeat(earlier, bars)
             _share_meter(bars)
             is_last = index == len(system.measures) - 1
             columns.append(Column(bars, len(columns), system.page, at, not index, is_last, measures_rested(printed)))
-    _share_keys(columns)
-    _steady_keys(columns)
     _fill_first_clefs(columns)
     return columns
-
-
-def _without_lone_key(measure: Measure, index: int) -> list[list[Symbol]]:
-    """Within a system, one sign on one of several staves is a note's accidental."""
-    signs = [each for own in measure.symbols for each in own if each.is_present and each.text.startswith(KEY_SIGN)]
-    if not index or len(signs) != 1 or len(measure.symbols) == 1:
-        return measure.symbols
-    accidental = signs[0]._replace(text="accid." + signs[0].text.removeprefix(KEY_SIGN))
-    return [[accidental if each is signs[0] else each for each in own] for own in measure.symbols]
 
 
 def _printed_bar(symbols: list[Symbol], place: Place, barline: str, last: Bar) -> Bar:
@@ -129,41 +116,6 @@ def _share_meter(bars: list[Bar]) -> None:
         sure = best.stated["time"] * (1 if 2 * sum(bar.meter == best.meter for bar in stating) >= len(bars) else 0.5)
         for bar in bars:
             bar.meter, bar.stated["time"] = best.meter, sure
-
-
-def _set_key(columns: list[Column], first: Column, staff: int, key: int | None) -> None:
-    """As far as the system goes, or up to another key. It no longer counts as read."""
-    first.bars[staff].stated.pop(KEY, None)
-    for each in takewhile(lambda each: each.system == first.system, columns[first.number :]):
-        if KEY in each.bars[staff].stated:
-            break
-        each.bars[staff].key = key
-
-
-def _share_keys(columns: list[Column]) -> None:
-    """Where the staves mostly have one key, the surest reading stands for all."""
-    openings = [column for column in columns if column.opens_system]
-    mixed = [column for column in openings if len({bar.key for bar in column.bars}) > 1]
-    for column in mixed if 2 * len(mixed) < len(openings) else ():
-        best = max(column.bars, key=lambda bar: bar.stated.get(KEY, 0))
-        for staff, bar in enumerate(column.bars):
-            if bar.key != best.key and bar.stated.get(KEY, 0) < SURE:
-                _set_key(columns, column, staff, best.key)
-
-
-def _steady_keys(columns: list[Column]) -> None:
-    """A new key that opens a system is misread if the next has the old one, or if it is doubtful and unannounced."""
-    openings = [column for column in columns if column.opens_system]
-    for column, after in pairwise([*openings[1:], None]):
-        assert column
-        before = columns[column.number - 1]
-        if len(before.bars) != len(column.bars) or before.bars[0].barline != REGULAR_BARLINE:
-            continue
-        coming = [bar.key for bar in after.bars] if after and len(after.bars) == len(column.bars) else None
-        for staff, (last, own) in enumerate(zip(before.bars, column.bars, strict=True)):
-            is_doubtful = max(bar.stated.get(KEY, 0) for bar in column.bars if bar.key == own.key) < _KEY_CHANGE
-            if last.key is not None and own.key != last.key and (is_doubtful or (coming and coming[staff] == last.key)):
-                _set_key(columns, column, staff, last.key)
 
 
 def _fill_first_clefs(columns: list[Column]) -> None:
