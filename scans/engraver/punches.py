@@ -1,4 +1,4 @@
-"""Cuts new punches for one of Verovio's drawings: old editions have noteheads and clefs that no font has."""
+"""Recuts one of Verovio's drawings: old editions have noteheads, rests, clefs and beams that no font has."""
 
 import numpy as np
 from lxml import etree
@@ -6,11 +6,14 @@ from lxml import etree
 from ...notation.formats.xmlfile import Element
 from ..glyphs import glyph_width, outline
 from .labels import REPEAT_ID
+from .old_shapes import bass_clef, notehead, quarter_rest
 
 # SMuFL's code points.
-_WHOLE, _HALF, _BLACK, _REPEAT_SIGN = 0xE0A2, 0xE0A3, 0xE0A4, 0xE500
+_NOTEHEADS = {0xE0A2: "whole", 0xE0A3: "half", 0xE0A4: "black"}
+_SIZES_OF_BASS_CLEFS = {0xE062: 1.0, 0xE07C: 0.72}
+_QUARTER_REST, _REPEAT_SIGN = 0xE4E5, 0xE500
 _UNITS_PER_SPACE = 180  # on the page; a glyph has 250
-_CIRCLE = np.column_stack([function(np.linspace(0, 2 * np.pi, 28)) for function in (np.cos, np.sin)])
+_STEEPEST_BEAM = 0.9
 
 
 def cut_anew(drawing: Element, font: str, random: np.random.Generator) -> None:
@@ -18,7 +21,12 @@ def cut_anew(drawing: Element, font: str, random: np.random.Generator) -> None:
         placeholder.clear()
     if random.random() < 0.7:
         _cut_noteheads(drawing, font, random)
+    _cut_rests_and_clefs(drawing, random)
     _resize_changes_of_clef(drawing, random)
+    if random.random() < 0.55:
+        share, kept = random.uniform(0.4, 1), random.uniform(0.8, 1.05)
+        for beam in drawing.iterfind(".//{*}g[@class='beam']"):
+            _slant_beam(beam, share, kept)
     for rest in drawing.iterfind(".//{*}g[@class='rest']/{*}use"):
         _move(rest, random.uniform(-0.15, 0.15), random.uniform(-0.06, 0.06))
     for rest in drawing.iterfind(".//{*}g[@class='mRest']"):
@@ -39,23 +47,41 @@ def _move(glyph: Element, right: float, down: float, size: float = 1.0) -> None:
     glyph.set("transform", f"{place}{scaling} scale({size:.2f})")
 
 
-def _ellipse(long: float, short: float, degrees: float) -> np.ndarray:
-    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-    return np.asarray(_CIRCLE * (long, short) @ np.array([[cos, sin], [-sin, cos]]))
+def _set_outline(glyph: Element, path: str) -> None:
+    glyph.attrib.update({"d": path, "transform": "scale(1,-1)", "stroke-width": "0"})
 
 
-def _notehead(code: int, width: float, height: float, random: np.random.Generator) -> str:
-    """An SVG path: a tilted oval, with a hole of any slant and size unless it is black."""
-    is_upright = code == _WHOLE and random.random() < 0.65
-    tilt, short = random.uniform(0, 10) if is_upright else random.uniform(15, 42), random.uniform(0.55, 0.85)
-    rings = [_ellipse(1, short, tilt)]
-    if is_upright:
-        rings.append(_ellipse(short * random.uniform(0.75, 0.92), random.uniform(0.3, 0.55), random.uniform(85, 140)))
-    elif code != _BLACK:
-        hole = random.uniform(0.72, 0.93), short * random.uniform(0.3, 0.78)
-        rings.append(_ellipse(*hole, tilt + random.uniform(-3, 10)))
-    scale = np.array([width, height]) / np.ptp(rings[0], axis=0)
-    return "".join("M" + "L".join(f"{x + width / 2:.0f} {y:.0f}" for x, y in ring * scale) + "z" for ring in rings)
+def _cut_rests_and_clefs(drawing: Element, random: np.random.Generator) -> None:
+    for glyph in drawing.iterfind("{*}defs/{*}g/{*}path"):
+        code = int(glyph.getparent().get("id")[:4], 16)
+        if code == _QUARTER_REST and random.random() < 0.5:
+            _set_outline(glyph, quarter_rest(random))
+        elif code in _SIZES_OF_BASS_CLEFS and random.random() < 0.5:
+            _set_outline(glyph, bass_clef(_SIZES_OF_BASS_CLEFS[code], random))
+
+
+def _slant_beam(beam: Element, share: float, kept: float) -> None:
+    """By this `share` toward the course of its notes. Its shortest stem keeps `kept` of its length."""
+    stems = beam.findall(".//{*}g[@class='stem']/{*}path")
+    if len(stems) < 2 or beam.find(".//{*}g[@class='beam']") is not None:
+        return
+    xs, heads, _, tips = np.array([stem.get("d").replace("M", "").replace("L", "").split() for stem in stems], float).T
+    way = np.sign(tips[0] - heads[0])
+    if np.any(np.sign(tips - heads) != way) or np.ptp(xs) < 1 or beam.xpath("boolean(.//*[@class='stem']/*[2])"):
+        return
+    slope, wanted = ((ys[-1] - ys[0]) / np.ptp(xs) for ys in (tips, heads))
+    turn = np.clip(slope + share * (wanted - slope), -_STEEPEST_BEAM, _STEEPEST_BEAM) - slope
+    lengths = way * (tips - heads)
+    shift = way * (kept * lengths.min() - (lengths + way * turn * xs).min())
+    if np.any(lengths + way * (turn * xs + shift) < lengths - 1.2 * _UNITS_PER_SPACE) and beam.xpath(
+        "*[@class='chord']"
+    ):
+        return  # it would run into a chord's upper notes
+    for stem, x, head, tip in zip(stems, xs, heads, tips, strict=True):
+        stem.set("d", f"M{x:.0f} {head:.0f} L{x:.0f} {tip + turn * x + shift:.0f}")
+    for polygon in beam.iterfind("{*}polygon"):
+        corners = (map(float, point.split(",")) for point in polygon.get("points").split())
+        polygon.set("points", " ".join(f"{x:.0f},{y + turn * x + shift:.0f}" for x, y in corners))
 
 
 def _cut_noteheads(drawing: Element, font: str, random: np.random.Generator) -> None:
@@ -63,11 +89,11 @@ def _cut_noteheads(drawing: Element, font: str, random: np.random.Generator) -> 
     widths = {}
     for glyph in drawing.iterfind("{*}defs/{*}g/{*}path"):
         name = glyph.getparent().get("id")
-        if (code := int(name[:4], 16)) in (_WHOLE, _HALF, _BLACK):
+        if (code := int(name[:4], 16)) in _NOTEHEADS:
             widths[f"#{name}"] = width = glyph_width(font, code)
-            own_height = height if code == _BLACK else height * random.uniform(0.95, 1.18)
-            glyph.attrib.update({"d": _notehead(code, width * narrowing, own_height, random), "fill-rule": "evenodd"})
-            glyph.attrib.update({"transform": "scale(1,-1)", "stroke-width": "0"})
+            own_height = height if _NOTEHEADS[code] == "black" else height * random.uniform(0.95, 1.18)
+            _set_outline(glyph, notehead(_NOTEHEADS[code], width * narrowing, own_height, random))
+            glyph.set("fill-rule", "evenodd")
     for head in drawing.iterfind(".//{*}g[@class='notehead']/{*}use"):
         if head.get("href") in widths:
             note = head.getparent().getparent()
