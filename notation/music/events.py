@@ -15,7 +15,8 @@ class Mark(NamedTuple):
     """Something attached to a note, named as in MusicXML.
 
     `kind` is `tie` or `slur` (named `start`, `stop` or `let-ring`), `articulation`, `ornament`, `tremolo`, `fermata` or
-    `dynamic`. `placement` is `above` or `below` if the file says. Both ends of a slur have one `number`.
+    `dynamic`; from a page, also `arpeggio`. `placement` is `above` or `below` if the file says.
+    Both ends of a slur have one `number`.
     """
 
     kind: str
@@ -32,7 +33,7 @@ class Note:
     `pitch` is in staff steps from C0, with any octave shift applied. `ties` are those that only sound. `duration` is
     the time that the file gives it, and `length` the time that its printed value, dots and tuplet say; `ratio` is that
     tuplet's actual and normal notes. Read from MEI, `tuplet_ends` has each `start` or `stop` of a tuplet, with its
-    number, or 0 if it shows none.
+    number, or 0 if it shows none. Read from a page, it may have a `notehead` as MusicXML names them.
     """
 
     element: Element
@@ -61,6 +62,7 @@ class Note:
     is_cue: bool = False
     is_unpitched: bool = False
     tuplet_ends: tuple[tuple[str, int], ...] = ()
+    notehead: str | None = None
 
 
 Chord = list[Note]
@@ -92,6 +94,7 @@ class Sign:
 
     By `kind`, `value` is a `clef`'s Clef, a `key`'s Key, a `time`'s meter (empty for none), a `shift`'s Shift, the
     names of `dynamics`, or a `repeat` sign's `start`, `end` or `both`. A meter `is_implied` where several take turns.
+    From a page, it may be a `hairpin`'s `crescendo`, `diminuendo` or `stop`.
     """
 
     onset: int

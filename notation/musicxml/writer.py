@@ -131,6 +131,8 @@ class _PartWriter:
             steps, number = sign.value.steps, self.shifts.setdefault(sign.value.number, len(self.shifts) % 6 + 1)
             kind = "stop" if steps is None else "down" if steps > 0 else "up"
             _direction(measure, "octave-shift", staff, 0, type=kind, size=steps and abs(steps) + 1, number=number)
+        elif sign.kind == "hairpin":
+            _direction(measure, "wedge", staff, 0, type=sign.value, number=staff)
         elif sign.kind == "repeat":
             for direction in {"start": ["forward"], "end": ["backward"]}.get(sign.value, ["backward", "forward"]):
                 _add(_add(measure, "barline", location="middle"), "repeat", direction=direction)
@@ -166,6 +168,8 @@ class _PartWriter:
                 _add(modification, tag, number)
         if note.stem and note.pitch is not None:
             _add(element, "stem", STEMS[note.stem])
+        if note.notehead:
+            _add(element, "notehead", note.notehead)
         _add(element, "staff", staff)
         for level, line in enumerate(self.joins.beams.get(note, ()), 1):
             _add(element, "beam", line, number=level)
@@ -207,7 +211,7 @@ def _write_transposition(measure: Element, semitones: float) -> None:
 
 
 def _direction(measure: Element, tag: str, staff: int, offset: int, **attributes: object) -> Element:
-    direction = _add(measure, "direction", placement="below" if tag == "dynamics" else None)
+    direction = _add(measure, "direction", placement="below" if tag in ("dynamics", "wedge") else None)
     content = _add(_add(direction, "direction-type"), tag, **attributes)
     if offset:
         _add(direction, "offset", offset)
@@ -255,6 +259,8 @@ def _fill_sign(element: Element, sign: Sign) -> None:
 def _write_mark(notations: Element, mark: Mark, slur_number: int | None) -> None:
     if mark.kind in ("tie", "slur"):
         _add(notations, "tied" if mark.kind == "tie" else "slur", type=mark.name, number=slur_number)
+    elif mark.kind == "arpeggio":
+        _add(notations, mark.name)
     elif mark.kind == "fermata":
         _add(notations, "fermata", type=mark.name)
     elif mark.kind == "tremolo":

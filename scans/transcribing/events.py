@@ -2,21 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 from lxml import etree
 
-from ...notation.music.events import Bar, Barline, Clef, Key, Mark, Note, Sign, Staff
+from ...notation.formats.xmlfile import Element
+from ...notation.music.events import Bar, Barline, Clef, Key, Mark, Note, Shift, Sign, Staff
 from ...notation.music.pitch import clef_named, key_alterations
 from ..printed import OPENING_REPEAT
+from ..recogniser.alphabet import CROSSED
 from .joining import beams_of, slurs_of, tuplets_of, voices_of
-from .model import TREMOLO, Chord, Head, Piece, PrintedMeasure, StaffMeasure
+from .model import TREMOLO, VOICES_TO_A_STAFF, Chord, Head, Piece, PrintedMeasure, StaffMeasure
 
 # Events point at the XML that they came from, and these came from none.
 _NOWHERE = etree.SubElement(etree.Element("page"), "symbol")
-_VOICES_TO_A_STAFF = 100  # numbers, which the writer makes consecutive
-_SLURS_TO_A_STAFF = 3  # MuseScore 3 knows six numbers to a part
+_SLURS_AT_ONCE = 6  # the numbers that MuseScore 3 knows in a part
 
 
 @dataclass(frozen=True)
@@ -55,57 +56,90 @@ class _PartSpeller:
         self.order = count()
         self.in_force: dict[tuple[int, str], object] = {}
         self.slurs: defaultdict[Chord, list[Mark]] = defaultdict(list)
-        for staff in members:
-            first = _SLURS_TO_A_STAFF * (staff - members.start)
-            for start, stop, number in slurs_of(piece.staff(staff), range(first, first + _SLURS_TO_A_STAFF)):
-                self.slurs[start].append(Mark("slur", "start", _NOWHERE, number=str(number)))
-                self.slurs[stop].append(Mark("slur", "stop", _NOWHERE, number=str(number)))
+        own_staves = [measure.staves[members.start : members.stop] for measure in piece.measures]
+        for start, stop, number in slurs_of(own_staves, range(_SLURS_AT_ONCE)):
+            self.slurs[start].append(Mark("slur", "start", _NOWHERE, number=str(number)))
+            self.slurs[stop].append(Mark("slur", "stop", _NOWHERE, number=str(number)))
 
     def bars(self, printed: Sequence[PrintedMeasure], index: int, number: str) -> list[Bar]:
         """One for each of the part's staves."""
         measure = printed[index]
         before = printed[index - 1] if index else None
-        is_last_of_rest = index + 1 == len(printed) or printed[index + 1] is not measure
-        barlines = [*_left_barline(measure, before), *(_right_barline(measure) if is_last_of_rest else ())]
-        bars = []
+        after = printed[index + 1] if index + 1 < len(printed) else None
+        barlines = [*_left_barline(measure, before), *_right_barline(measure, after)]
+        bars, changes = {}, {}
         for staff in self.members:
             bar = Bar(_NOWHERE, number, barlines=barlines, reach=measure.ticks, is_irregular=number == "0")
             bar.starts_system = measure.index == 0 and before is not measure
-            self._fill(bar, measure, staff, has_marks=before is not measure)
-            bars.append(bar)
-        return bars
+            self._open(bar, measure, staff, has_marks=before is not measure)
+            bars[staff], changes[staff] = bar, self._changes(measure, staff, after)
+        self._add_voices(bars, changes, measure, has_marks=before is not measure)
+        for staff, bar in bars.items():
+            self._add_changes(bar, changes[staff], measure.ticks)
+            if not bar.chords:
+                voice = str(VOICES_TO_A_STAFF * staff)
+                rest = Note(_NOWHERE, next(self.order), value="whole", voice=voice, fills_measure=True)
+                rest.duration = measure.ticks
+                bar.chords.append([rest])
+        return list(bars.values())
 
-    def _sign(self, bar: Bar, staff: int, kind: str, value: object, onset: int = 0) -> None:
-        """If it is not in force already."""
-        if self.in_force.get((staff, kind)) != value:
-            self.in_force[staff, kind] = value
-            bar.signs.append(Sign(onset, next(self.order), _NOWHERE, kind, value))
+    def _is_new(self, staff: int, kind: str, value: object) -> bool:
+        """It is in force from then on."""
+        is_new, self.in_force[staff, kind] = self.in_force.get((staff, kind)) != value, value
+        return is_new
 
-    def _fill(self, bar: Bar, measure: PrintedMeasure, staff: int, has_marks: bool) -> None:
-        own, first_voice = measure.staves[staff], _VOICES_TO_A_STAFF * (staff - self.members.start) + 1
-        clefs = _clef_changes(own)
-        self._sign(bar, staff, "clef", _clef(clefs.pop(0)))
-        self._sign(bar, staff, "key", Key(dict(key_alterations(own.fifths))))
-        self._sign(bar, staff, "time", measure.meter)
+    def _open(self, bar: Bar, measure: PrintedMeasure, staff: int, has_marks: bool) -> None:
+        own = measure.staves[staff]
+        clef = next((moment.clef for moment in own.sounding if moment.onset == 0), own.clef)
+        signs = {"clef": _clef(clef), "key": Key(dict(key_alterations(own.fifths))), "time": measure.meter}
+        for kind, value in signs.items():
+            if self._is_new(staff, kind, value):
+                bar.signs.append(Sign(0, next(self.order), _NOWHERE, kind, value))
         for moment in own.moments if has_marks else ():
-            onsets = [chord.onset for chord in moment.chords if chord.onset is not None]
-            if onsets and moment.dynamics:
-                bar.dynamics.append(Sign(min(onsets), next(self.order), _NOWHERE, "dynamics", moment.dynamics))
-        for number, voice in enumerate(voices_of(own), first_voice):
-            beams, tuplet_ends = beams_of(voice), _tuplet_ends(voice, own)
+            if moment.onset is not None and moment.dynamics:
+                bar.dynamics.append(Sign(moment.onset, next(self.order), _NOWHERE, "dynamics", moment.dynamics))
+
+    def _changes(self, measure: PrintedMeasure, staff: int, after: PrintedMeasure | None) -> list[Sign]:
+        """The signs within one staff's measure, in order of time. They get their place in the file later."""
+        own, name = measure.staves[staff], str(staff)
+        signs = [Sign(onset, 0, _NOWHERE, "hairpin", kind) for onset, kind in own.hairpins if after is not measure]
+        shifts = [(moment.onset or 0, moment.shift) for moment in own.sounding]
+        following = after.staves[staff].sounding if after else []
+        if shifts and (not following or following[0].shift != shifts[-1][1]):
+            shifts.append((measure.ticks, 0))
+        for onset, shift in shifts:
+            before = self.in_force.get((staff, "shift"), 0)
+            self.in_force[staff, "shift"] = shift
+            if before and shift != before:
+                signs.append(Sign(onset, 0, _NOWHERE, "shift", Shift(name, None)))
+            if shift and shift != before:
+                signs.append(Sign(onset, 0, _NOWHERE, "shift", Shift(name, shift)))
+        for moment in own.sounding:
+            if self._is_new(staff, "clef", _clef(moment.clef)):
+                signs.append(Sign(moment.onset or 0, 0, _NOWHERE, "clef", _clef(moment.clef)))
+        return sorted(signs, key=lambda sign: sign.onset)
+
+    def _add_changes(self, bar: Bar, changes: list[Sign], until: int) -> None:
+        while changes and changes[0].onset <= until:
+            bar.signs.append(replace(changes.pop(0), order=next(self.order)))
+
+    def _add_voices(
+        self, bars: dict[int, Bar], changes: dict[int, list[Sign]], measure: PrintedMeasure, has_marks: bool
+    ) -> None:
+        staves = [measure.staves[staff] for staff in self.members]
+        staff_of = {chord: staff for staff in self.members for chord in measure.staves[staff].chords}
+        for number, voice in voices_of(staves).items():
+            beams, tuplet_ends = beams_of(voice), _tuplet_ends(voice, staves)
+            home = next(staff_of[chord] for chord in voice if chord.is_printed)
             for chord in voice:
-                for onset in [onset for onset in clefs if onset <= (chord.onset or 0)]:
-                    self._sign(bar, staff, "clef", _clef(clefs.pop(onset)), onset)
+                staff = staff_of.get(chord, home)
+                self._add_changes(bars[staff], changes[staff], chord.onset or 0)
                 notes = self._notes(chord, measure, staff, str(number), has_marks)
                 notes[0].beam, notes[0].tuplet_ends = beams.get(chord, "noBeam"), tuplet_ends.get(chord, ())
                 if chord.is_printed:
-                    bar.chords.append(notes)
+                    bars[staff].chords.append(notes)
                 else:
-                    bar.unprinted += notes
-        if not bar.chords:
-            rest = Note(_NOWHERE, next(self.order), value="whole", voice=str(first_voice), fills_measure=True)
-            rest.duration = measure.ticks
-            bar.chords.append([rest])
+                    bars[staff].unprinted += notes
 
     def _notes(self, chord: Chord, measure: PrintedMeasure, staff: int, voice: str, has_marks: bool) -> list[Note]:
         notes: list[Note] = []
@@ -120,6 +154,9 @@ class _PartSpeller:
                 note.stem = None if chord.length.value in ("whole", "breve") else chord.stem
                 ties = (("stop", head.ends_tie), ("start", head.starts_tie))
                 note.notations = tuple(Mark("tie", end, _NOWHERE) for end, is_there in ties if is_there)
+                note.is_cue, note.notehead = chord.is_cue, "x" if head.symbol.trait == CROSSED else None
+                if chord.is_rolled:
+                    note.notations += (Mark("arpeggio", "arpeggiate", _NOWHERE),)
             if not notes and has_marks:
                 note.notations += (*self.slurs[chord], *_marks(chord))
             if chord.is_printed:
@@ -138,9 +175,11 @@ def _marks(chord: Chord) -> Iterator[Mark]:
             yield Mark(kind, name, _NOWHERE)
 
 
-def _tuplet_ends(voice: Sequence[Chord], measure: StaffMeasure) -> dict[Chord, tuple[tuple[str, int], ...]]:
+def _tuplet_ends(voice: Sequence[Chord], staves: Sequence[StaffMeasure]) -> dict[Chord, tuple[tuple[str, int], ...]]:
     """Each with the number that the page shows, or 0."""
-    numbered = {chord for moment in measure.moments if moment.tuplet_number for chord in moment.chords}
+    numbered = {
+        chord for staff in staves for moment in staff.moments if moment.tuplet_number for chord in moment.chords
+    }
     ends: defaultdict[Chord, tuple[tuple[str, int], ...]] = defaultdict(tuple)
     for tuplet in tuplets_of(voice):
         shown = tuplet[0].ratio[0] if tuplet[0].ratio and numbered.intersection(tuplet) else 0
@@ -149,27 +188,30 @@ def _tuplet_ends(voice: Sequence[Chord], measure: StaffMeasure) -> dict[Chord, t
     return ends
 
 
-def _clef_changes(measure: StaffMeasure) -> dict[int, str]:
-    """The clef at each onset, from 0."""
-    clefs = {0: measure.clef}
-    for moment in measure.moments:
-        clefs |= {chord.onset: moment.clef for chord in moment.chords if chord.onset is not None and chord.heads}
-    return dict(sorted(clefs.items()))
-
-
 def _left_barline(measure: PrintedMeasure, before: PrintedMeasure | None) -> Iterator[Barline]:
     if before is None:
         signs = (symbol for staff in measure.staves for symbol in staff.signs)
         opens = any(symbol.is_present and symbol.text == OPENING_REPEAT for symbol in signs)
     else:
         opens = before is not measure and before.barline in ("barline.repeat-start", "barline.repeat-both")
-    if opens:
-        yield Barline(_NOWHERE, "left", opens_repeat=True)
+    opens_volta = measure.volta is not None and (before is None or before.volta != measure.volta)
+    if opens or opens_volta:
+        yield Barline(_ending(measure), "left", opens_repeat=opens, volta=opens_volta)
 
 
-def _right_barline(measure: PrintedMeasure) -> Iterator[Barline]:
+def _right_barline(measure: PrintedMeasure, after: PrintedMeasure | None) -> Iterator[Barline]:
+    if after is measure:  # within a multi-measure rest
+        return
     style = measure.barline.removeprefix("barline.")
+    closes_volta = measure.volta is not None and (after is None or after.volta != measure.volta)
     if style in ("repeat-end", "repeat-both"):
-        yield Barline(_NOWHERE, "right", "final", closes_repeat=True)
-    elif style in ("double", "final"):
-        yield Barline(_NOWHERE, "right", style)
+        yield Barline(_ending(measure), "right", "final", closes_repeat=True, volta=closes_volta)
+    elif style in ("double", "final") or closes_volta:
+        yield Barline(
+            _ending(measure), "right", style if style in ("double", "final") else "regular", volta=closes_volta
+        )
+
+
+def _ending(measure: PrintedMeasure) -> Element:
+    """The writer takes a volta's number from its element."""
+    return etree.Element("ending", n=str(measure.volta)) if measure.volta else _NOWHERE

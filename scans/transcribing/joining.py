@@ -19,16 +19,21 @@ class Slur(NamedTuple):
     number: int
 
 
-def voices_of(measure: StaffMeasure) -> list[list[Chord]]:
-    """Each voice's chords in order, with the unprinted rests that its tuplets need."""
+def voices_of(staves: Sequence[StaffMeasure]) -> dict[int, list[Chord]]:
+    """Of one part, by number: each voice's chords in order, with the unprinted rests that its tuplets need."""
     voices = defaultdict(list)
-    for chord in measure.chords:
+    for chord in _in_order(staves):
         voices[chord.voice].append(chord)
-    return [list(_with_whole_tuplets(voices[number])) for number in sorted(voices)]
+    return {number: list(_with_whole_tuplets(voices[number])) for number in sorted(voices)}
+
+
+def _in_order(staves: Sequence[StaffMeasure]) -> list[Chord]:
+    chords = (chord for staff in staves for chord in staff.chords)
+    return sorted(chords, key=lambda chord: (chord.onset, not chord.grace))
 
 
 def _with_whole_tuplets(voice: list[Chord]) -> Iterator[Chord]:
-    """A voice may enter or leave in the middle of a tuplet, as it does when it crosses to another staff."""
+    """A voice may enter or leave in the middle of a tuplet."""
     now = 0
     for index, chord in enumerate(voice):
         onset = chord.onset or 0
@@ -87,17 +92,22 @@ def tuplets_of(voice: Sequence[Chord]) -> list[list[Chord]]:
     return tuplets
 
 
-def slurs_of(measures: Sequence[StaffMeasure], numbers: range) -> list[Slur]:
-    """Of one staff. An end goes to the latest start, in its own voice if it can. Overlapping slurs differ in number."""
+def slurs_of(measures: Sequence[Sequence[StaffMeasure]], numbers: range) -> list[Slur]:
+    """Of one part. An end goes to the latest start in its voice, or else on its staff. They get these numbers."""
     opened: list[tuple[Order, Chord]] = []
     free_from = dict.fromkeys(numbers, (-1, 0, 0))
     slurs = []
+    staff_of = {chord: at for staves in measures for at, staff in enumerate(staves) for chord in staff.chords}
     for measure_index, measure in enumerate(measures):
         opened = [(order, chord) for order, chord in opened if measure_index - order[0] <= _LONGEST_SLUR]
-        for index, chord in enumerate(measure.chords):
+        for index, chord in enumerate(_in_order(measure)):
             order = measure_index, chord.voice, index
             for _ in range(chord.slur_ends if chord.heads else 0):
-                if starts := [start for start in opened if start[0] < order]:
+                starts = [start for start in opened if start[0] < order]
+                starts = [
+                    each for each in starts if each[1].voice == chord.voice or staff_of[each[1]] == staff_of[chord]
+                ]
+                if starts:
                     start = max(reversed(starts), key=lambda each: each[1].voice == chord.voice)
                     opened.remove(start)
                     if (number := next((each for each in numbers if free_from[each] < start[0]), None)) is not None:

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from ...notation.music.events import TICKS_PER_QUARTER
 from ...notation.tokens.grammar import QUARTERS
-from ..recogniser.alphabet import Symbol
+from ..recogniser.alphabet import ROLLED, Symbol
 
 Ratio = tuple[int, int]  # a tuplet's actual and normal notes
 TREMOLO: Ratio = (2, 1)  # both notes of a tremolo between two are written with its whole length
+VOICES_TO_A_STAFF = 100  # numbers, which the writer makes consecutive. A voice keeps its own on another staff
 
 
 class Length(NamedTuple):
@@ -63,10 +64,15 @@ class Chord:
     voice: int = 0
     fills_measure: bool = False
     is_printed: bool = True
+    is_cue: bool = False
 
     @property
     def length(self) -> Length:
         return self.lengths[0]
+
+    @property
+    def is_rolled(self) -> bool:
+        return len(self.heads) > 1 and 2 * sum(head.symbol.trait == ROLLED for head in self.heads) >= len(self.heads)
 
     @property
     def ticks(self) -> int:
@@ -78,7 +84,10 @@ class Chord:
 
 @dataclass(eq=False)
 class Moment:
-    """The chords of one staff that start together. `presence` is the probability that any is there."""
+    """The chords of one staff that start together. `presence` is the probability that any is there.
+
+    Under an octave line, they sound `shift` staff steps above their place.
+    """
 
     place: float
     chords: list[Chord]
@@ -86,6 +95,12 @@ class Moment:
     dynamics: list[str] = field(default_factory=list)
     tuplet_number: int | None = None
     clef: str = "treble"
+    shift: int = 0
+
+    @property
+    def onset(self) -> int | None:
+        """None if it turns out not to be there."""
+        return min((chord.onset for chord in self.chords if chord.onset is not None), default=None)
 
     @property
     def is_grace(self) -> bool:
@@ -97,7 +112,8 @@ class StaffMeasure:
     """`staff` is its index in the printed system, or None where the system hides it.
 
     `signs` are its clefs, key signatures, meters and repeat signs, with those that are only suspected. `clef` and
-    `fifths` are those in force where it starts.
+    `fifths` are those in force where it starts. `hairpins` has the onset at which each starts or stops, with
+    `crescendo`, `diminuendo` or `stop`.
     """
 
     staff: int | None
@@ -106,6 +122,12 @@ class StaffMeasure:
     signs: list[Symbol] = field(default_factory=list)
     clef: str = "treble"
     fifths: int = 0
+    hairpins: list[tuple[int, str]] = field(default_factory=list)
+
+    @property
+    def sounding(self) -> list[Moment]:
+        """The moments that have been given a time, and have notes."""
+        return [each for each in self.moments if any(chord.heads and chord.onset is not None for chord in each.chords)]
 
     @property
     def chords(self) -> list[Chord]:
@@ -118,7 +140,7 @@ class PrintedMeasure:
     """It is the `index`th of the scan's `system`, and has an entry in `staves` for each staff of the piece.
 
     It stands for `count` measures, which is more than one in a multi-measure rest. `ticks` is how long it turns out to
-    be, and `faults` say by staff what did not fit.
+    be, and `faults` say by staff what did not fit. `volta` is the number of the ending that it is in.
     """
 
     system: int
@@ -127,6 +149,7 @@ class PrintedMeasure:
     barline: str
     count: int = 1
     ends_system: bool = False
+    volta: int | None = None
     meter: str = "4/4"
     ticks: int = 0
     timing_cost: float = 0.0

@@ -1,4 +1,4 @@
-"""Gives each notehead its sounding pitch, by its clef, the key, the accidentals before it and its tie."""
+"""Gives each notehead its sounding pitch, by its clef, octave line, key, tie and the accidentals before it."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,7 @@ def settle_pitches(measures: Sequence[PrintedMeasure], staff: int) -> None:
         for moment in own.moments:
             for chord in (chord for chord in moment.chords if chord.onset is not None):
                 for head in chord.heads:
-                    head.pitch = head.position + bottom_line_of(moment.clef)
+                    head.pitch = head.position + bottom_line_of(moment.clef) + moment.shift
                     if head.accidental:
                         altered[head.pitch] = _ALTERATIONS[head.accidental]
             for chord in moment.chords:

@@ -1,5 +1,7 @@
 """From a scan's symbols to a score for each piece, with a box and a probability on each note."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -18,14 +20,18 @@ from .chords import place_of
 from .clefs import settle_clefs
 from .events import Origin, spelled
 from .keys import settle_keys
+from .markings import settle_markings
 from .meters import settle_meters, ticks_in
 from .model import Piece, PrintedMeasure
 from .pieces import pieces_of
 from .pitches import settle_pitches
 from .timing import settle_times
+from .traits import settle_cues, write_out_repeats
+from .tuplets import TRIPLET
 
 # Around where a symbol was read, in staff spaces: to the left and right, and above and below.
 _BOX_OF_A_HEAD, _BOX_OF_A_REST = ((-0.5, 1.3), (-0.6, 0.6)), ((-0.5, 1.3), (-2.0, 2.0))
+_MEASURES_REMEMBERED = 4  # for their triplets
 
 
 class Evidence(NamedTuple):
@@ -87,12 +93,26 @@ def settled_pieces(scan: Scan) -> list[Piece]:
         settle_keys(piece)
         settle_meters(piece)
         for index, measure in enumerate(piece.measures):
-            settle_times(measure, ticks_in(measure.meter), _may_be_short(piece, index))
+            in_threes = _values_in_threes(piece.measures[max(index - _MEASURES_REMEMBERED, 0) : index])
+            settle_times(measure, piece.parts, ticks_in(measure.meter), _may_be_short(piece, index), in_threes)
+        write_out_repeats(piece)
+        settle_cues(piece)
         open_systems = [measure.index == 0 for measure in piece.measures]
         for staff in range(piece.parts[-1].stop):
             settle_clefs(piece.staff(staff), open_systems)
+        settle_markings(piece, scan.systems)
+        for staff in range(piece.parts[-1].stop):
             settle_pitches(piece.measures, staff)
     return pieces
+
+
+def _values_in_threes(measures: Sequence[PrintedMeasure]) -> frozenset[str]:
+    """Those that make up two triplets or more, and most of one staff's notes of that value."""
+    values = set()
+    for staves in zip(*(measure.staves for measure in measures if not measure.faults), strict=True):
+        counts = Counter((chord.length.value, chord.ratio) for staff in staves for chord in staff.chords)
+        values |= {value for value, _ in counts if counts[value, TRIPLET] >= max(6, counts[value, None])}
+    return frozenset(values)
 
 
 def _may_be_short(piece: Piece, index: int) -> bool:

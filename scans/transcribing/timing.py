@@ -1,8 +1,8 @@
-"""Gives each chord of a measure its onset, its length and its voice.
+"""Gives each chord of a measure its onset, its length and its voice. It is the one place where measures are added up.
 
-The moments of all staves are taken from left to right. Each may start where one of its staff's voices ends, or with
-another staff; each chord may have any length that the reader thought of, and may start a tuplet. A best-first search
-finds the choices that cost least. Notes at one place should start together, and voices should fill the meter.
+The moments of all staves are taken from left to right. Each may start where a voice of its part ends, or with another
+staff; each chord may have any length that the reader thought of, and may start a tuplet. A best-first search finds the
+choices that cost least. Notes at one place should start together, and voices should fill the meter.
 
 The costs were set on the validation split of `audiveris`.
 """
@@ -15,49 +15,50 @@ from itertools import count, islice, product
 from typing import NamedTuple
 
 from .costs import cost_against
-from .model import TREMOLO, Chord, Length, Moment, PrintedMeasure, Ratio
-from .tuplets import TRIPLET, is_on_grid, offer_tuplets
+from .model import TREMOLO, VOICES_TO_A_STAFF, Moment, PrintedMeasure
+from .tuplets import offer_tuplets
+from .voices import Choice, Voice, cost_of_ending_off_grid, cost_of_leaving, readings_of, voices_for
 
-_TRIED_AT_EACH_MOMENT, _READINGS_OF_A_MOMENT = 12, 4
-_WIDEST_LAG = 4.0  # the most that a choice may cost above the cheapest so far, and still be followed up
+_READINGS_OF_A_MOMENT = 4
 # In staff spaces: notes that are nearer than the first start together, and those further than the second do not.
 _SURELY_TOGETHER, _SURELY_APART = 1.0, 1.3
 _COST_PER_SPACE_TOGETHER, _COST_PER_SPACE_APART, _WORST_MISALIGNMENT = 3.0, 1.5, 5.0
-_COST_OF_VOICE_ENTERING, _COST_OF_VOICE_LEAVING = 0.7, 1.5
+_SET_ASIDE, _COST_OF_SETTING_ASIDE = 2.6, 1.5  # how far a voice may stand beside another that starts with it
 _COST_OF_SILENT_STAFF = 2.0  # where no voice sounds and no rest is printed
-_COST_OF_BROKEN_BEAM, _COST_OF_BROKEN_TUPLET = 1.0, 3.0
-_COST_OF_ENDING_UNDER_A_BEAM = 0.4  # of a tuplet
 _COST_OF_OVERFULL, _COST_OF_SHORT, _COST_OF_PICKUP = 5.0, 2.5, 0.2
+_COST_WORTH_A_WIDE_SEARCH = 4.5
 
 
-class _Voice(NamedTuple):
-    """The state of a voice after its last chord."""
+class _Breadth(NamedTuple):
+    """How many choices are followed up at each moment, and how much they may cost above the cheapest so far."""
 
-    end: int
-    number: int
-    stem: str | None
-    has_open_beam: bool
-    ratio: Ratio | None
+    tries: int
+    lag: float
+
+
+_NARROW, _WIDE = _Breadth(10, 4.0), _Breadth(60, 7.0)
 
 
 class _Staff(NamedTuple):
-    """`onset` and `place` are those of its last moment."""
+    """`onset` and `place` are those of its last moment. One that `has_lent` a voice to another needs no rests."""
 
-    voices: tuple[_Voice, ...] = ()
+    voices: tuple[Voice, ...] = ()
     onset: int = -1
     place: float = 0.0
+    has_lent: bool = False
 
     @property
     def end(self) -> int:
         return max((voice.end for voice in self.voices), default=0)
 
 
-class _Choice(NamedTuple):
-    chord: Chord
-    onset: int
-    length: Length
-    ratio: Ratio | None
-    voice: int
+class _Stop(NamedTuple):
+    """A moment that takes time. `lender` is the other staff of its part, if that has no notes at this place."""
+
+    place: float
+    staff: int
+    moment: Moment
+    lender: int | None
 
 
 @dataclass(frozen=True)
@@ -67,14 +68,24 @@ class _Partial:
     cost: float
     done: int
     staves: tuple[_Staff, ...]
-    choices: tuple[_Choice, ...] = ()
+    choices: tuple[Choice, ...] = ()
     before: "_Partial | None" = None
 
 
-def settle_times(measure: PrintedMeasure, full: int, may_be_short: bool) -> None:
-    """`full` is the meter's length. A pickup `may_be_short`, and so may the two halves around a repeat sign."""
-    moments = _in_order_of_place(measure, full)
-    best = _search(moments, len(measure.staves), full, may_be_short)
+def settle_times(
+    measure: PrintedMeasure, parts: Sequence[range], full: int, may_be_short: bool, in_threes: frozenset[str]
+) -> None:
+    """`full` is the meter's length. A pickup `may_be_short`, and so may the two halves around a repeat sign.
+
+    `in_threes` are the note values that the measures before had as triplets.
+    """
+    for staff in measure.staves:
+        offer_tuplets(staff.moments, full, in_threes)
+        _mark_what_takes_no_time(staff.moments, full)
+    stops = _stops(measure, parts, full)
+    best = _search(stops, len(measure.staves), full, may_be_short, _NARROW)
+    if best.cost > _COST_WORTH_A_WIDE_SEARCH:
+        best = min(best, _search(stops, len(measure.staves), full, may_be_short, _WIDE), key=lambda each: each.cost)
     measure.timing_cost = best.cost
     length = max(staff.end for staff in best.staves)
     # A measure that seems short for no reason has lost a note or a rest, and keeps its time.
@@ -86,46 +97,45 @@ def settle_times(measure: PrintedMeasure, full: int, may_be_short: bool) -> None
             chord.lengths = [chosen, *(other for other in chord.lengths if other != chosen)]
         step = step.before
     for index, (staff, timed) in enumerate(zip(measure.staves, best.staves, strict=True)):
-        _place_grace_notes(staff.moments, timed.end)
+        _place_grace_notes(staff.moments, index, timed.end)
         if timed.end > full:
             measure.faults[index] = "too long"
-        elif timed.voices and timed.end < min(measure.ticks, full):
+        elif timed.voices and not timed.has_lent and timed.end < min(measure.ticks, full):
             measure.faults[index] = "too short"
 
 
-def _in_order_of_place(measure: PrintedMeasure, full: int) -> list[tuple[float, int, Moment]]:
-    """The moments that take time, each with its place and its staff. A measure's rest is left out, as it fits any."""
-    found = []
-    for index, staff in enumerate(measure.staves):
-        offer_tuplets(staff.moments, full)
-        for moment in staff.moments:
-            _halve_tremolo_pairs(staff.moments, moment)
-            for chord in moment.chords:
-                chord.fills_measure = (
-                    not chord.heads and chord.length[:2] == ("whole", 0) and full <= 6 * chord.ticks // 4
-                )
-        timed = [each for each in staff.moments if any(not (c.grace or c.fills_measure) for c in each.chords)]
-        found += [(moment.place, index, moment) for moment in timed]
-    first_place = min((place for place, _, moment in found if moment.presence > 0.5), default=0.0)
-    counts = Counter(index for _, index, moment in found if moment.presence > 0.5)
-    # Old editions centre a note that fills its measure.
-    centred = [
-        (first_place if counts[index] == 1 and moment.chords[0].ticks >= full else place, index, moment)
-        for place, index, moment in found
+def _mark_what_takes_no_time(moments: Sequence[Moment], full: int) -> None:
+    """A measure's rest fits any meter, and the second note of a tremolo between two shares the first one's time."""
+    for moment, following in zip(moments, [*moments[1:], None], strict=False):
+        for chord in moment.chords:
+            chord.fills_measure = not chord.heads and chord.length[:2] == ("whole", 0) and full <= 6 * chord.ticks // 4
+            if following and any(name.startswith("pair") for _, name in chord.marks):
+                partners = [other for other in following.chords if other.length[:2] == chord.length[:2]]
+                for member in (chord, partners[0]) if partners else ():
+                    member.ratio = TREMOLO
+
+
+def _stops(measure: PrintedMeasure, parts: Sequence[range], full: int) -> list[_Stop]:
+    """In order of place."""
+    timed = [
+        [moment for moment in staff.moments if any(not (chord.grace or chord.fills_measure) for chord in moment.chords)]
+        for staff in measure.staves
     ]
-    return sorted(centred, key=lambda entry: entry[:2])
+    places = [[moment.place for moment in moments if moment.presence > 0.5] for moments in timed]
+    first_place = min((own[0] for own in places if own), default=0.0)
+    stops = []
+    for part in parts:
+        for staff in part:
+            other = next((each for each in part if each != staff), None)
+            for moment in timed[staff]:
+                is_centred = len(places[staff]) == 1 and moment.chords[0].ticks >= full  # as old editions set it
+                place = first_place if is_centred else moment.place
+                is_alone = other is not None and all(abs(place - each) > _SURELY_TOGETHER for each in places[other])
+                stops.append(_Stop(place, staff, moment, other if is_alone else None))
+    return sorted(stops, key=lambda stop: stop[:2])
 
 
-def _halve_tremolo_pairs(moments: Sequence[Moment], moment: Moment) -> None:
-    for chord in moment.chords:
-        if any(name.startswith("pair") for _, name in chord.marks):
-            following = moments[moments.index(moment) + 1 :][:1]
-            partners = [other for later in following for other in later.chords if other.length[:2] == chord.length[:2]]
-            for member in (chord, partners[0]) if partners else ():
-                member.ratio = TREMOLO
-
-
-def _search(moments: list[tuple[float, int, Moment]], staves: int, full: int, may_be_short: bool) -> _Partial:
+def _search(stops: list[_Stop], staves: int, full: int, may_be_short: bool, breadth: _Breadth) -> _Partial:
     order = count()  # breaks ties, since partial results do not compare
     queue = [(0.0, 0, next(order), _Partial(0.0, 0, (_Staff(),) * staves))]
     tried: Counter[int] = Counter()
@@ -133,58 +143,78 @@ def _search(moments: list[tuple[float, int, Moment]], staves: int, full: int, ma
     seen = set()
     while True:
         partial = heapq.heappop(queue)[-1]
-        if partial.done > len(moments):
+        if partial.done > len(stops):
             return partial
-        if tried[partial.done] >= _TRIED_AT_EACH_MOMENT or (partial.done, partial.staves) in seen:
+        if tried[partial.done] >= breadth.tries or (partial.done, partial.staves) in seen:
             continue
-        if partial.cost > cheapest.setdefault(partial.done, partial.cost) + _WIDEST_LAG:
+        if partial.cost > cheapest.setdefault(partial.done, partial.cost) + breadth.lag:
             continue
         tried[partial.done] += 1
         seen.add((partial.done, partial.staves))
-        if partial.done == len(moments):
+        if partial.done == len(stops):
             cost = partial.cost + _cost_of_ending(partial.staves, full, may_be_short)
             extended = [_Partial(cost, partial.done + 1, partial.staves, (), partial)]
         else:
-            extended = list(_extensions(partial, *moments[partial.done], full))
+            extended = list(_extensions(partial, stops[partial.done], full))
         for each in extended:
             heapq.heappush(queue, (each.cost, -each.done, next(order), each))
 
 
-def _extensions(partial: _Partial, place: float, index: int, moment: Moment, full: int) -> Iterator[_Partial]:
+def _extensions(partial: _Partial, stop: _Stop, full: int) -> Iterator[_Partial]:
     """Every way to time one more moment, and to do without it."""
-    staff, others = partial.staves[index], partial.staves[:index] + partial.staves[index + 1 :]
+    moment = stop.moment
     absent = cost_against(moment.presence, 1 - moment.presence)
     yield _Partial(partial.cost + absent * len(moment.chords), partial.done + 1, partial.staves, (), partial)
     present = partial.cost + cost_against(1 - moment.presence, moment.presence)
-    chords = [chord for chord in moment.chords if not chord.grace and not chord.fills_measure]
-    for onset in _possible_onsets(staff, others):
-        waiting = [voice for voice in staff.voices if voice.end == onset]
-        sounding = tuple(voice for voice in staff.voices if voice.end > onset)
-        voices, cost = _voices_for(chords, waiting, sounding, onset)
-        cost += present + sum(_cost_of_leaving(voice) for voice in staff.voices if voice.end < onset)
-        cost += _COST_OF_SILENT_STAFF if onset > staff.end else 0.0
-        cost += sum(_misalignment(place, onset, other) for other in others if other.voices) / max(len(others) ** 0.5, 1)
-        options = [_readings(chord, voice, onset) for chord, voice in zip(chords, voices, strict=True)]
-        readings = sorted(islice(product(*options), 200), key=lambda reading: sum(option[0] for option in reading))
-        for reading in readings[:_READINGS_OF_A_MOMENT]:
-            moved = _Staff(
-                tuple(sorted((*sounding, *(voice for _, voice, _ in reading)), key=_by_number)), onset, place
-            )
-            total = cost + sum(option[0] for option in reading)
-            total += _COST_OF_OVERFULL if moved.end > full >= staff.end else 0.0
-            staves = (*partial.staves[:index], moved, *partial.staves[index + 1 :])
-            yield _Partial(total, partial.done + 1, staves, tuple(choice for _, _, choice in reading), partial)
+    for onset in _possible_onsets(partial.staves, stop):
+        for cost, staves, choices in _timings_at(onset, partial.staves, stop, full):
+            yield _Partial(present + cost, partial.done + 1, staves, choices, partial)
 
 
-def _by_number(voice: _Voice) -> int:
-    return voice.number
+def _timings_at(
+    onset: int, staves: tuple[_Staff, ...], stop: _Stop, full: int
+) -> Iterator[tuple[float, tuple[_Staff, ...], tuple[Choice, ...]]]:
+    """The likeliest ways for a moment to start here: each one's cost, the staves after it, and its choices."""
+    staff, after = staves[stop.staff], list(staves)
+    chords = [chord for chord in stop.moment.chords if not chord.grace and not chord.fills_measure]
+    waiting = [voice for voice in staff.voices if voice.end == onset]
+    sounding = [voice for voice in staff.voices if voice.end > onset]
+    on_offer = [voice for voice in staves[stop.lender].voices if voice.end == onset] if stop.lender is not None else []
+    taken = {voice.number for each in staves for voice in each.voices if voice.end >= onset}
+    voices, cost = voices_for(chords, waiting, on_offer, taken, stop.staff, onset)
+    if stop.lender is not None and (borrowed := [voice for voice in voices if voice in on_offer]):
+        lender = staves[stop.lender]
+        kept = tuple(voice for voice in lender.voices if voice not in borrowed)
+        after[stop.lender] = lender._replace(voices=kept, has_lent=True)
+    elif onset > staff.end and not staff.has_lent:
+        cost += _COST_OF_SILENT_STAFF
+    cost += _COST_OF_SETTING_ASIDE if onset == staff.onset else 0.0
+    cost += sum(cost_of_leaving(voice) for voice in staff.voices if voice.end < onset)
+    others = [other for other in staves if other is not staff and other.onset >= 0]
+    cost += sum(_misalignment(stop.place, onset, other) for other in others) / max(len(staves) - 1, 1) ** 0.5
+    options = [readings_of(chord, voice, onset) for chord, voice in zip(chords, voices, strict=True)]
+    readings = sorted(islice(product(*options), 200), key=lambda reading: sum(option[0] for option in reading))
+    for reading in readings[:_READINGS_OF_A_MOMENT]:
+        going_on = sorted((*sounding, *(voice for _, voice, _ in reading)), key=lambda voice: voice.number)
+        after[stop.staff] = moved = _Staff(tuple(going_on), onset, stop.place)
+        total = cost + sum(option[0] for option in reading)
+        total += _COST_OF_OVERFULL if moved.end > full >= max(staff.end, onset - 1) else 0.0
+        yield total, tuple(after), tuple(choice for _, _, choice in reading)
 
 
-def _possible_onsets(staff: _Staff, others: Sequence[_Staff]) -> list[int]:
+def _possible_onsets(staves: Sequence[_Staff], stop: _Stop) -> list[int]:
+    staff = staves[stop.staff]
     onsets = {voice.end for voice in staff.voices} or {0}
-    for other in others:
-        onsets |= {other.onset, min((voice.end for voice in other.voices), default=-1)}
-    return sorted(onset for onset in onsets if onset > staff.onset)
+    for index, other in enumerate(staves):
+        ends = [voice.end for voice in other.voices]
+        onsets |= {other.onset, *(ends if index == stop.lender else sorted(ends)[:1])}
+    may_join = staff.voices and stop.place - staff.place < _SET_ASIDE and _is_another_voice(stop.moment, staff)
+    return sorted(onset for onset in onsets if onset > staff.onset) + ([staff.onset] if may_join else [])
+
+
+def _is_another_voice(moment: Moment, staff: _Staff) -> bool:
+    stems = {voice.stem for voice in staff.voices}
+    return all(chord.heads and (chord.stem not in stems or chord.length.value == "whole") for chord in moment.chords)
 
 
 def _misalignment(place: float, onset: int, other: _Staff) -> float:
@@ -197,80 +227,21 @@ def _misalignment(place: float, onset: int, other: _Staff) -> float:
     return _COST_PER_SPACE_TOGETHER * max(_SURELY_TOGETHER - distance, 0)
 
 
-def _voices_for(
-    chords: Sequence[Chord], waiting: Sequence[_Voice], sounding: Sequence[_Voice], onset: int
-) -> tuple[list[_Voice], float]:
-    """The voice that each chord goes on, or a new one; and what it costs that voices enter, leave or break a beam."""
-    chosen: dict[Chord, _Voice] = {}
-    free, cost = list(waiting), 0.0
-    stems = {voice.stem for voice in waiting}
-
-    def turn_to_choose(chord: Chord) -> tuple[bool, ...]:
-        return chord.beam not in ("continue", "stop"), not chord.heads, chord.stem not in stems, chord.stem != "up"
-
-    for chord in sorted(chords, key=turn_to_choose):
-        is_joined = chord.beam in ("continue", "stop")
-        if free:
-            voice = max(free, key=lambda each: (each.has_open_beam == is_joined, each.stem == chord.stem))
-            free.remove(voice)
-            cost += _COST_OF_BROKEN_BEAM if chord.heads and voice.has_open_beam != is_joined else 0.0
-        else:
-            taken = {voice.number for voice in (*waiting, *sounding, *chosen.values())}
-            voice = _Voice(onset, next(number for number in count() if number not in taken), None, False, None)
-            cost += (_COST_OF_VOICE_ENTERING if onset else 0.0) + (_COST_OF_BROKEN_BEAM if is_joined else 0.0)
-        chosen[chord] = voice
-    return [chosen[chord] for chord in chords], cost + sum(map(_cost_of_leaving, free))
-
-
-def _cost_of_leaving(voice: _Voice) -> float:
-    cost = _COST_OF_VOICE_LEAVING + (_COST_OF_BROKEN_BEAM if voice.has_open_beam else 0.0)
-    return cost + (_COST_OF_BROKEN_TUPLET if voice.ratio and not is_on_grid(voice.end) else 0.0)
-
-
-def _readings(chord: Chord, voice: _Voice, onset: int) -> list[tuple[float, _Voice, _Choice]]:
-    """Each length that it may have in this voice, with its cost and what the voice is then."""
-    has_open_beam = chord.beam in ("start", "continue") if chord.heads else voice.has_open_beam
-    readings = []
-    for ratio, cost in _ratios(chord, voice, onset).items():
-        for length in chord.lengths:
-            end = onset + (length.ticks * ratio[1] // ratio[0] if ratio else length.ticks)
-            after = _Voice(end, voice.number, chord.stem or voice.stem, has_open_beam, ratio)
-            readings.append((cost + length.cost, after, _Choice(chord, onset, length, ratio, voice.number)))
-    return sorted(readings, key=lambda reading: reading[0])
-
-
-def _ratios(chord: Chord, voice: _Voice, onset: int) -> dict[Ratio | None, float]:
-    """The tuplets that it may be in, or none, each with its cost."""
-    if chord.ratio:  # of a tremolo
-        return {chord.ratio: 0.0}
-    if not is_on_grid(onset):  # within a tuplet, which may have begun on another staff
-        return {voice.ratio if voice.ratio not in (None, TREMOLO) else TRIPLET: 0.0}
-    if voice.ratio and voice.has_open_beam and voice.ratio != TREMOLO:
-        return {voice.ratio: 0.0, None: _COST_OF_ENDING_UNDER_A_BEAM}
-    costs: dict[Ratio | None, float] = {None: 0.0}
-    costs.update(chord.tuplet_costs.items())
-    return {ratio: cost - min(costs.values()) for ratio, cost in costs.items()}
-
-
 def _cost_of_ending(staves: Sequence[_Staff], full: int, may_be_short: bool) -> float:
     length, cost = max(staff.end for staff in staves), 0.0
     if 0 < length < full:
         cost += _COST_OF_PICKUP if may_be_short else _COST_OF_SHORT
     for staff in (staff for staff in staves if staff.voices):
-        cost += _COST_OF_SILENT_STAFF if staff.end < min(length, full) else 0.0
+        cost += _COST_OF_SILENT_STAFF if staff.end < min(length, full) and not staff.has_lent else 0.0
         for voice in staff.voices:
-            if voice.end < staff.end:
-                cost += _cost_of_leaving(voice)
-            elif not is_on_grid(voice.end):
-                cost += _COST_OF_BROKEN_TUPLET
+            cost += cost_of_leaving(voice) if voice.end < staff.end else cost_of_ending_off_grid(voice)
     return cost
 
 
-def _place_grace_notes(moments: Sequence[Moment], end: int) -> None:
+def _place_grace_notes(moments: Sequence[Moment], staff: int, end: int) -> None:
     """Each goes with the next chord of its staff. A measure's rest starts at 0, in a voice of its own."""
-    onset, voice = end, 0
-    voices = {chord.voice for moment in moments for chord in moment.chords if chord.onset is not None}
-    has_rest = False
+    onset, voice = end, VOICES_TO_A_STAFF * staff
+    has_rest, has_notes = False, any(chord.onset is not None for moment in moments for chord in moment.chords)
     for moment in reversed(moments):
         if timed := [chord for chord in moment.chords if chord.onset is not None]:
             onset, voice = min((chord.onset or 0, chord.voice) for chord in timed)
@@ -278,4 +249,5 @@ def _place_grace_notes(moments: Sequence[Moment], end: int) -> None:
             if chord.grace:
                 chord.onset, chord.voice = onset, voice
             elif chord.fills_measure and moment.presence > 0.5 and not has_rest:
-                chord.onset, chord.voice, has_rest = 0, max(voices, default=-1) + 1, True
+                last_voice = VOICES_TO_A_STAFF * (staff + 1) - 1
+                chord.onset, chord.voice, has_rest = 0, last_voice if has_notes else VOICES_TO_A_STAFF * staff, True

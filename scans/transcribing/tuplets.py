@@ -3,7 +3,7 @@
 A number is only a hint: on fingered pages most are fingerings, and most triplets have none. The meter decides.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
 
 from ...notation.music.events import TICKS_PER_QUARTER
@@ -66,14 +66,18 @@ def possible_lengths(moments: Sequence[Moment]) -> tuple[int, int] | None:
     return lengths[0], lengths[1]
 
 
-def offer_tuplets(moments: Sequence[Moment], full: int) -> None:
-    """Fills in the `tuplet_costs` of one staff's measure, whose meter is `full` ticks long."""
+def offer_tuplets(moments: Sequence[Moment], full: int, in_threes: Collection[str]) -> None:
+    """Fills in the `tuplet_costs` of one staff's measure, whose meter is `full` ticks long.
+
+    An edition numbers its first triplets only, so more are likely of the values that have come `in_threes`.
+    """
     timed = [moment for moment in moments if not moment.is_grace and moment.presence > 0.5]
     for index, moment in enumerate(timed):
         # The number stands over the middle note, which is the next or the one after.
         has_number = any(later.tuplet_number in (3, 6) for later in timed[index : index + 3])
         for chord in moment.chords:
-            chord.tuplet_costs[TRIPLET] = _COST_IN_THREES if has_number else _COST_WITH_NO_HINT
+            has_hint = has_number or chord.length.value in in_threes
+            chord.tuplet_costs[TRIPLET] = _COST_IN_THREES if has_hint else _COST_WITH_NO_HINT
     cost_in_threes = _cost_in_threes(timed, full)
     for moment in (moment for moment in moments if moment.presence <= 0.5):  # it may be what completes a three
         moment.chords[0].tuplet_costs[TRIPLET] = _COST_WITH_NUMBER
@@ -85,7 +89,8 @@ def offer_tuplets(moments: Sequence[Moment], full: int) -> None:
             [chord for chord in timed[at].chords if not chord.heads][:1] if 0 <= at < len(timed) else []
             for at in (before, after)
         ]
-        cost = min(cost_in_threes, _COST_WITH_NUMBER) if TRIPLET in numbered else cost_in_threes
+        has_hint = TRIPLET in numbered or group[0].length.value in in_threes
+        cost = min(cost_in_threes, _COST_WITH_NUMBER) if has_hint else cost_in_threes
         if is_in_threes(group):
             _offer(group[0], TRIPLET, cost)
         else:

@@ -1,0 +1,200 @@
+"""Follows the markings that were read in each measure along their systems: octave lines, hairpins and voltas.
+
+A measure's crop shows its neighbours' markings too, so each goes to the staff that it is nearest to.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from ...notation.music.pitch import MIDDLE_LINE
+from ..frame import LEFT_MARGIN
+from ..scan import System
+from .model import Piece, PrintedMeasure
+
+_OCTAVE = 7  # staff steps
+_LEAST_PROBABILITY = 0.55
+# In staff spaces.
+_SAME_LINE = 1.6  # in height
+_WIDEST_BREAK = {"dashes": 6.0, "crescendo": 1.0, "diminuendo": 1.0}
+_SHORTEST_DASHES, _SHORTEST_HAIRPIN = 1.5, 2.5
+_OPENING_SIGNS = 14.0  # from a system's left end, within which a line goes on from the last
+_EARLY = 1.5  # that a note may stand before the 8 of its line
+_LONGEST_VOLTA = 8  # measures
+
+
+@dataclass(frozen=True)
+class _Span:
+    """In staff spaces: from the sheet's left edge, and up from the staff's middle line."""
+
+    kind: str
+    start: float
+    stop: float
+    height: float
+
+
+@dataclass(frozen=True)
+class _Line:
+    """One of the piece's staves within one system. `edges` bound its `measures`, and `gaps` are those between its
+    middle line and the ones above and below it on the page, in staff spaces."""
+
+    staff: int
+    measures: list[PrintedMeasure]
+    edges: list[float]
+    spans: list[_Span]
+    gaps: tuple[float, float]
+
+    def share_of_gap(self, span: _Span) -> float:
+        """0 on its own middle line, and 1 on its neighbour's."""
+        return abs(span.height) / self.gaps[span.height < 0]
+
+
+def settle_markings(piece: Piece, systems: Sequence[System]) -> None:
+    """The piece has its times and clefs by now."""
+    is_under_volta: dict[PrintedMeasure, set[str]] = {}
+    open_shifts: dict[int, int] = {}
+    for index, members in groupby(piece.measures, key=lambda measure: measure.system):
+        measures = list(members)
+        shown = [staff for staff, own in enumerate(measures[0].staves) if own.staff is not None]
+        lines = [_line_of(systems, index, measures, staff) for staff in shown]
+        for line in lines:
+            is_lowest = any(line.staff == part[-1] for part in piece.parts)
+            open_shifts[line.staff] = _shift_notes(line, open_shifts.get(line.staff, 0), is_lowest)
+            _add_hairpins(line, is_upper_hand=not is_lowest, is_lower_hand=is_lowest and _is_lower_hand(piece, line))
+        is_under_volta |= _volta_signs(lines[0])
+    _number_voltas(piece.measures, is_under_volta)
+
+
+def _is_lower_hand(piece: Piece, line: _Line) -> bool:
+    return any(line.staff in part[1:] for part in piece.parts)
+
+
+def _line_of(systems: Sequence[System], index: int, measures: list[PrintedMeasure], staff: int) -> _Line:
+    system, printed = systems[index], measures[0].staves[staff].staff or 0
+    lines = system.lines.staves[printed]
+    edges = [edge[printed] / lines.space for edge in system.lines.edges]
+    spans = [
+        _Span(kind, edge - LEFT_MARGIN + start / 2, edge - LEFT_MARGIN + stop / 2, (position - MIDDLE_LINE) / 2)
+        for edge, measure in zip(edges, system.measures, strict=False)
+        for kind, start, stop, position, probability in (measure.markings[printed] if measure.markings else ())
+        if probability > _LEAST_PROBABILITY
+    ]
+    neighbours = [
+        each
+        for other in systems[max(index - 1, 0) : index + 2]
+        if other.page == system.page
+        for each in other.lines.staves
+    ]
+    heights = [float(lines.middle_at(lines.right) - each.middle_at(lines.right)) / lines.space for each in neighbours]
+    above, below = (min((way * each for each in heights if way * each > 1), default=99.0) for way in (1, -1))
+    return _Line(staff, measures, edges, _joined(spans), (above, below))
+
+
+def _joined(spans: list[_Span]) -> list[_Span]:
+    """The pieces of one line, which barlines and other symbols have parted."""
+    whole: list[_Span] = []
+    for span in sorted(spans, key=lambda each: each.start):
+        for at, earlier in enumerate(whole):
+            is_near = span.start - earlier.stop < _WIDEST_BREAK.get(span.kind, 0.0)
+            if earlier.kind == span.kind and is_near and abs(earlier.height - span.height) < _SAME_LINE:
+                whole[at] = replace(earlier, stop=max(earlier.stop, span.stop))
+                break
+        else:
+            whole.append(span)
+    return whole
+
+
+def _shift_notes(line: _Line, open_shift: int, is_lowest: bool) -> int:
+    """Under its octave lines. It takes the shift that the last system ended in, and gives the one that this does."""
+    left_open = 0
+    for dashes in (span for span in line.spans if span.kind == "dashes" and span.stop - span.start > _SHORTEST_DASHES):
+        shift = _OCTAVE if dashes.height > 0 else -_OCTAVE
+        eights = [
+            span.start
+            for span in line.spans
+            if span.kind == "ottava"
+            and abs(span.height - dashes.height) < _SAME_LINE
+            and dashes.start - _WIDEST_BREAK["dashes"] < span.stop < dashes.stop
+        ]
+        goes_on = shift == open_shift and dashes.start < line.edges[0] + _OPENING_SIGNS
+        # A line between two staves is far more often over the lower one than under the upper.
+        is_own = line.share_of_gap(dashes) < (0.7 if shift > 0 else 0.45)
+        is_in_bass = is_lowest and line.measures[0].staves[line.staff].clef == "bass"
+        if not (eights or goes_on) or not is_own or (shift < 0 and not is_in_bass):
+            continue
+        start = line.edges[0] if goes_on else eights[0] - _EARLY
+        for edge, measure in zip(line.edges, line.measures, strict=False):
+            for moment in measure.staves[line.staff].moments:
+                if start <= edge + moment.place <= dashes.stop:
+                    moment.shift = shift
+        left_open = shift if dashes.stop > line.edges[-1] - _WIDEST_BREAK["dashes"] / 2 else left_open
+    return left_open
+
+
+def _add_hairpins(line: _Line, is_upper_hand: bool, is_lower_hand: bool) -> None:
+    """Those between a keyboard's staves go with the upper one, as far as its crop shows them."""
+    stopped = line.edges[0]
+    for span in (span for span in line.spans if span.kind in ("crescendo", "diminuendo")):
+        is_between_hands = (is_upper_hand and span.height < 0) or (is_lower_hand and span.height > 0)
+        is_own = is_upper_hand if is_between_hands else line.share_of_gap(span) < 0.5
+        if is_own and span.stop - span.start > _SHORTEST_HAIRPIN and span.start > stopped - _EARLY:
+            places = list(_places_in_time(line))
+            first = min(range(len(places)), key=lambda at: abs(places[at][0] - span.start), default=0)
+            last = min(range(first + 1, len(places)), key=lambda at: abs(places[at][0] - span.stop), default=None)
+            if last is not None and places[first][0] >= stopped and places[first][2] < places[first][1].ticks:
+                for (_, measure, onset), kind in ((places[first], span.kind), (places[last], "stop")):
+                    measure.staves[line.staff].hairpins.append((onset, kind))
+                stopped = places[last][0]
+
+
+def _places_in_time(line: _Line) -> Iterator[tuple[float, PrintedMeasure, int]]:
+    """Each onset of any staff and each measure's end, from left to right, with its measure and its time there."""
+    for left, right, measure in zip(line.edges, line.edges[1:], line.measures, strict=False):
+        moments = (moment for staff in measure.staves for moment in staff.moments if not moment.is_grace)
+        places = {moment.onset: moment.place for moment in moments if moment.onset is not None}
+        yield from ((left + place, measure, onset) for onset, place in sorted(places.items()))
+        yield right, measure, measure.ticks
+
+
+def _volta_signs(top: _Line) -> dict[PrintedMeasure, set[str]]:
+    """For each measure that a bracket covers most of, the numbers within that."""
+    spans = [span for span in top.spans if span.kind.startswith("volta") and span.height > 0]
+    found = {}
+    for left, right, measure in zip(top.edges, top.edges[1:], top.measures, strict=False):
+        covered = sum(max(min(span.stop, right) - max(span.start, left), 0) for span in spans if span.kind == "volta")
+        numbers = {span.kind for span in spans if span.kind != "volta" and left <= (span.start + span.stop) / 2 < right}
+        if covered > (0.2 if numbers else 0.5) * (right - left):
+            found[measure] = numbers
+    return found
+
+
+def _number_voltas(measures: Sequence[PrintedMeasure], signs: dict[PrintedMeasure, set[str]]) -> None:
+    """Endings come in pairs around a repeat sign, which a tuplet's bracket has no reason to."""
+    for index, measure in enumerate(measures[:-1]):
+        if measure.barline != "barline.repeat-end":
+            continue
+        first = index + 1
+        while (
+            first > max(index + 1 - _LONGEST_VOLTA, 0)
+            and measures[first - 1] in signs
+            and not measures[first - 1].volta
+        ):
+            first -= 1
+            if signs[measures[first]] and (
+                first == 0 or measures[first - 1] not in signs or measures[first].index == 0
+            ):
+                break
+        last = index + 1
+        while (
+            last + 1 < len(measures)
+            and signs.get(measures[last + 1]) == set()
+            and measures[last].barline == "barline.regular"
+        ):
+            last += 1
+        evidence = [first <= index, measures[index + 1] in signs]
+        evidence.append(any(signs.get(each) for each in measures[first : index + 2]))
+        if sum(evidence) >= 2:
+            for each in measures[min(first, index) : index + 1]:
+                each.volta = each.volta or 1
+            for each in measures[index + 1 : last + 1]:
+                each.volta = (measure.volta or 1) + 1
