@@ -13,7 +13,7 @@ _IN_EVERY_SPLIT = {
 }
 _IN_TRAIN = _IN_EVERY_SPLIT | {"audiveris": ("Beethoven", "Mendelssohn", "Mozart")}
 _HELD_OUT = _IN_EVERY_SPLIT | {"audiveris": ("Haydn", "Joplin", "Mendelssohn", "Mozart", "Scarlatti", "Schumann")}
-_OF_READERS = {"recogniser": _MENDELSSOHN, "recogniser-2": _MENDELSSOHN, "square": _SALZINNES}
+_OF_READERS = dict.fromkeys(("recogniser", "recogniser-2", "recogniser-3"), _MENDELSSOHN) | {"square": _SALZINNES}
 
 
 def seen_editions(config: str, training_data: Sequence[str] | None, is_fitted: bool, reader: str | None) -> list[str]:

@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..scans.recogniser.folders import FOLDERS
+
 if TYPE_CHECKING:
     from ..scans.scan import Scan
 
@@ -18,7 +20,7 @@ OWN_READERS = {"muscima-scans": "handwriting", "salzinnes-scans": "square"}
 
 def reader_for(declared: str | None, corrects: bool = False, config: str | None = None) -> str:
     """A bundled reader of print gives way where the pages are not print."""
-    if config in OWN_READERS and declared in (None, RELEASED_READER, CORRECTION_READER):
+    if config in OWN_READERS and (declared is None or declared in FOLDERS):
         return OWN_READERS[config]
     return declared or _LATER_READERS.get(config or "", CORRECTION_READER if corrects else RELEASED_READER)
 

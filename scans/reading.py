@@ -38,7 +38,7 @@ def read_scan(
 ) -> Scan:
     """From a PDF, images or a folder of them, or from the `pages` of a dataset's row.
 
-    `reader` is a registered name, or a folder from `omrbench train recogniser-2`, as `recogniser` is. With neither,
+    `reader` is a registered name, or a folder from `omrbench train recogniser-3`, as `recogniser` is. With neither,
     each page gets the reader that suits what it holds, and a printed one the `preferred` reader, if there is one.
     `pages` are those to read, as numbers from 1 or as text such as `2-5`. They keep their numbers.
     """

@@ -1,6 +1,6 @@
 """Writes the ONNX graph beside each bundled network's weights. Run it when either changes. It needs `onnx`.
 
-With `int8` it makes the quick graph of `recogniser-2` too, which needs the mirror.
+With `int8` it makes only the quick graph of the latest recogniser, which needs the mirror. An older one keeps its own.
 """
 
 import io
@@ -25,13 +25,13 @@ from omrbench.baselines.networks.checkpoint import load_detector
 from omrbench.baselines.networks.encoding import stacked
 from omrbench.baselines.networks.network import PartsEmbedding
 from omrbench.baselines.recogniser.data import worn_sample
-from omrbench.builders.engraved import varied_measures
+from omrbench.builders.engraved import assorted_measures
 from omrbench.builders.scanned_measures import scanned_measures
 from omrbench.builders.sources.scans import msqd_pieces
 from omrbench.scans import square
 from omrbench.scans.frame import CROP_HEIGHT
 from omrbench.scans.recogniser import model as recogniser
-from omrbench.scans.recogniser.folders import FOLDERS
+from omrbench.scans.recogniser.folders import FOLDERS, LATEST
 from omrbench.scans.recogniser.grids import images_of
 from omrbench.scans.square import folder as square_folder
 from omrbench.scans.square.strips import HEIGHT
@@ -161,10 +161,10 @@ def export_int8():
     onnx_runtime()
     from onnxruntime import quantization
 
-    folder = FOLDERS["recogniser-2"]
+    folder = FOLDERS[LATEST]
     network = recogniser.load_network(folder)
     scanned = [each for piece in msqd_pieces("train")[::4] for each in scanned_measures(piece)]
-    measures = scanned[:: len(scanned) // CROPS] + worn_sample(varied_measures("train", every=40), CROPS)
+    measures = scanned[:: len(scanned) // CROPS] + worn_sample(assorted_measures("train", every=40), CROPS)
     crops = iter([{ONLY_INPUT: images_of([np.resize(each.ink.T, (192, CROP_HEIGHT)).T])} for each in measures])
     folded = recogniser.load_network(folder)
     for each in list(folded.modules()):
@@ -194,6 +194,7 @@ def export_int8():
 
 
 if __name__ == "__main__":
-    export_all()
     if "int8" in sys.argv:
         export_int8()
+    else:
+        export_all()

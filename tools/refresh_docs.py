@@ -235,16 +235,25 @@ def sound_beside_music21():
 
 
 def transcribed():
-    kinds = recorded("transcribe")
-    every = {key: sum(each[key] for each in kinds.values()) for key in next(iter(kinds.values()))}
+    figures, kinds = recorded("transcribe"), {}
+    for split in ("validation", "test"):
+        own = figures[split]
+        every = {key: sum(each[key] for each in own.values()) for key in next(iter(own.values()))}
+        kinds |= {f"`audiveris` {split}: {kind.lower()}": each for kind, each in (own | {"all": every}).items()}
+    kinds["Single parts of the test quartets, by MuseScore"] = figures["parts"]["Single parts"]
     shares = (("wrong_measures", "measures"), ("wrong_notes", "notes"), ("doubted", "written"))
     shares += (("wrong_and_doubted", "wrong_measures"),)
     rows = (
         [kind, each["pieces"], *(f"{each[part] / each[whole]:.1%}" for part, whole in shares)]
-        for kind, each in (kinds | {"All": every}).items()
+        for kind, each in kinds.items()
     )
     titles = ["Wrong measures", "Wrong notes", "Measures doubted", "Wrong measures that are doubted"]
-    return markdown_table(["Validation split of `audiveris`", "Pieces", *titles], rows)
+    every = [each for section in figures.values() for each in section.values()]
+    files, invalid, complained_of = (sum(each[key] for each in every) for key in ("files", "invalid", "complained_of"))
+    return (
+        f"{markdown_table(['Pages', 'Pieces', *titles], rows)}\n\nOf these {files} files, {invalid} break the MusicXML "
+        f"schema, and MuseScore 3 has a complaint about {complained_of}."
+    )
 
 
 def mender():
@@ -324,7 +333,7 @@ def scan_layouts():
 def scan_pictures():
     pictures = recorded("scans")["pictures"]
     rows = ([way.capitalize(), *(f"{share:.1%}" for share in each.values())] for way, each in pictures.items())
-    return markdown_table(["The page", "All symbols", "Notes and rests", "All symbols, worst page"], rows)
+    return markdown_table(["The page", "All symbols", "Notes and rests", "Notes and rests, worst page"], rows)
 
 
 def scan_photographs():
@@ -337,13 +346,13 @@ def scan_photographs():
 
 def scan_ladders():
     scans = recorded("scans")
-    ladders, first = scans["real"]["ladders"], scans["first"]["ladders"]
+    ladders, previous = scans["real"]["ladders"], scans["previous"]["ladders"]
     columns = ("MSQD test", "PhotoScore, MSQD test", "Mozart test")
     rows = (
         [
             rung,
             *(
-                f"{ladders[name][rung]:.1%}" + (f" ({first[name][rung]:.1%})" if name in first else "")
+                f"{ladders[name][rung]:.1%}" + (f" ({previous[name][rung]:.1%})" if name in previous else "")
                 for name in columns
             ),
         ]
@@ -354,11 +363,11 @@ def scan_ladders():
 
 def scan_editions():
     scans = recorded("scans")
-    columns = [(scans["editions"], half) for half in (*HALVES, "all")] + [(scans["first"]["editions"], "all")]
+    columns = [(scans["editions"], half) for half in (*HALVES, "all")] + [(scans["previous"]["editions"], "all")]
     rates = {name: [figures[name][half]["misread"] for figures, half in columns] for name in scans["editions"]}
     rates["Mean"] = list(map(fmean, zip(*rates.values(), strict=True)))
     rows = ([name, *(f"{rate:.1%}" for rate in own)] for name, own in rates.items())
-    return markdown_table(["Edition", "Tuned on", "Held out", "All", "All, by `recogniser`"], rows)
+    return markdown_table(["Edition", "Tuned on", "Held out", "All", "All, by `recogniser-2`"], rows)
 
 
 def scan_eight_bits():

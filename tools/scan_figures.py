@@ -39,7 +39,7 @@ from omrbench.scans.printed import measures_rested  # noqa: E402
 from omrbench.scans.readers.numerals import with_numbers_read  # noqa: E402
 from omrbench.scans.reading import read_pages  # noqa: E402
 from omrbench.scans.recogniser.decoding import tokens_of  # noqa: E402
-from omrbench.scans.recogniser.folders import FIRST, FOLDERS  # noqa: E402
+from omrbench.scans.recogniser.folders import FOLDERS, LATEST  # noqa: E402
 from omrbench.scans.recogniser.model import open_recogniser  # noqa: E402
 from omrbench.support.files import write_json  # noqa: E402
 from omrbench.support.workers import parallel_map  # noqa: E402
@@ -51,6 +51,7 @@ TARGET = ROOT / "docs" / "data" / "scans.json"
 SOURCES = {"MSQD": msqd_pieces, "Mozart": mozart_pieces}
 HALVES, NOTES = ("tuned on", "held out"), "notes and rests alone"
 SHORT_RUN_STEPS = 1500
+PREVIOUS = "recogniser-2"
 
 
 def rates(compared):
@@ -75,13 +76,11 @@ def real():
 
 def eight_bits():
     with tempfile.TemporaryDirectory() as scratch:
-        exact = shutil.copytree(
-            FOLDERS["recogniser-2"], Path(scratch, "exact"), ignore=shutil.ignore_patterns("*int8*")
-        )
+        exact = shutil.copytree(FOLDERS[LATEST], Path(scratch, "exact"), ignore=shutil.ignore_patterns("*int8*"))
         return {
             name: {
                 precision: rates(compared(pieces("validation"), reader))
-                for precision, reader in (("float32", exact), ("int8", "recogniser-2"))
+                for precision, reader in (("float32", exact), ("int8", LATEST))
             }
             for name, pieces in SOURCES.items()
         }
@@ -100,9 +99,9 @@ def editions(reader=None):
     return figures
 
 
-def first():
-    ladders = {f"{name} test": rates(compared(pieces("test"), FIRST)) for name, pieces in SOURCES.items()}
-    return {"ladders": ladders, "editions": editions(FIRST)}
+def previous():
+    ladders = {f"{name} test": rates(compared(pieces("test"), PREVIOUS)) for name, pieces in SOURCES.items()}
+    return {"ladders": ladders, "editions": editions(PREVIOUS)}
 
 
 def pictures_of(source):
@@ -130,7 +129,7 @@ def pictures():
         way: {
             "all symbols": round(symbol_error_rate([each[way] for each in read], ()), 4),
             NOTES: round(symbol_error_rate([each[way] for each in read], LADDER[NOTES]), 4),
-            "worst page": round(max(symbol_error_rate([each[way]], ()) for each in read), 4),
+            "worst page": round(max(symbol_error_rate([each[way]], LADDER[NOTES]) for each in read), 4),
         }
         for way in read[0]
     }
@@ -151,9 +150,7 @@ def long_rests():
     engraved, random = varied_measures("test", every=5), np.random.default_rng(0)
     chosen = [at for at, each in enumerate(engraved.measures) if measures_rested([each.tokens])]
     crops = [engraved.crop(at, random) for at in chosen]
-    readings = map(
-        tokens_of, map(with_numbers_read, crops, open_recogniser(FOLDERS["recogniser-2"], False).symbols(crops))
-    )
+    readings = map(tokens_of, map(with_numbers_read, crops, open_recogniser(FOLDERS[LATEST], False).symbols(crops)))
     counts = [
         (measures_rested([read]), measures_rested([engraved.measures[at].tokens]))
         for at, read in zip(chosen, readings, strict=True)
@@ -208,7 +205,7 @@ def engraved():
 
 
 if __name__ == "__main__":
-    for section in (eight_bits, real, editions, first, pictures, photographs, long_rests, musescore, engraved):
+    for section in (eight_bits, real, editions, previous, pictures, photographs, long_rests, musescore, engraved):
         if section.__name__ in (sys.argv[1:] or [section.__name__]):
             measured = {section.__name__: section()}
             write_json(TARGET, (json.loads(TARGET.read_text(encoding="utf-8")) if TARGET.exists() else {}) | measured)

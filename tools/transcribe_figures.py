@@ -1,8 +1,10 @@
-"""How `transcribe`'s files sound on validation, and what it doubts, for docs/data/transcribe.json. It needs the mirror.
+"""How `transcribe`'s files sound, and what it doubts, for docs/data/transcribe.json. It needs the mirror and MuseScore.
 
-With `fit`, it prints the weights for scans/transcribing/doubts.py instead.
+The sections are `validation`, `test` and `parts`: name some to redo only those. With `fit`, it prints the weights for
+scans/transcribing/doubts.py instead.
 """
 
+import json
 import sys
 import tempfile
 from collections import Counter, defaultdict
@@ -14,23 +16,27 @@ sys.path.append(str(ROOT / "tests" / "helpers"))
 import omrbench  # noqa: E402
 from omrbench.benchmark.correction.other_music import allowance  # noqa: E402
 from omrbench.builders.cache import get_config  # noqa: E402
-from omrbench.notation.comparing.sound import compare_sound, sounding_measures  # noqa: E402
+from omrbench.builders.sources import ossq  # noqa: E402
+from omrbench.notation.comparing.sound import NO_OTHER_MUSIC, compare_sound, sounding_measures  # noqa: E402
+from omrbench.notation.formats.convert import find_musescore  # noqa: E402
 from omrbench.review.transcribing.report import transcriptions  # noqa: E402
 from omrbench.scans.transcribing.doubts import features_of  # noqa: E402
 from omrbench.support.files import write_json  # noqa: E402
 from omrbench.support.workers import parallel_map  # noqa: E402
 
-from other_readers import schema_errors  # noqa: E402
+from other_readers import complaints, schema_errors  # noqa: E402
+from pages import one_part, through_musescore  # noqa: E402
 
+TARGET = ROOT / "docs" / "data" / "transcribe.json"
 KINDS = {"schumann": "Songs", "mendelssohn": "String quartets"}
+MEASURES_OF_A_PART = 120
 
 
-def measured(job):
+def measured(pages, reference, other_music=NO_OTHER_MUSIC):
     """Its counts, and each written measure's features with whether it is wrong."""
-    row, files = job
-    pieces = [each for each in transcriptions(omrbench.read_scan(row["pages"]), row["id"]) if each.music]
+    pieces = [each for each in transcriptions(omrbench.read_scan(pages), "Piece") if each.music]
     heard = sounding_measures([piece.music.score for piece in pieces])
-    compared = compare_sound(heard, sounding_measures([files.reference.score()]), allowance(files.other_music))
+    compared = compare_sound(heard, sounding_measures([reference]), other_music)
     printed = [measure for piece in pieces for measure in piece.music.printed]
     doubted = {piece.music.printed[doubt["measure_index"]] for piece in pieces for _, doubt in piece.doubts}
     written = [(printed[pair.file], not pair.is_right) for pair in compared.pairs if pair.file is not None]
@@ -40,22 +46,59 @@ def measured(job):
     counts.update(wrong_and_doubted=sum(is_wrong and measure in doubted for measure, is_wrong in written))
     with tempfile.TemporaryDirectory() as folder:
         for piece in pieces:
-            Path(folder, "piece.xml").write_bytes(piece.content)
-            counts.update(invalid=len(schema_errors(Path(folder, "piece.xml"))))
+            (path := Path(folder, "piece.xml")).write_bytes(piece.content)
+            counts.update(files=1, invalid=bool(schema_errors(path)), complained_of=bool(complaints(path, folder)))
     return counts, [(features_of(measure), is_wrong) for measure, is_wrong in written]
 
 
-if __name__ == "__main__":
-    config = get_config("audiveris")
-    rows, files = list(config.read("validation", ["id", "source", "pages"])), config.score_files("validation")
-    results = list(parallel_map(measured, [(row, files[row["id"]]) for row in rows], "Transcribing"))
-    if "fit" in sys.argv:
-        from sklearn.linear_model import LogisticRegression
+def of_row(job):
+    row, files = job
+    return measured(row["pages"], files.reference.score(), allowance(files.other_music))
 
-        fitted = LogisticRegression().fit(*zip(*(each for _, own in results for each in own), strict=True))
-        print(fitted.intercept_.round(2), fitted.coef_.round(2))
+
+def of_split(split):
+    config = get_config("audiveris")
+    rows, files = list(config.read(split, ["id", "source", "pages"])), config.score_files(split)
+    return zip(rows, parallel_map(of_row, [(row, files[row["id"]]) for row in rows], "Transcribing"), strict=True)
+
+
+def by_kind(split):
+    totals = defaultdict(Counter)
+    for row, (counts, _) in of_split(split):
+        totals[KINDS.get(row["source"], "Piano")].update(counts)
+    return dict(sorted(totals.items()))
+
+
+def of_part(job):
+    player, quartet = job
+    with tempfile.TemporaryDirectory() as folder:
+        part = Path(folder, "part.musicxml")
+        part.write_bytes(one_part(omrbench.read_score(quartet).document.root, player % 4, MEASURES_OF_A_PART))
+        return measured(through_musescore(find_musescore(), part, folder)[0], omrbench.read_score(part))[0]
+
+
+def parts():
+    """The opening of one player's part from each test quartet, with the players in turn."""
+    totals = Counter()
+    for counts in parallel_map(of_part, list(enumerate(ossq.SOURCE.fetch(ossq.paths_in("test")))), "Transcribing"):
+        totals.update(counts)
+    return {"Single parts": totals}
+
+
+def fit():
+    from sklearn.linear_model import LogisticRegression
+
+    examples = [example for _, (_, own) in of_split("validation") for example in own]
+    fitted = LogisticRegression().fit(*zip(*examples, strict=True))
+    print(fitted.intercept_.round(2), fitted.coef_.round(2))
+
+
+if __name__ == "__main__":
+    sections = {"validation": lambda: by_kind("validation"), "test": lambda: by_kind("test"), "parts": parts}
+    if "fit" in sys.argv:
+        fit()
     else:
-        totals = defaultdict(Counter)
-        for row, (counts, _) in zip(rows, results, strict=True):
-            totals[KINDS.get(row["source"], "Piano")].update(counts)
-        write_json(ROOT / "docs" / "data" / "transcribe.json", dict(sorted(totals.items())))
+        figures = json.loads(TARGET.read_text(encoding="utf-8"))
+        for name in sys.argv[1:] or sections:
+            figures[name] = sections[name]()
+            write_json(TARGET, figures)

@@ -66,7 +66,7 @@ class AssortedBatches(VariedBatches):
     def _weight(self, tokens: Sequence[str]) -> float:
         read = list(map(parse_token, tokens))
         is_hard = any(_is_hollow_on_ledger_line(token) or token.kind == "tremolo" for token in read)
-        return super()._weight(tokens) * (1.7 if is_hard else 1)
+        return super()._weight(tokens) * (1.7 if is_hard or _has_a_shared_notehead(read) else 1)
 
     def _example(self, index: int, random: np.random.Generator) -> Example:
         scanned = self.corpus.scanned
@@ -107,3 +107,10 @@ class AssortedBatches(VariedBatches):
 
 def _is_hollow_on_ledger_line(token: Token) -> bool:
     return token.kind == "note" and token.value in ("half", "whole") and not -1 <= (token.position or 0) <= 9
+
+
+def _has_a_shared_notehead(tokens: list[Token]) -> bool:
+    return any(
+        first.kind == second.kind == "note" and between.kind == "stack" and first.position == second.position
+        for first, between, second in zip(tokens, tokens[1:], tokens[2:], strict=False)
+    )

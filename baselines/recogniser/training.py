@@ -26,7 +26,7 @@ from .accuracy import NOT_CORE, symbol_error_rate
 from .data import Batches, Corpus
 from .handwriting import HandwrittenBatches, HandwrittenCorpus
 from .loss import Example, ctc_loss
-from .preset import RecogniserPreset
+from .preset import AssortedPreset, RecogniserPreset
 from .recipes import recipe_of
 
 _RISING_AND_FALLING, _LEAST_RATE = (0.02, 0.7), 0.005
@@ -86,6 +86,7 @@ def train_recogniser(
         measures={"scanned": len(corpus.scanned), "engraved": len(corpus.engraved)},
         validation={name: state.history[-1][name] for name in validation},
         channels=list(CHANNELS),
+        knows_markings=isinstance(preset, AssortedPreset),
         **run,
     )
     save_recogniser(out, record, state.tensors["model"])

@@ -35,6 +35,7 @@ def clef_of(sign: str, line: int | None, octave_change: int) -> tuple[str | None
     return name, pitch - 2 * (line - 1) + 7 * octave_change
 
 
+@cache
 def clef_named(name: str | None) -> tuple[str, int, int] | None:
     """Its sign, line and change of octave."""
     clefs = ((sign, line, change) for sign, line in _CLEF_NAMES for change in _OCTAVE_MARKS)

@@ -17,14 +17,11 @@ _UNSURE_GLYPH = 0.8
 _NOT_READ = [
     "lyrics and other text",
     "instruments and their transpositions",
-    "octave lines",
-    "volta brackets",
-    "repeat-measure signs",
-    "hairpins",
-    "arpeggios",
+    "jumps such as D.S. and D.C.",
     "pedal marks",
     "fingerings",
 ]
+_NOT_READ_WITHOUT_MARKINGS = ["octave lines", "volta brackets", "repeat-measure signs", "hairpins", "arpeggios"]
 _NOT_READ_IN_CHANT = ["the text", "how notes are grouped into neumes", "accidentals", "divisions"]
 
 Doubted = tuple[Place, dict[str, Any]]
@@ -82,6 +79,13 @@ class Transcribed:
         on_page = {"page": system.page, "box": list(system.measures[place.measure].boxes[place.staff])}
         return place, where | on_page | {"description": description, "confidence": round(confidence, 3)}
 
+    @property
+    def _not_read(self) -> list[str]:
+        if self.is_chant:
+            return _NOT_READ_IN_CHANT
+        has_markings = all(self.scan.systems[index].measures[0].markings for index in self.systems)
+        return _NOT_READ if has_markings else _NOT_READ + _NOT_READ_WITHOUT_MARKINGS
+
     def report(self, written: list[str]) -> dict[str, Any]:
         pages = sorted({self.scan.systems[index].page for index in self.systems})
         return {
@@ -95,7 +99,7 @@ class Transcribed:
             "length": len(self.music.printed if self.music else self.systems),
             "staves": len(self.music.printed[0].staves) if self.music else 1,
             "doubts": [doubt for _, doubt in self.doubts],
-            "not_read": _NOT_READ if self.music else _NOT_READ_IN_CHANT,
+            "not_read": self._not_read,
             "warnings": self.scan.warnings if self.movement in (None, 1) else [],
             "written": written,
         }

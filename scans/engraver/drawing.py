@@ -2,7 +2,7 @@
 
 import threading
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -51,12 +51,12 @@ _of_thread = threading.local()
 class DrawnMeasure:
     """`ink` has the crop's frame, at PAGE_SPACE pixels to a staff space. `tokens` are as printed.
 
-    `traits` has an entry for each token.
+    `traits`, if they are known, has an entry for each token.
     """
 
     ink: Ink
     tokens: list[str]
-    traits: list[str]
+    traits: Sequence[str] = ()
 
 
 def _toolkit() -> Any:

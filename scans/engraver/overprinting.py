@@ -159,8 +159,12 @@ def _dashes_after(opening: Ink, kind: str, length: int, random: np.random.Genera
     is_dotted = random.random() < 0.4
     dash = random.uniform(0, 1) if is_dotted else random.uniform(3, 11)
     thickness = 2 if is_dotted or random.random() < 0.2 else 1
-    for x in np.arange(start, length - dash, dash + random.uniform(4.5, 10)):
-        _line(stamp.ink, (x, y), (x + dash, y), 255, thickness)
+    if random.random() < 0.25:  # dots so close that they run into a pale, rough line
+        for x in np.arange(start, length, random.uniform(2.5, 4.5)):
+            cv2.circle(stamp.ink, (round(x), round(y)), 0, int(random.integers(200, 256)))
+    else:
+        for x in np.arange(start, length - dash, dash + random.uniform(3.5, 10)):
+            _line(stamp.ink, (x, y), (x + dash, y), 255, thickness)
     if kind == "ottava" and random.random() < 0.7:
         _line(stamp.ink, (length - 2, y), (length - 2, y + random.choice((1, 1, -1)) * random.uniform(6, 14)), 255)
     stamp.covered[max(round(y) - PAGE_SPACE // 2, 0) : round(y) + PAGE_SPACE // 2, start:] = _index("dashes")

@@ -1,7 +1,10 @@
 """Recuts one of Verovio's drawings: old editions have noteheads, rests, clefs and beams that no font has."""
 
+from collections.abc import Callable
+
 import numpy as np
 from lxml import etree
+from numpy.typing import NDArray
 
 from ...notation.formats.xmlfile import Element
 from ..glyphs import glyph_width, outline
@@ -12,8 +15,10 @@ from .old_shapes import bass_clef, notehead, quarter_rest
 _NOTEHEADS = {0xE0A2: "whole", 0xE0A3: "half", 0xE0A4: "black"}
 _SIZES_OF_BASS_CLEFS = {0xE062: 1.0, 0xE07C: 0.72}
 _QUARTER_REST, _REPEAT_SIGN = 0xE4E5, 0xE500
+_ACCIDENTALS = range(0xE260, 0xE265)
 _UNITS_PER_SPACE = 180  # on the page; a glyph has 250
 _STEEPEST_BEAM = 0.9
+Move = Callable[[float, float], float]  # from a point to its new height
 
 
 def cut_anew(drawing: Element, font: str, random: np.random.Generator) -> None:
@@ -23,6 +28,11 @@ def cut_anew(drawing: Element, font: str, random: np.random.Generator) -> None:
         _cut_noteheads(drawing, font, random)
     _cut_rests_and_clefs(drawing, random)
     _resize_changes_of_clef(drawing, random)
+    _resize_dots_and_accidentals(drawing, random)
+    if random.random() < 0.45:
+        spread = random.uniform(0.9, 1.5)
+        for beam in drawing.iterfind(".//{*}g[@class='beam']"):
+            _spread_beam(beam, spread)
     if random.random() < 0.55:
         share, kept = random.uniform(0.4, 1), random.uniform(0.8, 1.05)
         for beam in drawing.iterfind(".//{*}g[@class='beam']"):
@@ -60,15 +70,50 @@ def _cut_rests_and_clefs(drawing: Element, random: np.random.Generator) -> None:
             _set_outline(glyph, bass_clef(_SIZES_OF_BASS_CLEFS[code], random))
 
 
+def _resize_dots_and_accidentals(drawing: Element, random: np.random.Generator) -> None:
+    size, shift = random.uniform(0.65, 1.2), random.uniform(-0.25, 0.3) * _UNITS_PER_SPACE
+    for dot in drawing.iterfind(".//{*}g[@class='dots']/{*}ellipse"):
+        dot.attrib.update({radius: f"{size * float(dot.get(radius)):.0f}" for radius in ("rx", "ry")})
+        dot.set("cx", f"{float(dot.get('cx')) + shift:.0f}")
+    if random.random() < 0.35:  # as music set in type has them
+        narrowing, shortening = random.uniform(0.65, 0.95), random.uniform(0.8, 1)
+        for glyph in drawing.iterfind("{*}defs/{*}g/{*}path"):
+            if int(glyph.getparent().get("id")[:4], 16) in _ACCIDENTALS:
+                glyph.set("transform", f"{glyph.get('transform')} scale({narrowing:.2f},{shortening:.2f})")
+
+
+def _stems_of(beam: Element) -> tuple[list[Element], NDArray[np.float64]] | None:
+    """With a row each of their places, heads and tips. None unless they are several, plain, and point one way."""
+    stems = beam.findall(".//{*}g[@class='stem']/{*}path")
+    if len(stems) < 2 or beam.xpath("boolean(.//*[@class='beam'] | .//*[@class='stem']/*[2])"):
+        return None
+    xs, heads, _, tips = np.array([stem.get("d").replace("M", "").replace("L", "").split() for stem in stems], float).T
+    is_plain = np.ptp(np.sign(tips - heads)) == 0 and np.ptp(xs) >= 1
+    return (stems, np.array([xs, heads, tips])) if is_plain else None
+
+
+def _move_beam(beam: Element, stems: list[Element], ends: NDArray[np.float64], moved: Move) -> None:
+    for stem, (x, head, tip) in zip(stems, ends.T, strict=True):
+        stem.set("d", f"M{x:.0f} {head:.0f} L{x:.0f} {moved(x, tip):.0f}")
+    for polygon in beam.iterfind("{*}polygon"):
+        corners = (map(float, point.split(",")) for point in polygon.get("points").split())
+        polygon.set("points", " ".join(f"{x:.0f},{moved(x, y):.0f}" for x, y in corners))
+
+
+def _spread_beam(beam: Element, spread: float) -> None:
+    """Its lines get so much thicker and further apart, mostly away from the notes."""
+    if found := _stems_of(beam):
+        xs, heads, tips = found[1]
+        slope, inward = (tips[-1] - tips[0]) / np.ptp(xs), np.sign(heads[0] - tips[0]) * 0.8 * _UNITS_PER_SPACE
+        _move_beam(beam, *found, lambda x, y: y + (spread - 1) * (y - tips[0] - slope * (x - xs[0]) - inward))
+
+
 def _slant_beam(beam: Element, share: float, kept: float) -> None:
     """By this `share` toward the course of its notes. Its shortest stem keeps `kept` of its length."""
-    stems = beam.findall(".//{*}g[@class='stem']/{*}path")
-    if len(stems) < 2 or beam.find(".//{*}g[@class='beam']") is not None:
+    if not (found := _stems_of(beam)):
         return
-    xs, heads, _, tips = np.array([stem.get("d").replace("M", "").replace("L", "").split() for stem in stems], float).T
+    xs, heads, tips = found[1]
     way = np.sign(tips[0] - heads[0])
-    if np.any(np.sign(tips - heads) != way) or np.ptp(xs) < 1 or beam.xpath("boolean(.//*[@class='stem']/*[2])"):
-        return
     slope, wanted = ((ys[-1] - ys[0]) / np.ptp(xs) for ys in (tips, heads))
     turn = np.clip(slope + share * (wanted - slope), -_STEEPEST_BEAM, _STEEPEST_BEAM) - slope
     lengths = way * (tips - heads)
@@ -77,11 +122,7 @@ def _slant_beam(beam: Element, share: float, kept: float) -> None:
         "*[@class='chord']"
     ):
         return  # it would run into a chord's upper notes
-    for stem, x, head, tip in zip(stems, xs, heads, tips, strict=True):
-        stem.set("d", f"M{x:.0f} {head:.0f} L{x:.0f} {tip + turn * x + shift:.0f}")
-    for polygon in beam.iterfind("{*}polygon"):
-        corners = (map(float, point.split(",")) for point in polygon.get("points").split())
-        polygon.set("points", " ".join(f"{x:.0f},{y + turn * x + shift:.0f}" for x, y in corners))
+    _move_beam(beam, *found, lambda x, y: y + turn * x + shift)
 
 
 def _cut_noteheads(drawing: Element, font: str, random: np.random.Generator) -> None:

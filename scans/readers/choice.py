@@ -9,7 +9,7 @@ from ...support.errors import InputError, OmrbenchError, UnavailableError
 from ...support.plugins import registered_in
 from ...support.progress import say
 from .. import square
-from ..recogniser.folders import FOLDERS, preset_of
+from ..recogniser.folders import FOLDERS, LATEST, preset_of
 from ..sheet import Sheet
 from . import GROUP
 from .handwriting import INSTALL, HandwritingReader, NotInstalled
@@ -28,10 +28,10 @@ class Choice:
 
     @classmethod
     def of(cls, reader: str | os.PathLike[str] | None) -> "Choice":
-        """From a registered name, a recogniser's folder, or None for all that are installed."""
+        """From a registered name, a recogniser's folder, or None for the best of each kind that is installed."""
         points = registered_in(GROUP)
         if reader is None:
-            return cls({HANDWRITING: NotInstalled()} | _all_of(points), False)
+            return cls.for_print(LATEST)
         if isinstance(reader, str) and reader in points:
             return cls({reader: _load(points[reader])}, True)
         if reader == HANDWRITING and not Path(reader).is_dir():
@@ -41,7 +41,7 @@ class Choice:
         if not Path(reader).is_dir():
             raise InputError(
                 f"There is no reader {os.fspath(reader)!r}. Give one of {', '.join(points)}, or a folder from "
-                "`omrbench train recogniser-2`."
+                "`omrbench train recogniser-3`."
             )
         if (Path(reader) / square.RECORD).exists():
             return cls({os.fspath(reader): SquareReader(Path(reader))}, True)
@@ -53,9 +53,10 @@ class Choice:
         """That reader, unless it is a bundled one of print and a page suits another kind better."""
         if reader not in FOLDERS:
             return cls.of(reader)
-        return cls(
-            {name: each for name, each in cls.of(None).readers.items() if name == reader or name not in FOLDERS}, False
-        )
+        points = registered_in(GROUP)
+        if reader in points:  # an editable install lists only the readers that it was made with
+            points = {name: point for name, point in points.items() if name == reader or name not in FOLDERS}
+        return cls({HANDWRITING: NotInstalled()} | _all_of(points), False)
 
     def name_for(self, sheet: Sheet) -> str | None:
         """None if the page suits no reader."""

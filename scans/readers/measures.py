@@ -38,7 +38,8 @@ def read_system(recogniser: Recogniser, ink: Ink, lines: SystemLines) -> ReadSys
         )
         read.update({spans[at]: [next(readings) for _ in staves] for at in new})
         symbols = [[reading.symbols for reading in read[span]] for span in spans]
-        return ReadSystem(lines, symbols, (), [[reading.markings for reading in read[span]] for span in spans])
+        markings = [[reading.markings for reading in read[span]] for span in spans]
+        return ReadSystem(lines, symbols, (), markings if recogniser.knows_markings else ())
 
     for mended in (_with_hidden_barlines, _without_stems, _with_barlines_read, _without_false_measures):
         lines = replace(lines, edges=mended(lines, system_of(lines).symbols), doubtful=[])
@@ -102,8 +103,8 @@ def _with_barlines_read(lines: SystemLines, printed: list[list[list[Symbol]]]) -
 def _inner_barlines(symbols: list[Symbol]) -> list[tuple[float, float]]:
     """The place and the presence of each that has music on both sides."""
     timed = [each.column for each in symbols if each.is_present and holds_music([each.text])]
-    barlines = (each for each in symbols if each.text.startswith("barline."))
-    return [(_place(each), each.presence) for each in barlines if timed and min(timed) < each.column < max(timed)]
+    inner = [each for each in symbols if timed and min(timed) < each.column < max(timed)]
+    return [(_place(each), each.presence) for each in inner if each.text.startswith("barline.")]
 
 
 def _without_false_measures(lines: SystemLines, printed: list[list[list[Symbol]]]) -> list[list[float]]:

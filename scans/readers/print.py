@@ -57,6 +57,7 @@ class PrintReader(TrainedReader):
 
 first = PrintReader(FOLDERS[FIRST], 0.25)
 second = PrintReader(FOLDERS["recogniser-2"])
+third = PrintReader(FOLDERS["recogniser-3"])
 
 
 def staves_on(sheet: Sheet) -> list[StaffLines]:

@@ -3,8 +3,9 @@
 import json
 from pathlib import Path
 
-FIRST, RECORD = "recogniser", "recogniser.json"
-FOLDERS = {FIRST: Path(__file__).parent / "weights", "recogniser-2": Path(__file__).parent / "weights-2"}
+FIRST, LATEST, RECORD = "recogniser", "recogniser-3", "recogniser.json"
+_HERE = Path(__file__).parent
+FOLDERS = {FIRST: _HERE / "weights", "recogniser-2": _HERE / "weights-2", LATEST: _HERE / "weights-3"}
 
 
 def folder_of(name_or_folder: str) -> Path:

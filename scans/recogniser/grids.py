@@ -82,8 +82,6 @@ def marked_grid(logits: NDArray[np.float32], crop: Ink) -> NDArray[np.float32]:
 
 def marking_grid(logits: NDArray[np.float32], crop: Ink) -> NDArray[np.float32]:
     """By column and row, the probability of no marking and of each kind."""
-    if logits.shape[-1] < len(CHANNELS):
-        return np.ones((columns_of(crop), logits.shape[1], 1), np.float32)
     scores = np.exp(logits[: columns_of(crop), :, MARKING_CHANNELS].clip(-LARGEST_LOGIT, LARGEST_LOGIT))
     return np.asarray(scores / scores.sum(2, keepdims=True))
 

@@ -33,12 +33,13 @@ _COLUMNS_PER_BATCH, _COLUMNS_PER_THREAD = 1500, 500
 
 
 class Record(TrainedRecord):
-    """`channels` names the network's outputs. Version 1 does not list them."""
+    """`channels` names the network's outputs. Version 1 does not list them. Not every recipe teaches markings."""
 
     format_version: int = FORMAT_VERSION
     widths: tuple[int, int, int]
     measures: dict[str, int]
     channels: list[tuple[str, str]] = FIRST_CHANNELS
+    knows_markings: bool = False
 
 
 class Reading(NamedTuple):
@@ -54,6 +55,7 @@ class Recogniser:
 
     network: Runnable
     exact: bool = False
+    knows_markings: bool = False
 
     def _batches(self, crops: Sequence[Ink]) -> list[list[int]]:
         """Only crops of one padded width share a batch, so none sways another."""
@@ -92,11 +94,12 @@ class Recogniser:
         return [reading.symbols for reading in self.readings(crops)]
 
     def readings(self, crops: Sequence[Ink]) -> list[Reading]:
+        def reading(logits: NDArray[np.float32], crop: Ink) -> Reading:
+            markings = markings_of(marking_grid(logits, crop)) if self.knows_markings else []
+            return Reading(decode(marked_grid(logits, crop)), markings)
+
         def decoded(batch: list[int]) -> list[tuple[int, Reading]]:
-            return [
-                (at, Reading(decode(marked_grid(logits, crops[at])), markings_of(marking_grid(logits, crops[at]))))
-                for at, logits in self._logits(crops, batch).items()
-            ]
+            return [(at, reading(logits, crops[at])) for at, logits in self._logits(crops, batch).items()]
 
         spread = in_threads if is_graph(self.network) else map  # PyTorch has threads of its own
         readings = dict(each for batch in spread(decoded, self._batches(crops)) for each in batch)
@@ -121,13 +124,16 @@ def load_network(folder: Path) -> "RecogniserNetwork":
 
 def load_recogniser(folder: Path) -> Recogniser:
     """In PyTorch."""
-    return Recogniser(load_network(folder))
+    return Recogniser(load_network(folder), knows_markings=read_record(folder).knows_markings)
 
 
 def open_recogniser(folder: Path, exact: bool = True) -> Recogniser:
     """As a graph if it is a bundled one, and in 8-bit arithmetic if it has a graph for that and need not be exact."""
-    stored, variant = (folder / WEIGHTS, read_record(folder).weights_sha256), "" if exact else QUICK
-    return Recogniser(_FOLDER.open_network(*stored, partial(load_network, folder), variant=variant), exact)
+    record, variant = read_record(folder), "" if exact else QUICK
+    network = _FOLDER.open_network(
+        folder / WEIGHTS, record.weights_sha256, partial(load_network, folder), variant=variant
+    )
+    return Recogniser(network, exact, record.knows_markings)
 
 
 @cache

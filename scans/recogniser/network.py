@@ -68,9 +68,9 @@ class RecogniserNetwork(nn.Module):
         return torch.as_tensor(self.output(states)).permute(0, 2, 3, 1)
 
 
-def widened(outputs: Tensor, channels: Sequence[tuple[str, str]]) -> Tensor:
+def widened(outputs: Tensor, channels: Sequence[tuple[str, str]], fill: float = 0.0) -> Tensor:
     """A tensor with a row for each of `channels`, as one with a row for each of today's."""
-    whole = outputs.new_zeros((len(CHANNELS), *outputs.shape[1:]))
+    whole = outputs.new_full((len(CHANNELS), *outputs.shape[1:]), fill)
     whole[[CHANNELS[each] for each in channels]] = outputs
     return whole
 

@@ -17,6 +17,7 @@ _DOT_OF_A_REST = 5  # its position
 # In staff spaces.
 _SAME_MOMENT, _FURTHEST_DOT = 1.1, 3.0
 _COST_OF_UNSEEN_DOT = 5.0
+_SURE_HEAD = 0.8
 
 
 def place_of(symbol: Symbol) -> float:
@@ -88,9 +89,20 @@ def _chord_of(symbols: list[Symbol]) -> Chord:
                 shares[other.value] += probability / len(symbols)
     taken = token.value or "quarter"
     others = [Length(value, 0, cost_against(shares[taken], share)) for value, share in shares.items() if value != taken]
-    positions = {parse_token(symbol.text).position: symbol for symbol in symbols}
+    positions = {parse_token(symbol.text).position: symbol for symbol in symbols if not _is_echo(symbol, symbols)}
     heads = [Head(symbol, position) for position, symbol in positions.items() if position is not None]
     return Chord(surest, heads, [Length(taken, 0), *others], token.stem, token.beam or "noBeam", token.grace)
+
+
+def _is_echo(symbol: Symbol, chord: list[Symbol]) -> bool:
+    """Two noteheads a step apart stand side by side. If they were read at one place, they are one, and the surer."""
+    position = parse_token(symbol.text).position or 0
+    return symbol.presence < _SURE_HEAD and any(
+        abs((parse_token(other.text).position or 0) - position) == 1
+        and other.column == symbol.column
+        and other.presence > symbol.presence
+        for other in chord
+    )
 
 
 def _distance_to_dot(chord: Chord, position: int) -> float:

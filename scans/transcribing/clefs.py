@@ -18,6 +18,7 @@ from .model import Moment, StaffMeasure
 _CLEF = "clef."
 _COST_OF_UNSEEN_CHANGE = 3.0
 _COST_OF_CHANGE_AT_A_BREAK = 2.0
+_CLEAR_SIGN, _FAINT_SIGN = 0.4, 0.15
 _CHANCE_OF_RESTATING = 0.03
 _COST_PER_STEP_OF_A_LEAP = 0.12
 
@@ -47,9 +48,26 @@ def settle_clefs(measures: Sequence[StaffMeasure], open_systems: Sequence[bool])
             chosen[stop.measure] = clef
         elif stop.moment:
             chosen.setdefault(stop.measure, clef)
+    _mark_unclear(stops, path)
     for measure in measures:
         measure.clef = chosen.get(measure, in_force)
         in_force = measure.moments[-1].clef if measure.moments else measure.clef
+
+
+def _mark_unclear(stops: Sequence[_Stop], path: Sequence[str]) -> None:
+    """A change with no sign may lie anywhere between the signs around it, and an overruled sign may be right."""
+    since_sign: list[StaffMeasure] = []
+    is_unclear = False
+    for stop, before, clef in zip(stops, [None, *path], path, strict=False):
+        shown = (stop.sign or {}).get(clef, 0.0)
+        is_unclear |= before not in (None, clef) and (shown < _CLEAR_SIGN or stop.opens_system)
+        since_sign.append(stop.measure)
+        if shown >= _CLEAR_SIGN or stop is stops[-1]:
+            for measure in since_sign[:-1] if is_unclear else ():
+                measure.has_unclear_clef = True
+            since_sign, is_unclear = [], False
+        elif stop.sign and not stop.opens_system and sum(stop.sign.values()) - shown > _FAINT_SIGN:
+            stop.measure.has_unclear_clef = True
 
 
 def _stops(measures: Sequence[StaffMeasure], open_systems: Sequence[bool]) -> Iterator[_Stop]:

@@ -10,8 +10,23 @@ from .model import PrintedMeasure, StaffMeasure
 
 _HEARD = {"note": "a note", "rest": "a rest", "accidental": "an accidental", "dot": "a dot", "clef": "a clef"}
 _LEAST_PROBABILITY = 0.05
+_NEAR_THE_STAFF = range(-3, 12)  # positions
+
+
+class Features(NamedTuple):
+    """What tells that a measure may sound wrong. Amounts are given as the logarithm of one more than them."""
+
+    unclear_pitches: float
+    unclear_lengths: float
+    timing_cost: float
+    does_not_add_up: float
+    unclear_clef: float
+    notes_on_ledger_lines: float
+    extra_voices: float
+
+
 # A logistic regression on the validation split of `audiveris`: `python tools/transcribe_figures.py fit`.
-_INTERCEPT, _WEIGHTS = -3.48, (1.82, 1.12, 1.13)
+_INTERCEPT, _WEIGHTS = -3.48, Features(1.8, 1.0, 1.12, 1.13, 1.0, 0.0, 0.0)
 
 
 class Doubt(NamedTuple):
@@ -22,9 +37,22 @@ class Doubt(NamedTuple):
     description: str
 
 
-def features_of(measure: PrintedMeasure) -> tuple[float, ...]:
-    surprises = [_surprise(symbol) for staff in measure.staves for symbol in staff.symbols if _name_of(symbol)]
-    return math.log1p(sum(surprises)), math.log1p(measure.timing_cost), float(bool(measure.faults))
+def features_of(measure: PrintedMeasure) -> Features:
+    symbols = [symbol for staff in measure.staves for symbol in staff.symbols]
+    kinds = [parse_token(symbol.text).kind for symbol in symbols]
+    heads = [head for staff in measure.staves for chord in staff.chords for head in chord.heads]
+    pitched = [symbol for symbol, kind in zip(symbols, kinds, strict=True) if kind in ("note", "accidental")]
+    timed = [symbol for symbol, kind in zip(symbols, kinds, strict=True) if kind in ("note", "rest", "dot")]
+    voices = [len({chord.voice for chord in staff.chords}) for staff in measure.staves]
+    return Features(
+        math.log1p(sum(_surprise(symbol, lengths_count=False) for symbol in pitched)),
+        math.log1p(sum(_surprise(symbol, lengths_count=True) for symbol in timed)),
+        math.log1p(measure.timing_cost),
+        float(bool(measure.faults)),
+        float(any(staff.has_unclear_clef for staff in measure.staves)),
+        math.log1p(sum(head.position not in _NEAR_THE_STAFF for head in heads)),
+        math.log1p(sum(max(count - 1, 0) for count in voices)),
+    )
 
 
 def doubt_about(measure: PrintedMeasure) -> Doubt:
@@ -34,6 +62,8 @@ def doubt_about(measure: PrintedMeasure) -> Doubt:
         staff, fault = min(measure.faults.items())
         return Doubt(confidence, staff, f"as read, it is {fault} for {measure.meter}")
     shown = [index for index, staff in enumerate(measure.staves) if staff.staff is not None]
+    if unclear := [index for index in shown if measure.staves[index].has_unclear_clef]:
+        return Doubt(confidence, unclear[0], "a change of clef may have been misread")
     surprise, name, staff = max((*_least_clear(measure.staves[index]), index) for index in shown)
     is_rhythm = math.expm1(surprise) < 0.1 * measure.timing_cost or not name
     return Doubt(confidence, staff, "its rhythm was hard to work out" if is_rhythm else f"{name} is unclear")
@@ -48,12 +78,22 @@ def _name_of(symbol: Symbol) -> str | None:
     return _HEARD.get(symbol.text.partition(".")[0]) or _HEARD.get(parse_token(symbol.text).kind)
 
 
-def _surprise(symbol: Symbol) -> float:
-    """The negative log of the probability that it was rightly taken, or rightly left out."""
-    right = symbol.presence * symbol.probability if symbol.is_present else 1 - symbol.presence
-    return -math.log(min(max(right, _LEAST_PROBABILITY), 1.0))
+def _surprise(symbol: Symbol, lengths_count: bool) -> float:
+    """The negative log of the probability that it was rightly taken, or rightly left out.
+
+    Another reading that differs only in its stem or its beam sounds the same.
+    """
+    token, right = parse_token(symbol.text), symbol.probability
+    for text, probability in symbol.others:
+        other = parse_token(text)
+        has_its_value = other.value == token.value or (token.kind == "note" and not lengths_count)
+        has_its_place = other.position == token.position or token.kind == "dot"
+        if other.kind == token.kind and bool(other.grace) == bool(token.grace) and has_its_value and has_its_place:
+            right += probability
+    right = right if symbol.is_present else 1 - symbol.presence
+    return 0.0 if token.grace and token.kind == "note" else -math.log(min(max(right, _LEAST_PROBABILITY), 1.0))
 
 
 def _least_clear(staff: StaffMeasure) -> tuple[float, str]:
-    named = [(_surprise(symbol), name) for symbol in staff.symbols if (name := _name_of(symbol))]
+    named = [(_surprise(symbol, lengths_count=True), name) for symbol in staff.symbols if (name := _name_of(symbol))]
     return max(named, default=(0.0, ""))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ...notation.music.pitch import bottom_line_of, key_alterations, key_position
 from ...notation.tokens.grammar import REGULAR_BARLINE
+from ...support.collector import collector_paused
 from ..printed import KEY
 from ..recogniser.alphabet import Symbol
 from ..scan import System
@@ -17,7 +18,8 @@ from .costs import cheapest_path
 from .model import Piece, PrintedMeasure, StaffMeasure
 from .pieces import pieces_of
 
-# A cost of 1 is one accidental that was missed or invented on a part's own staff.
+# On a part's own staff. The reader misses an accidental far more often than it invents one.
+_COST_OF_MISSING, _COST_OF_INVENTING = 0.8, 1.6
 _WORST_MISREADING = 2.5
 _WEIGHT_OF_OTHER_PARTS = 0.6  # all together, since they may transpose
 _COST_OF_CHANGE, _COST_OF_ANNOUNCED_CHANGE, _COST_OF_UNSEEN_CHANGE = 3.0, 0.6, 30.0
@@ -32,6 +34,7 @@ class _Signature(NamedTuple):
     flats: float
 
 
+@collector_paused()
 def with_keys_settled(systems: list[System]) -> list[System]:
     """Each key signature is the one decided on. Those that were read so keep their own symbols."""
     settled = [replace(system, measures=list(system.measures)) for system in systems]
@@ -109,7 +112,8 @@ def _misfit(fifths: int, readings: Sequence[_Signature | None], weights: Sequenc
     misfit = 0.0
     for reading, weight in zip(readings, weights, strict=True):
         if reading:
-            misread = abs(reading.sharps - max(fifths, 0)) + abs(reading.flats - max(-fifths, 0))
+            extras = reading.sharps - max(fifths, 0), reading.flats - max(-fifths, 0)
+            misread = sum(_COST_OF_INVENTING * extra if extra > 0 else -_COST_OF_MISSING * extra for extra in extras)
             misfit += weight * min(misread, _WORST_MISREADING)
     return misfit
 

@@ -3,7 +3,7 @@
 A measure's crop shows its neighbours' markings too, so each goes to the staff that it is nearest to.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
@@ -12,11 +12,12 @@ from ..frame import LEFT_MARGIN
 from ..scan import System
 from .model import Piece, PrintedMeasure
 
+_HAIRPINS = ("crescendo", "diminuendo")
 _OCTAVE = 7  # staff steps
-_LEAST_PROBABILITY = 0.55
+_LEAST_PROBABILITY, _SURE_HAIRPIN = 0.4, 0.7
 # In staff spaces.
 _SAME_LINE = 1.6  # in height
-_WIDEST_BREAK = {"dashes": 6.0, "crescendo": 1.0, "diminuendo": 1.0}
+_BREAK_IN_A_HAIRPIN, _BREAK_IN_DASHES = 1.0, 9.0
 _SHORTEST_DASHES, _SHORTEST_HAIRPIN = 1.5, 2.5
 _OPENING_SIGNS = 14.0  # from a system's left end, within which a line goes on from the last
 _EARLY = 1.5  # that a note may stand before the 8 of its line
@@ -31,6 +32,7 @@ class _Span:
     start: float
     stop: float
     height: float
+    probability: float
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,13 @@ def _line_of(systems: Sequence[System], index: int, measures: list[PrintedMeasur
     lines = system.lines.staves[printed]
     edges = [edge[printed] / lines.space for edge in system.lines.edges]
     spans = [
-        _Span(kind, edge - LEFT_MARGIN + start / 2, edge - LEFT_MARGIN + stop / 2, (position - MIDDLE_LINE) / 2)
+        _Span(
+            kind,
+            edge - LEFT_MARGIN + start / 2,
+            edge - LEFT_MARGIN + stop / 2,
+            (position - MIDDLE_LINE) / 2,
+            probability,
+        )
         for edge, measure in zip(edges, system.measures, strict=False)
         for kind, start, stop, position, probability in (measure.markings[printed] if measure.markings else ())
         if probability > _LEAST_PROBABILITY
@@ -87,17 +95,18 @@ def _line_of(systems: Sequence[System], index: int, measures: list[PrintedMeasur
     ]
     heights = [float(lines.middle_at(lines.right) - each.middle_at(lines.right)) / lines.space for each in neighbours]
     above, below = (min((way * each for each in heights if way * each > 1), default=99.0) for way in (1, -1))
-    return _Line(staff, measures, edges, _joined(spans), (above, below))
+    return _Line(staff, measures, edges, spans, (above, below))
 
 
-def _joined(spans: list[_Span]) -> list[_Span]:
+def _joined(spans: Iterable[_Span], widest_break: float) -> list[_Span]:
     """The pieces of one line, which barlines and other symbols have parted."""
     whole: list[_Span] = []
     for span in sorted(spans, key=lambda each: each.start):
         for at, earlier in enumerate(whole):
-            is_near = span.start - earlier.stop < _WIDEST_BREAK.get(span.kind, 0.0)
+            is_near = span.start - earlier.stop < widest_break
             if earlier.kind == span.kind and is_near and abs(earlier.height - span.height) < _SAME_LINE:
-                whole[at] = replace(earlier, stop=max(earlier.stop, span.stop))
+                probability = max(earlier.probability, span.probability)
+                whole[at] = replace(earlier, stop=max(earlier.stop, span.stop), probability=probability)
                 break
         else:
             whole.append(span)
@@ -107,14 +116,16 @@ def _joined(spans: list[_Span]) -> list[_Span]:
 def _shift_notes(line: _Line, open_shift: int, is_lowest: bool) -> int:
     """Under its octave lines. It takes the shift that the last system ended in, and gives the one that this does."""
     left_open = 0
-    for dashes in (span for span in line.spans if span.kind == "dashes" and span.stop - span.start > _SHORTEST_DASHES):
+    # Fine dots run together, and pass for any other line.
+    lines = [replace(span, kind="dashes") for span in line.spans if span.kind in ("dashes", "volta", *_HAIRPINS)]
+    for dashes in (span for span in _joined(lines, _BREAK_IN_DASHES) if span.stop - span.start > _SHORTEST_DASHES):
         shift = _OCTAVE if dashes.height > 0 else -_OCTAVE
         eights = [
             span.start
             for span in line.spans
             if span.kind == "ottava"
             and abs(span.height - dashes.height) < _SAME_LINE
-            and dashes.start - _WIDEST_BREAK["dashes"] < span.stop < dashes.stop
+            and dashes.start - _BREAK_IN_DASHES / 2 < span.stop < dashes.stop
         ]
         goes_on = shift == open_shift and dashes.start < line.edges[0] + _OPENING_SIGNS
         # A line between two staves is far more often over the lower one than under the upper.
@@ -127,14 +138,15 @@ def _shift_notes(line: _Line, open_shift: int, is_lowest: bool) -> int:
             for moment in measure.staves[line.staff].moments:
                 if start <= edge + moment.place <= dashes.stop:
                     moment.shift = shift
-        left_open = shift if dashes.stop > line.edges[-1] - _WIDEST_BREAK["dashes"] / 2 else left_open
+        left_open = shift if dashes.stop > line.edges[-1] - _BREAK_IN_DASHES / 3 else left_open
     return left_open
 
 
 def _add_hairpins(line: _Line, is_upper_hand: bool, is_lower_hand: bool) -> None:
     """Those between a keyboard's staves go with the upper one, as far as its crop shows them."""
     stopped = line.edges[0]
-    for span in (span for span in line.spans if span.kind in ("crescendo", "diminuendo")):
+    hairpins = _joined((span for span in line.spans if span.kind in _HAIRPINS), _BREAK_IN_A_HAIRPIN)
+    for span in (span for span in hairpins if span.probability > _SURE_HAIRPIN):
         is_between_hands = (is_upper_hand and span.height < 0) or (is_lower_hand and span.height > 0)
         is_own = is_upper_hand if is_between_hands else line.share_of_gap(span) < 0.5
         if is_own and span.stop - span.start > _SHORTEST_HAIRPIN and span.start > stopped - _EARLY:

@@ -4,6 +4,7 @@ Places are in staff spaces from a measure's left edge, and times in ticks from i
 """
 
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 from ...notation.music.events import TICKS_PER_QUARTER
@@ -13,6 +14,11 @@ from ..recogniser.alphabet import ROLLED, Symbol
 Ratio = tuple[int, int]  # a tuplet's actual and normal notes
 TREMOLO: Ratio = (2, 1)  # both notes of a tremolo between two are written with its whole length
 VOICES_TO_A_STAFF = 100  # numbers, which the writer makes consecutive. A voice keeps its own on another staff
+
+
+@cache
+def ticks_of(value: str, dots: int = 0) -> int:
+    return round(QUARTERS[value] * (2 - 0.5**dots) * TICKS_PER_QUARTER)
 
 
 class Length(NamedTuple):
@@ -25,7 +31,7 @@ class Length(NamedTuple):
     @property
     def ticks(self) -> int:
         """Outside a tuplet."""
-        return round(QUARTERS[self.value] * (2 - 0.5**self.dots) * TICKS_PER_QUARTER)
+        return ticks_of(self.value, self.dots)
 
 
 @dataclass(eq=False)
@@ -122,6 +128,7 @@ class StaffMeasure:
     signs: list[Symbol] = field(default_factory=list)
     clef: str = "treble"
     fifths: int = 0
+    has_unclear_clef: bool = False
     hairpins: list[tuple[int, str]] = field(default_factory=list)
 
     @property

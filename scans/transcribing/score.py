@@ -15,6 +15,7 @@ from ...notation.music.events import Note
 from ...notation.music.pitch import MIDDLE_LINE
 from ...notation.musicxml.writer import MusicXmlWriter
 from ...notation.score import Score, score_of
+from ...support.collector import collector_paused
 from ..scan import Box, Scan, box_on
 from .chords import place_of
 from .clefs import settle_clefs
@@ -75,6 +76,7 @@ class PageScore:
         return dict(zip(self.score.document.root.iter("note"), self._origins, strict=True))
 
 
+@collector_paused()
 def page_scores(scan: Scan, title: str) -> list[PageScore]:
     """One for each movement or song in modern notation. Several are numbered in their titles."""
     pieces, scores = settled_pieces(scan), []

@@ -10,12 +10,13 @@ The costs were set on the validation split of `audiveris`.
 import heapq
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import count, islice, product
+from math import inf
 from typing import NamedTuple
 
 from .costs import cost_against
 from .model import TREMOLO, VOICES_TO_A_STAFF, Moment, PrintedMeasure
+from .sharing import share_noteheads
 from .tuplets import offer_tuplets
 from .voices import Choice, Voice, cost_of_ending_off_grid, cost_of_leaving, readings_of, voices_for
 
@@ -23,20 +24,21 @@ _READINGS_OF_A_MOMENT = 4
 # In staff spaces: notes that are nearer than the first start together, and those further than the second do not.
 _SURELY_TOGETHER, _SURELY_APART = 1.0, 1.3
 _COST_PER_SPACE_TOGETHER, _COST_PER_SPACE_APART, _WORST_MISALIGNMENT = 3.0, 1.5, 5.0
-_SET_ASIDE, _COST_OF_SETTING_ASIDE = 2.6, 1.5  # how far a voice may stand beside another that starts with it
+_SET_ASIDE, _COST_OF_SETTING_ASIDE = 2.6, 0.9  # how far a voice may stand beside another that starts with it
 _COST_OF_SILENT_STAFF = 2.0  # where no voice sounds and no rest is printed
 _COST_OF_OVERFULL, _COST_OF_SHORT, _COST_OF_PICKUP = 5.0, 2.5, 0.2
-_COST_WORTH_A_WIDE_SEARCH = 4.5
 
 
 class _Breadth(NamedTuple):
-    """How many choices are followed up at each moment, and how much they may cost above the cheapest so far."""
+    """How many choices are followed up at each moment, and their most cost: above the cheapest, and in all."""
 
     tries: int
     lag: float
+    ceiling: float
 
 
-_NARROW, _WIDE = _Breadth(10, 4.0), _Breadth(60, 7.0)
+# Most measures have a cheap reading, which the first search finds quickly. The last one always finds some reading.
+_SEARCHES = (_Breadth(6, 1.9, 1.9), _Breadth(12, 4.0, 4.9), _Breadth(40, 6.0, inf))
 
 
 class _Staff(NamedTuple):
@@ -61,8 +63,7 @@ class _Stop(NamedTuple):
     lender: int | None
 
 
-@dataclass(frozen=True)
-class _Partial:
+class _Partial(NamedTuple):
     """The first `done` moments of a measure, timed. It holds the last one's `choices`, and the rest `before`."""
 
     cost: float
@@ -79,13 +80,13 @@ def settle_times(
 
     `in_threes` are the note values that the measures before had as triplets.
     """
+    for part in parts:
+        share_noteheads([measure.staves[staff] for staff in part])
     for staff in measure.staves:
         offer_tuplets(staff.moments, full, in_threes)
         _mark_what_takes_no_time(staff.moments, full)
     stops = _stops(measure, parts, full)
-    best = _search(stops, len(measure.staves), full, may_be_short, _NARROW)
-    if best.cost > _COST_WORTH_A_WIDE_SEARCH:
-        best = min(best, _search(stops, len(measure.staves), full, may_be_short, _WIDE), key=lambda each: each.cost)
+    best = next(filter(None, (_search(stops, len(measure.staves), full, may_be_short, each) for each in _SEARCHES)))
     measure.timing_cost = best.cost
     length = max(staff.end for staff in best.staves)
     # A measure that seems short for no reason has lost a note or a rest, and keeps its time.
@@ -135,13 +136,13 @@ def _stops(measure: PrintedMeasure, parts: Sequence[range], full: int) -> list[_
     return sorted(stops, key=lambda stop: stop[:2])
 
 
-def _search(stops: list[_Stop], staves: int, full: int, may_be_short: bool, breadth: _Breadth) -> _Partial:
+def _search(stops: list[_Stop], staves: int, full: int, may_be_short: bool, breadth: _Breadth) -> _Partial | None:
     order = count()  # breaks ties, since partial results do not compare
     queue = [(0.0, 0, next(order), _Partial(0.0, 0, (_Staff(),) * staves))]
     tried: Counter[int] = Counter()
     cheapest: dict[int, float] = {}  # by the number of moments done
     seen = set()
-    while True:
+    while queue:
         partial = heapq.heappop(queue)[-1]
         if partial.done > len(stops):
             return partial
@@ -155,27 +156,34 @@ def _search(stops: list[_Stop], staves: int, full: int, may_be_short: bool, brea
             cost = partial.cost + _cost_of_ending(partial.staves, full, may_be_short)
             extended = [_Partial(cost, partial.done + 1, partial.staves, (), partial)]
         else:
-            extended = list(_extensions(partial, stops[partial.done], full))
-        for each in extended:
+            most = min(breadth.ceiling, cheapest.get(partial.done + 1, inf) + breadth.lag)
+            extended = list(_extensions(partial, stops[partial.done], full, most))
+        for each in (each for each in extended if each.cost <= breadth.ceiling):
             heapq.heappush(queue, (each.cost, -each.done, next(order), each))
+    return None
 
 
-def _extensions(partial: _Partial, stop: _Stop, full: int) -> Iterator[_Partial]:
-    """Every way to time one more moment, and to do without it."""
+def _extensions(partial: _Partial, stop: _Stop, full: int, most: float) -> Iterator[_Partial]:
+    """Every way to time one more moment, and to do without it. Any that costs more than `most` may be left out."""
     moment = stop.moment
     absent = cost_against(moment.presence, 1 - moment.presence)
     yield _Partial(partial.cost + absent * len(moment.chords), partial.done + 1, partial.staves, (), partial)
     present = partial.cost + cost_against(1 - moment.presence, moment.presence)
     for onset in _possible_onsets(partial.staves, stop):
-        for cost, staves, choices in _timings_at(onset, partial.staves, stop, full):
+        for cost, staves, choices in _timings_at(onset, partial.staves, stop, full, most - present):
             yield _Partial(present + cost, partial.done + 1, staves, choices, partial)
 
 
 def _timings_at(
-    onset: int, staves: tuple[_Staff, ...], stop: _Stop, full: int
+    onset: int, staves: tuple[_Staff, ...], stop: _Stop, full: int, most: float
 ) -> Iterator[tuple[float, tuple[_Staff, ...], tuple[Choice, ...]]]:
     """The likeliest ways for a moment to start here: each one's cost, the staves after it, and its choices."""
     staff, after = staves[stop.staff], list(staves)
+    others = [other for other in staves if other is not staff and other.onset >= 0]
+    place = staff.place if onset == staff.onset else stop.place
+    misalignment = sum(_misalignment(place, onset, other) for other in others) / max(len(staves) - 1, 1) ** 0.5
+    if misalignment > most:
+        return
     chords = [chord for chord in stop.moment.chords if not chord.grace and not chord.fills_measure]
     waiting = [voice for voice in staff.voices if voice.end == onset]
     sounding = [voice for voice in staff.voices if voice.end > onset]
@@ -188,15 +196,13 @@ def _timings_at(
         after[stop.lender] = lender._replace(voices=kept, has_lent=True)
     elif onset > staff.end and not staff.has_lent:
         cost += _COST_OF_SILENT_STAFF
-    cost += _COST_OF_SETTING_ASIDE if onset == staff.onset else 0.0
+    cost += misalignment + (_COST_OF_SETTING_ASIDE if onset == staff.onset else 0.0)
     cost += sum(cost_of_leaving(voice) for voice in staff.voices if voice.end < onset)
-    others = [other for other in staves if other is not staff and other.onset >= 0]
-    cost += sum(_misalignment(stop.place, onset, other) for other in others) / max(len(staves) - 1, 1) ** 0.5
-    options = [readings_of(chord, voice, onset) for chord, voice in zip(chords, voices, strict=True)]
+    options = [readings_of(chord, voice, onset, most - cost) for chord, voice in zip(chords, voices, strict=True)]
     readings = sorted(islice(product(*options), 200), key=lambda reading: sum(option[0] for option in reading))
     for reading in readings[:_READINGS_OF_A_MOMENT]:
         going_on = sorted((*sounding, *(voice for _, voice, _ in reading)), key=lambda voice: voice.number)
-        after[stop.staff] = moved = _Staff(tuple(going_on), onset, stop.place)
+        after[stop.staff] = moved = _Staff(tuple(going_on), onset, place)
         total = cost + sum(option[0] for option in reading)
         total += _COST_OF_OVERFULL if moved.end > full >= max(staff.end, onset - 1) else 0.0
         yield total, tuple(after), tuple(choice for _, _, choice in reading)

@@ -6,23 +6,28 @@ from typing import NamedTuple
 
 from ...notation.music.beams import beam_count
 from ...notation.music.events import TICKS_PER_QUARTER
-from .model import TREMOLO, VOICES_TO_A_STAFF, Chord, Length, Ratio
+from .model import TREMOLO, VOICES_TO_A_STAFF, Chord, Length, Ratio, ticks_of
 from .tuplets import TRIPLET, is_on_grid
 
 _COST_OF_ENTERING, _COST_OF_LEAVING, _COST_OF_CROSSING = 0.7, 1.5, 0.6
 _COST_OF_BROKEN_BEAM, _COST_OF_BROKEN_TUPLET = 1.0, 3.0
 _COST_OF_ENDING_UNDER_A_BEAM, _COST_OF_ANOTHER_TUPLET = 0.4, 0.2
 _COST_OF_ODD_TRIPLET, _COST_OF_TAKING_AFTER = 1.2, 3.0
+_COST_OF_MISREADING_ALIKE = 0.3  # as the note before, under the same beam
 
 
 class Voice(NamedTuple):
-    """The state of a voice after its last chord. `beamed` is that chord's value, if its beam goes on."""
+    """The state of a voice after its last chord.
+
+    `beamed` is that chord's value, if its beam goes on, and `misread` the value that was read there, if another.
+    """
 
     end: int
     number: int
     stem: str | None = None
     beamed: str | None = None
     ratio: Ratio | None = None
+    misread: str | None = None
 
     @property
     def has_open_beam(self) -> bool:
@@ -83,14 +88,18 @@ def cost_of_ending_off_grid(voice: Voice) -> float:
     return 0.0 if is_on_grid(voice.end) else _COST_OF_BROKEN_TUPLET
 
 
-def readings_of(chord: Chord, voice: Voice, onset: int) -> list[tuple[float, Voice, Choice]]:
-    """Each length that it may have in this voice, with its cost and what the voice is then. The cheapest is first."""
-    readings = []
+def readings_of(chord: Chord, voice: Voice, onset: int, most: float) -> list[tuple[float, Voice, Choice]]:
+    """Each length that it may have in this voice, with its cost and what the voice is then.
+
+    The cheapest is first, and none costs more than `most`.
+    """
+    readings, lengths = [], _lengths(chord, voice)
     for ratio, cost in _ratios(chord, voice, onset).items():
-        for length in _lengths(chord, voice):
+        for length in (length for length in lengths if cost + length.cost <= most):
             end = onset + (length.ticks * ratio[1] // ratio[0] if ratio else length.ticks)
             beamed = (length.value if chord.beam in ("start", "continue") else None) if chord.heads else voice.beamed
-            after = Voice(end, voice.number, chord.stem or voice.stem, beamed, ratio)
+            misread = chord.length.value if beamed and chord.length.value != length.value else None
+            after = Voice(end, voice.number, chord.stem or voice.stem, beamed, ratio, misread)
             total = cost + length.cost + _cost_of_place(length, ratio, voice, onset)
             readings.append((total, after, Choice(chord, onset, length, ratio, voice.number)))
     return sorted(readings, key=lambda reading: reading[0])
@@ -100,9 +109,9 @@ def _lengths(chord: Chord, voice: Voice) -> list[Length]:
     """Under a beam it may be like the note before. The reader cannot count beams that lie beyond its crop."""
     if not voice.beamed or not chord.heads or chord.beam == "start":
         return chord.lengths
-    is_impossible = chord.beam != "noBeam" and not beam_count(chord.length.value)
-    alike = Length(voice.beamed, 0, 0.0 if is_impossible else _COST_OF_TAKING_AFTER)
-    return [*chord.lengths, alike]
+    is_impossible = chord.beam != "noBeam" and beam_count(chord.length.value) <= 0
+    cost = _COST_OF_MISREADING_ALIKE if voice.misread == chord.length.value else _COST_OF_TAKING_AFTER
+    return [*chord.lengths, Length(voice.beamed, 0, 0.0 if is_impossible else cost)]
 
 
 def _cost_of_place(length: Length, ratio: Ratio | None, voice: Voice, onset: int) -> float:
@@ -110,7 +119,7 @@ def _cost_of_place(length: Length, ratio: Ratio | None, voice: Voice, onset: int
     if ratio != TRIPLET:
         return 0.0
     if is_on_grid(onset):
-        return _COST_OF_ODD_TRIPLET if onset % min(2 * length._replace(dots=0).ticks, TICKS_PER_QUARTER) else 0.0
+        return _COST_OF_ODD_TRIPLET if onset % min(2 * ticks_of(length.value), TICKS_PER_QUARTER) else 0.0
     return _COST_OF_ODD_TRIPLET if not voice.ratio and length.ticks >= TICKS_PER_QUARTER else 0.0
 
 

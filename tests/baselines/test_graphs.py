@@ -61,7 +61,8 @@ def test_any_other_network_agrees(opened, shape):
     assert is_graph(graph) and count_parameters(graph) == count_parameters(network)
 
 
-def test_eight_bits_read_a_page_as_float32_does():
+@pytest.mark.parametrize("name", ["recogniser-2", "recogniser-3"])
+def test_eight_bits_read_a_page_as_float32_does(name):
     scan = omrbench.read_scan(PAGES / "piano.png")
     crops = [
         scan.crop(at, measure, staff)
@@ -69,7 +70,7 @@ def test_eight_bits_read_a_page_as_float32_does():
         for measure in range(len(system.measures))
         for staff in range(system.staves)
     ]
-    quick, exact = (open_recogniser(FOLDERS["recogniser-2"], each) for each in (False, True))
+    quick, exact = (open_recogniser(FOLDERS[name], each) for each in (False, True))
     assert quick.network.path != exact.network.path
     ours, theirs = ([token for own in each.read(crops) for token in own] for each in (quick, exact))
     assert len(theirs) > 250 and sum(omrbench.align(ours, theirs).labels) < 0.01 * len(theirs)

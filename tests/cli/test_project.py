@@ -44,6 +44,17 @@ def test_imports_are_relative_and_run_one_way(layer):
     assert reached <= {layer, *MAY_IMPORT[layer]}
 
 
+def test_nothing_imports_the_legacy_code():
+    sources = [path for folder in (*MAY_IMPORT, "omrbench") for path in (ROOT / folder).rglob("*.py")]
+    imports = [
+        ast.unparse(node)
+        for path in sources
+        for node in ast.walk(ast.parse(path.read_bytes()))
+        if isinstance(node, ast.Import | ast.ImportFrom)
+    ]
+    assert imports and not [line for line in imports if re.search(r"\blegacy\b|readers\.counting", line)]
+
+
 @pytest.mark.parametrize("document", ["README.md", "docs/detectors.md"])
 def test_the_example_detector_runs_and_beats_chance(document):
     code = re.search(r"```python\n(# my_model\.py\n.*?)```", (ROOT / document).read_text(encoding="utf-8"), re.S)[1]

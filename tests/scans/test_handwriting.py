@@ -175,7 +175,7 @@ def test_without_the_weights_a_page_says_what_to_install(graph, monkeypatch):
     for options in ({}, {"reader": "handwriting"}, {"preferred": "recogniser-2"}):
         with pytest.raises(OmrbenchError, match=r"handwritten.*pip install \./extras/handwriting"):
             omrbench.read_scan(muscima.page_file(graph), **options)
-    assert omrbench.read_scan([muscima.page_file(graph), CASES / "pages" / "concert.png"]).reader == "recogniser-2"
+    assert omrbench.read_scan([muscima.page_file(graph), CASES / "pages" / "concert.png"]).reader == "recogniser-3"
 
 
 @pytest.mark.parametrize("turns", [0, 2])

@@ -64,7 +64,7 @@ def test_another_content_reader_or_weights_is_read_again(prepared):
     for weights in FOLDERS.values():
         shutil.rmtree("mine", ignore_errors=True)
         omrbench.read_scan(MINUET, reader=shutil.copytree(weights, "mine"))
-    assert len(prepared) == 5
+    assert len(prepared) == 3 + len(FOLDERS)
 
 
 @pytest.mark.parametrize("damage", [lambda old: b"", lambda old: old[:-9], lambda old: old[:99] + b"x" + old[100:]])

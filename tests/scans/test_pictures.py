@@ -12,11 +12,14 @@ from PIL import Image, ImageDraw
 
 import omrbench
 from omrbench.baselines.recogniser.accuracy import symbol_error_rate
+from omrbench.builders.sources.audiveris import SCHUMANN, beethoven_pages
 from omrbench.builders.sources.editions import EDITIONS, TUNED_ON, edition_pieces, photographs
 from omrbench.scans.barlines import barline_candidates
 from omrbench.scans.pages import list_pages
+from omrbench.scans.readers.legibility import judged
+from omrbench.scans.readers.print import third
 from omrbench.scans.scan import survey
-from omrbench.scans.sheet import Sheet
+from omrbench.scans.sheet import Sheet, prepare_sheet
 from omrbench.scans.staves import find_staves
 from omrbench.support.errors import InputError
 
@@ -232,3 +235,28 @@ def test_one_short_staff_on_a_page_is_not_taken_for_a_negative(piano):
     page, area = np.full_like(piano, 255), np.s_[top - 45 : bottom + 45, left - 3 : right + 3]
     page[area] = piano[area]
     assert layout(omrbench.read_scan(saved(page))) == [(1, 1)]
+
+
+def test_beams_are_not_taken_for_a_staff_that_was_lost(mirror):
+    scan = omrbench.read_scan(beethoven_pages().scan[5])
+    assert layout(scan) == [(2, 4), *[(2, 3)] * 5] and not scan.warnings
+
+
+def test_a_staff_that_is_traced_and_not_found_gets_a_warning():
+    sheet = prepare_sheet(list_pages(PAGES / "piano.png")[0])
+    reading, staves = third.read(sheet), find_staves(sheet)
+    assert not judged(reading, staves).warnings
+    assert "could not be followed" in judged(reading, staves[:-1]).warnings[0]
+
+
+def test_covers_and_catalogues_get_no_warning_and_arpeggios_are_no_barlines(mirror):
+    (book,) = SCHUMANN.fetch(["pdf/Op23.pdf"])
+    scan = omrbench.read_scan(book, pages="2,3,6,12,20")
+    assert [(page.number, page.warnings) for page in scan.pages_without_music] == [(2, ()), (3, ()), (20, ())]
+    assert [len(system.measures) for system in scan.systems] == [2, 3, 3, 3, 5, 5, 7]
+
+
+def test_facing_pages_with_hardly_a_margin_are_parted(mirror):
+    (piece,) = (each for each in edition_pieces(EDITIONS[1]) if each.id == "mazurka06-1")
+    page = list_pages(piece.scan)[0].load()
+    assert layout(omrbench.read_scan(saved(camera.spread(page, page)))) == [(2, 4), (2, 4), (2, 4), (2, 5)] * 2

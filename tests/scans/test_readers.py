@@ -47,7 +47,7 @@ def plugins(tmp_path):
 
 def test_each_page_gets_the_reader_that_suits_it(plugins, capsys):
     scan = omrbench.read_scan([PAGE, PIANO])
-    assert [each.reader for each in scan.pages] == ["narrow", "recogniser-2"]
+    assert [each.reader for each in scan.pages] == ["narrow", "recogniser-3"]
     assert "The reader broken cannot be loaded" in capsys.readouterr().err
     assert omrbench.read_scan(PIANO, reader="narrow").reader == "narrow"
     with pytest.raises(OmrbenchError, match="broken cannot be loaded"):
@@ -146,4 +146,4 @@ def test_a_multi_measure_rest_is_printed_once_and_gives_all_its_measures():
 def test_print_whose_stems_seem_unsteady_is_still_read_as_print(monkeypatch):
     monkeypatch.setenv("OMRBENCH_PAGE_CACHE_MB", "0")
     monkeypatch.setattr("omrbench.scans.readers.handwriting.unsteadiness", lambda ink: 3.0)
-    assert omrbench.read_scan(CASES / "pages" / "piano.png").reader == "recogniser-2"
+    assert omrbench.read_scan(CASES / "pages" / "piano.png").reader == "recogniser-3"

@@ -8,10 +8,11 @@ import torch
 
 import omrbench
 from omrbench.baselines.recogniser.accuracy import NOT_CORE, symbol_error_rate
+from omrbench.baselines.recogniser.assorted import AssortedCorpus
 from omrbench.baselines.recogniser.data import Corpus, worn_sample
 from omrbench.baselines.recogniser.evaluation import compare_piece
 from omrbench.baselines.recogniser.loss import Example, ctc_loss
-from omrbench.baselines.recogniser.preset import RecogniserPreset, VariedPreset
+from omrbench.baselines.recogniser.preset import AssortedPreset, RecogniserPreset, VariedPreset
 from omrbench.baselines.recogniser.training import train_recogniser
 from omrbench.baselines.toolkit.training_state import TrainingState
 from omrbench.builders.catalogue import SPLITS
@@ -19,10 +20,19 @@ from omrbench.builders.sources import lieder
 from omrbench.builders.sources.scans import mozart_pieces, msqd_pieces
 from omrbench.notation.tokens.classes import LADDER
 from omrbench.scans.printed import as_printed, as_tokens
-from omrbench.scans.recogniser.alphabet import BLANK, BOUNDS, CHANNELS, SLOTS, channels_of, encode
+from omrbench.scans.recogniser.alphabet import (
+    BLANK,
+    BOUNDS,
+    CHANNELS,
+    GROUPS,
+    MARKING_CHANNELS,
+    SLOTS,
+    channels_of,
+    encode,
+)
 from omrbench.scans.recogniser.decoding import decode, tokens_of
 from omrbench.scans.recogniser.folders import FOLDERS
-from omrbench.scans.recogniser.model import BUNDLED, load_recogniser, read_record
+from omrbench.scans.recogniser.model import BUNDLED, load_recogniser, open_recogniser, read_record
 from omrbench.support.errors import InputError
 
 from pages import one_part, through_musescore
@@ -62,6 +72,23 @@ def test_the_loss_and_its_gradient_equal_a_sum_over_all_placements(unlabelled):
     tokens = encode(["slur.end.pos-10", "rest.eighth", "^", "half.noBeam.up.pos-9", "tie.start.pos-9"])
     loss, gradient = ctc_loss(logits, [Example(np.zeros((128, 12), np.uint8), tokens, channels_of(unlabelled))])
     expected = by_brute_force(logits[0], tokens, channels_of(unlabelled))
+    expected.backward()
+    assert loss == pytest.approx(expected.item(), rel=1e-4)
+    torch.testing.assert_close(gradient, logits.grad, atol=1e-4, rtol=1e-3)
+
+
+@pytest.mark.parametrize("is_labelled", [True, False])
+def test_markings_add_their_cross_entropy_to_the_loss(is_labelled):
+    torch.manual_seed(0)
+    logits, crop = torch.randn(1, 3, 3, len(CHANNELS), requires_grad=True), np.zeros((128, 12), np.uint8)
+    covered, tokens = np.zeros((3, 3), np.uint8), encode(["rest.eighth"])
+    covered[0, 1:] = 2  # on the top row, which is the grid's last
+    unlabelled = [] if is_labelled else [CHANNELS["marking", "volta"]]
+    loss, gradient = ctc_loss(logits, [Example(crop, tokens, unlabelled, covered)])
+    scores = logits[0, ..., MARKING_CHANNELS].double().softmax(-1)
+    right = scores[..., 0] + (0 if is_labelled else scores[..., GROUPS["marking"].index("volta")])
+    right = torch.where(torch.from_numpy(covered[::-1].T > 0), scores[..., 2], right)
+    expected = by_brute_force(logits[0], tokens, []) - 0.1 * right.log().sum()
     expected.backward()
     assert loss == pytest.approx(expected.item(), rel=1e-4)
     torch.testing.assert_close(gradient, logits.grad, atol=1e-4, rtol=1e-3)
@@ -120,6 +147,31 @@ def test_varied_engravings_are_labelled_with_what_they_show(style, request):
     )  # they are dense
 
 
+@pytest.fixture(scope="module")
+def assorted():
+    return omrbench.EngravedMeasures([MINUET], excerpts=8, style="assorted")
+
+
+def test_the_latest_recogniser_finds_the_markings_that_are_printed_over_a_measure(assorted):
+    random = np.random.default_rng(0)
+    crops, covers = zip(*(assorted.marked_crop(index % len(assorted), random) for index in range(150)), strict=True)
+    readings = open_recogniser(FOLDERS["recogniser-3"]).readings(crops)
+    found = {(at, marking.kind) for at, reading in enumerate(readings) for marking in reading.markings}
+    printed = {
+        (at, GROUPS["marking"][kind]) for at, covered in enumerate(covers) for kind in np.unique(covered) if kind
+    }
+    assert len({kind for _, kind in printed}) > 6 and len(found & printed) > 0.7 * len(found | printed)
+
+
+def test_the_third_recipe_learns_markings_and_says_so(assorted):
+    sample = worn_sample(assorted, 4)
+    preset = AssortedPreset(epochs=1, steps_per_epoch=2, batch_size=2, peak_rate=1e-4)
+    record = train_recogniser(preset, Path("mine"), corpus=AssortedCorpus(sample, assorted, sample, sample, 2))
+    assert record.knows_markings and "beethoven-woo57" in record.data_digests
+    bias = load_recogniser(Path("mine")).network.output.bias
+    assert -8.5 < bias[CHANNELS["marking", "volta"]] != -8  # it starts from there
+
+
 def test_the_second_recipe_goes_on_from_the_first_weights():
     varied = omrbench.EngravedMeasures([MINUET], style="varied")
     sample = worn_sample(varied, 4)
@@ -167,6 +219,9 @@ def test_the_bundled_weights_are_small_and_learned_from_open_sources():
         "engraved ossq and lieder",
         "engraved ossq and lieder, varied",
     }
+    assert sum(path.stat().st_size for path in FOLDERS["recogniser-3"].iterdir()) < 10e6
+    second, third = (set(read_record(FOLDERS[name]).data_digests) for name in ("recogniser-2", "recogniser-3"))
+    assert third - second == {"engraved ossq and lieder, assorted", "beethoven-woo57"}
 
 
 @pytest.mark.parametrize(

@@ -61,5 +61,5 @@ def beside_print(what, paths, reader, limit):
             pages = {f"{folder}/{each.index}.png": each for each in list_pages(pieces("validation")[0].scan)[:2]}
             for path, page in pages.items():
                 cv2.imwrite(path, page.load())
-            times = own / _a_page(list(pages), "recogniser-2")
+            times = own / _a_page(list(pages), "recogniser-3")
             report(f"{what} beside one of {name}", f"{own:.2f} s, {times:.2f} times", str(limit), times <= limit)
