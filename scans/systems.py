@@ -1,6 +1,7 @@
 """Groups staves into systems: those that a line joins, at their left end or by their barlines."""
 
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from operator import attrgetter
 
 import numpy as np
@@ -18,11 +19,15 @@ _FURTHEST_OSSIA, _DEEPEST_INDENT = 16, 12
 
 @dataclass(frozen=True)
 class SystemLines:
-    """On a sheet. `edges[i][staff]` and `edges[i + 1][staff]` bound measure i. `doubtful` may be edges too."""
+    """On a sheet. `edges[i][staff]` and `edges[i + 1][staff]` bound measure i. `doubtful` may be edges too.
+
+    `joined` says of each gap between two staves whether the barlines cross it, if that is known.
+    """
 
     staves: list[StaffLines]
     edges: list[list[float]]
     doubtful: list[list[float]] = field(default_factory=list)
+    joined: list[bool] = field(default_factory=list)
 
 
 def find_systems(ink: Ink, staves: list[StaffLines]) -> list[SystemLines]:
@@ -34,7 +39,16 @@ def find_systems(ink: Ink, staves: list[StaffLines]) -> list[SystemLines]:
         else:
             groups.append([staff])
     groups = [_with_common_ends(group) for group in groups if not _is_aside(group, groups)]
-    return [SystemLines(group, *barline_candidates(ink, group)) for group in groups]
+    return [_system_of(ink, group) for group in groups]
+
+
+def _system_of(ink: Ink, staves: list[StaffLines]) -> SystemLines:
+    edges, doubtful = barline_candidates(ink, staves)
+    joined = [
+        bool(np.median([gap_cover(ink, upper, lower, edge[gap], edge[gap + 1], 2) for edge in edges[1:]]) > _BROKEN)
+        for gap, (upper, lower) in enumerate(pairwise(staves))
+    ]
+    return SystemLines(staves, edges, doubtful, joined)
 
 
 def _is_ossia(ink: Ink, at: int, staves: list[StaffLines]) -> bool:

@@ -53,7 +53,7 @@ def _choose_markings(scores: NDArray[np.float32], chosen: NDArray[np.float32], e
     kinds = cv2.resize(example.covered[::-1].T, scores.shape[1::-1], interpolation=cv2.INTER_NEAREST_EXACT)
     allowed = np.eye(scores.shape[2], dtype=np.float32)
     allowed[0, [each - MARKING_CHANNELS.start for each in example.unlabelled if each >= MARKING_CHANNELS.start]] = 1
-    shares = (scores + np.float32(1e-30)) * allowed[kinds]
+    shares = (scores + np.float32(1e-30)) * allowed[kinds.astype(np.intp)]
     right = shares.sum(2, keepdims=True)
     chosen[:] = _WEIGHT_OF_A_CELL * shares / right
     return float(-_WEIGHT_OF_A_CELL * np.log(right).sum())

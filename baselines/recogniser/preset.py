@@ -46,7 +46,7 @@ class AssortedPreset(VariedPreset):
     """Goes on from `recogniser-2`, on the assorted engravings and Beethoven's pages. It learns traits and markings."""
 
     name: str = "recogniser-3"
-    epochs: int = 26
+    epochs: int = 24
     steps_per_epoch: int = 600
     real_share: float = 0.14
     peak_rate: float = 1.1e-3

@@ -84,7 +84,7 @@ def mozart_pieces(split: str) -> list[ScannedPiece]:
     ]
 
 
-def _with_scan(piece: Piece, scan: Path) -> Piece:
+def _with_scan(piece: Piece, scan: Path | tuple[Path, ...]) -> Piece:
     files = piece.files and replace(piece.files, other_music=recorded_other_music(piece.id))
     return replace(piece, scan=scan, files=files)
 

@@ -60,6 +60,7 @@ class _PartWriter:
         self.voices: dict[str | None, int] = {}
         self.slurs: dict[str, int] = {}
         self.shifts: dict[str, int] = {}
+        self.shift_sizes: dict[int, int | None] = {}
         self.cursor = 0
         self.transposition = 0.0
         self.joins = Joins()
@@ -130,7 +131,10 @@ class _PartWriter:
         if sign.kind == "shift":
             steps, number = sign.value.steps, self.shifts.setdefault(sign.value.number, len(self.shifts) % 6 + 1)
             kind = "stop" if steps is None else "down" if steps > 0 else "up"
-            _direction(measure, "octave-shift", staff, 0, type=kind, size=steps and abs(steps) + 1, number=number)
+            # MuseScore wants the size at both ends.
+            size = self.shift_sizes.get(number) if steps is None else abs(steps) + 1
+            self.shift_sizes[number] = size
+            _direction(measure, "octave-shift", staff, 0, type=kind, size=size, number=number)
         elif sign.kind == "hairpin":
             _direction(measure, "wedge", staff, 0, type=sign.value, number=staff)
         elif sign.kind == "repeat":

@@ -11,7 +11,6 @@ from ...notation.formats.xmlfile import Element
 from ...notation.music.events import Bar, Barline, Clef, Key, Mark, Note, Shift, Sign, Staff
 from ...notation.music.pitch import clef_named, key_alterations
 from ..printed import OPENING_REPEAT
-from ..recogniser.alphabet import CROSSED
 from .joining import beams_of, slurs_of, tuplets_of, voices_of
 from .model import TREMOLO, VOICES_TO_A_STAFF, Chord, Head, Piece, PrintedMeasure, StaffMeasure
 
@@ -154,7 +153,7 @@ class _PartSpeller:
                 note.stem = None if chord.length.value in ("whole", "breve") else chord.stem
                 ties = (("stop", head.ends_tie), ("start", head.starts_tie))
                 note.notations = tuple(Mark("tie", end, _NOWHERE) for end, is_there in ties if is_there)
-                note.is_cue, note.notehead = chord.is_cue, "x" if head.symbol.trait == CROSSED else None
+                note.is_cue, note.notehead = chord.is_cue, "x" if head.is_crossed else None
                 if chord.is_rolled:
                     note.notations += (Mark("arpeggio", "arpeggiate", _NOWHERE),)
             if not notes and has_marks:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from ...notation.music.pitch import MIDDLE_LINE
+from ...notation.tokens.grammar import REGULAR_BARLINE
 from ..frame import LEFT_MARGIN
 from ..scan import System
 from .model import Piece, PrintedMeasure
@@ -37,8 +38,10 @@ class _Span:
 
 @dataclass(frozen=True)
 class _Line:
-    """One of the piece's staves within one system. `edges` bound its `measures`, and `gaps` are those between its
-    middle line and the ones above and below it on the page, in staff spaces."""
+    """One of the piece's staves within one system.
+
+    `edges` bound its `measures`. `gaps` go from its middle line to those above and below it on the page.
+    """
 
     staff: int
     measures: list[PrintedMeasure]
@@ -53,22 +56,18 @@ class _Line:
 
 def settle_markings(piece: Piece, systems: Sequence[System]) -> None:
     """The piece has its times and clefs by now."""
-    is_under_volta: dict[PrintedMeasure, set[str]] = {}
+    volta_signs: dict[PrintedMeasure, set[str]] = {}
     open_shifts: dict[int, int] = {}
     for index, members in groupby(piece.measures, key=lambda measure: measure.system):
         measures = list(members)
         shown = [staff for staff, own in enumerate(measures[0].staves) if own.staff is not None]
         lines = [_line_of(systems, index, measures, staff) for staff in shown]
         for line in lines:
-            is_lowest = any(line.staff == part[-1] for part in piece.parts)
-            open_shifts[line.staff] = _shift_notes(line, open_shifts.get(line.staff, 0), is_lowest)
-            _add_hairpins(line, is_upper_hand=not is_lowest, is_lower_hand=is_lowest and _is_lower_hand(piece, line))
-        is_under_volta |= _volta_signs(lines[0])
-    _number_voltas(piece.measures, is_under_volta)
-
-
-def _is_lower_hand(piece: Piece, line: _Line) -> bool:
-    return any(line.staff in part[1:] for part in piece.parts)
+            part = next(part for part in piece.parts if line.staff in part)
+            open_shifts[line.staff] = _shift_notes(line, open_shifts.get(line.staff, 0), line.staff == part[-1])
+            _add_hairpins(line, is_upper_hand=line.staff in part[:-1], is_lower_hand=line.staff in part[1:])
+        volta_signs |= _volta_signs(lines[0])
+    _number_voltas(piece.measures, volta_signs)
 
 
 def _line_of(systems: Sequence[System], index: int, measures: list[PrintedMeasure], staff: int) -> _Line:
@@ -183,30 +182,33 @@ def _volta_signs(top: _Line) -> dict[PrintedMeasure, set[str]]:
 def _number_voltas(measures: Sequence[PrintedMeasure], signs: dict[PrintedMeasure, set[str]]) -> None:
     """Endings come in pairs around a repeat sign, which a tuplet's bracket has no reason to."""
     for index, measure in enumerate(measures[:-1]):
-        if measure.barline != "barline.repeat-end":
+        if measure.barline not in ("barline.repeat-end", "barline.repeat-both"):
             continue
-        first = index + 1
-        while (
-            first > max(index + 1 - _LONGEST_VOLTA, 0)
-            and measures[first - 1] in signs
-            and not measures[first - 1].volta
-        ):
-            first -= 1
-            if signs[measures[first]] and (
-                first == 0 or measures[first - 1] not in signs or measures[first].index == 0
-            ):
-                break
-        last = index + 1
-        while (
-            last + 1 < len(measures)
-            and signs.get(measures[last + 1]) == set()
-            and measures[last].barline == "barline.regular"
-        ):
-            last += 1
-        evidence = [first <= index, measures[index + 1] in signs]
-        evidence.append(any(signs.get(each) for each in measures[first : index + 2]))
-        if sum(evidence) >= 2:
-            for each in measures[min(first, index) : index + 1]:
+        first, second = _ending_before(measures[: index + 1], signs), _ending_after(measures[index + 1 :], signs)
+        has_number = any(signs.get(each) for each in (*first, *second))
+        if sum((measure in signs, second[0] in signs, has_number)) >= 2:
+            for each in first:
                 each.volta = each.volta or 1
-            for each in measures[index + 1 : last + 1]:
+            for each in second:
                 each.volta = (measure.volta or 1) + 1
+
+
+def _ending_before(measures: Sequence[PrintedMeasure], signs: dict[PrintedMeasure, set[str]]) -> list[PrintedMeasure]:
+    """The last measure, and those before it as far back as its bracket's number."""
+    ending = [measures[-1]]
+    for measure in reversed(measures[-_LONGEST_VOLTA:-1]):
+        # A number may stand in the middle of its bracket, unless a system starts there.
+        if measure not in signs or measure.volta or (signs.get(ending[0]) and ending[0].index == 0):
+            break
+        ending.insert(0, measure)
+    return ending
+
+
+def _ending_after(measures: Sequence[PrintedMeasure], signs: dict[PrintedMeasure, set[str]]) -> list[PrintedMeasure]:
+    """The first measure, and those that its bracket goes on over."""
+    ending = [measures[0]]
+    for measure in measures[1:_LONGEST_VOLTA]:
+        if measure not in signs or signs[measure] or ending[-1].barline != REGULAR_BARLINE:
+            break
+        ending.append(measure)
+    return ending

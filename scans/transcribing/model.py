@@ -43,6 +43,7 @@ class Head:
     accidental: str | None = None
     starts_tie: bool = False
     ends_tie: bool = False
+    is_crossed: bool = False
     pitch: int = 0
     alter: float = 0.0
 

@@ -12,6 +12,7 @@ from .model import Piece, PrintedMeasure, StaffMeasure
 
 _INDENT = 3.0  # staff spaces
 _MOST_WAYS_TO_HIDE = 12  # staves in a system, above which the hidden ones are taken to be at the top
+_NOT_OF_A_KEYBOARD = ("clef.alto", "clef.treble8vb")
 _CHORDAL_SHARE = 0.08  # of a keyboard staff's moments have several notes, and hardly any of a singer's
 
 
@@ -53,7 +54,9 @@ def _piece(all_systems: Sequence[System], indices: Sequence[int]) -> Piece:
             rested = max(measures_rested(printed), 1)
             measures.append(PrintedMeasure(index, number, staves, agreed_barline(printed), rested))
         measures[-1].ends_system = True
-    return Piece(measures, _parts(measures, usual_clefs))
+    gaps = [system.lines.joined for system in systems if len(system.lines.joined) == count - 1]
+    joined = [2 * sum(votes) > len(votes) for votes in zip(*gaps, strict=True)]
+    return Piece(measures, _parts(measures, usual_clefs, joined))
 
 
 def _opening_clefs(system: System) -> list[str | None]:
@@ -72,18 +75,22 @@ def _staves_shown(system: System, usual_clefs: list[Counter[str | None]]) -> Seq
     return max(combinations(range(count), system.staves), key=fit)
 
 
-def _parts(measures: list[PrintedMeasure], usual_clefs: list[Counter[str | None]]) -> list[range]:
-    """The two lowest staves are a keyboard's if they look it. Every other staff is a part."""
-    count = len(usual_clefs)
-    alone = [range(staff, staff + 1) for staff in range(count)]
-    if count < 2 or any(clefs.most_common(1)[0][0] in ("clef.alto", "clef.treble8vb") for clefs in usual_clefs[-2:]):
-        return alone
-    sizes = [
-        sum(len(chord.heads) for chord in moment.chords)
-        for measure in measures
-        for staff in measure.staves[-2:]
-        for moment in staff.moments
-    ]
-    has_chords = sum(size > 1 for size in sizes) > _CHORDAL_SHARE * len(sizes)
-    is_grand_staff = count == 2 and "clef.treble" in usual_clefs[0] and "clef.bass" in usual_clefs[1]
-    return [*alone[:-2], range(count - 2, count)] if has_chords or is_grand_staff else alone
+def _parts(measures: list[PrintedMeasure], usual_clefs: list[Counter[str | None]], joined: list[bool]) -> list[range]:
+    """Two staves are a keyboard's if they look it. Every other staff is a part. `joined` may be empty."""
+    count, parts = len(usual_clefs), list[range]()
+    while (staff := parts[-1].stop if parts else 0) < count:
+        clefs = usual_clefs[staff : staff + 2]
+        may_be_hands = len(clefs) == 2 and not any(each.most_common(1)[0][0] in _NOT_OF_A_KEYBOARD for each in clefs)
+        is_grand_staff = may_be_hands and "clef.treble" in clefs[0] and "clef.bass" in clefs[1]
+        # Barlines go through a keyboard's two staves, and not on to a singer's.
+        is_set_apart = count == 2 or [False, *joined, False][staff : staff + 3] == [False, True, False]
+        is_lowest = may_be_hands and staff == count - 2
+        is_keyboard = (is_grand_staff and is_set_apart) or (is_lowest and _has_chords(measures, staff))
+        parts.append(range(staff, staff + (2 if is_keyboard else 1)))
+    return parts
+
+
+def _has_chords(measures: list[PrintedMeasure], first_staff: int) -> bool:
+    moments = [moment for measure in measures for staff in measure.staves[first_staff:] for moment in staff.moments]
+    sizes = [sum(len(chord.heads) for chord in moment.chords) for moment in moments]
+    return sum(size > 1 for size in sizes) > _CHORDAL_SHARE * len(sizes)

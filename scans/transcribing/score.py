@@ -27,7 +27,7 @@ from .model import Piece, PrintedMeasure
 from .pieces import pieces_of
 from .pitches import settle_pitches
 from .timing import settle_times
-from .traits import settle_cues, write_out_repeats
+from .traits import settle_crosses, settle_cues, write_out_repeats
 from .tuplets import TRIPLET
 
 # Around where a symbol was read, in staff spaces: to the left and right, and above and below.
@@ -99,6 +99,7 @@ def settled_pieces(scan: Scan) -> list[Piece]:
             settle_times(measure, piece.parts, ticks_in(measure.meter), _may_be_short(piece, index), in_threes)
         write_out_repeats(piece)
         settle_cues(piece)
+        settle_crosses(piece)
         open_systems = [measure.index == 0 for measure in piece.measures]
         for staff in range(piece.parts[-1].stop):
             settle_clefs(piece.staff(staff), open_systems)

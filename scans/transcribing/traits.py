@@ -1,11 +1,12 @@
-"""What follows from the traits that the reader gives: which notes are cues, and which measures repeat the last."""
+"""What follows from the traits that the reader gives: cues, cross noteheads, and measures that repeat the last."""
 
 from dataclasses import replace
 
-from ..recogniser.alphabet import CUE, REPEATED, Symbol
+from ..recogniser.alphabet import CROSSED, CUE, REPEATED, Symbol
 from .model import Moment, Piece, StaffMeasure
 
 _FEWEST_CUES = 3  # chords in a measure, unless its rest shows that the player is silent
+_SHARE_OF_FALSE_CROSSES = 0.02
 _SHARE_ON_A_SMALL_STAFF = 0.4  # of its notes, above which they are just printed small
 
 
@@ -22,6 +23,15 @@ def settle_cues(piece: Piece) -> None:
             if is_silent or len(cues) >= _FEWEST_CUES:
                 for chord in cues:
                     chord.is_cue = True
+
+
+def settle_crosses(piece: Piece) -> None:
+    """A blot or a double sharp passes for a cross now and then, so a staff must have more than a few."""
+    for staff in range(piece.parts[-1].stop):
+        heads = [head for measure in piece.staff(staff) for chord in measure.chords for head in chord.heads]
+        crossed = [head for head in heads if head.symbol.trait == CROSSED]
+        for head in crossed if len(crossed) > _SHARE_OF_FALSE_CROSSES * len(heads) else ():
+            head.is_crossed = True
 
 
 def write_out_repeats(piece: Piece) -> None:

@@ -119,5 +119,6 @@ def complaints(path, folder):
         line
         for line in finished.stderr.splitlines()
         if re.search("(?i)error|warning|fatal|corrupt|incomplete|valid", line)
+        and "unknown arpeggio type none" not in line  # MuseScore 3 says so of every plain arpeggio, even its own
     )
     return {re.sub(r"\S*/\S*|0x\w+|\d+", "", line) for line in lines} | ({"failed"} if finished.returncode else set())

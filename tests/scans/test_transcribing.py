@@ -148,6 +148,13 @@ def test_one_voice_goes_from_staff_to_staff(minuet):
     assert len({note.voice for staff in piece.score.staves for note in staff.bars[0].notes}) == 1
 
 
+@pytest.mark.parametrize(("joined", "parts"), [([False, True], [0, 1, 1]), ([True, True], [0, 1, 2])])
+def test_barlines_tell_a_song_from_a_trio(minuet, joined, parts):
+    scan = showing(minuet, [signs + "half.noBeam.up.pos2@14" for signs in (TREBLE, TREBLE, BASS)])
+    scan.systems[0] = replace(scan.systems[0], lines=replace(scan.systems[0].lines, joined=joined))
+    assert [staff.part for staff in page_scores(scan, "A test")[0].score.staves] == parts
+
+
 def test_a_held_note_may_start_a_beam_too(minuet):
     shared = "half.noBeam.up.pos2@14 " + beamed("eighth", "down", (2, 4, 6, 4), 14, 6).partition(" ")[2]
     notes = heard(showing(minuet, (TREBLE + shared,)))
