@@ -38,12 +38,19 @@ def staff_measure(staff: int, symbols: list[Symbol]) -> StaffMeasure:
 def _stacks(symbols: Sequence[Symbol]) -> Iterator[list[Symbol]]:
     stack: list[Symbol] = []
     for symbol in symbols:
-        if stack and not symbol.stacked:
+        if stack and (not symbol.stacked or _follows_a_rest(symbol, stack)):
             yield stack
             stack = []
         stack.append(symbol)
     if stack:
         yield stack
+
+
+def _follows_a_rest(symbol: Symbol, stack: list[Symbol]) -> bool:
+    """A tuplet's number between a rest and the next note gets them read as one stack."""
+    timed = [each for each in stack if parse_token(each.text).kind in ("note", "rest")]
+    is_apart = (each.text.startswith("rest.") and place_of(symbol) - place_of(each) > _SAME_MOMENT for each in timed)
+    return bool(timed) and parse_token(symbol.text).kind == "note" and all(is_apart)
 
 
 def _moments(symbols: Sequence[Symbol]) -> list[Moment]:

@@ -15,12 +15,12 @@ from math import inf
 from typing import NamedTuple
 
 from .costs import cost_against
-from .model import TREMOLO, VOICES_TO_A_STAFF, Moment, PrintedMeasure
+from .model import TREMOLO, VOICES_TO_A_STAFF, Chord, Moment, PrintedMeasure
 from .sharing import share_noteheads
 from .tuplets import offer_tuplets
 from .voices import Choice, Voice, cost_of_ending_off_grid, cost_of_leaving, readings_of, voices_for
 
-_READINGS_OF_A_MOMENT = 4
+_READINGS_OF_A_MOMENT, _SURE_CHORD = 4, 0.95
 # In staff spaces: notes that are nearer than the first start together, and those further than the second do not.
 _SURELY_TOGETHER, _SURELY_APART = 1.0, 1.3
 _COST_PER_SPACE_TOGETHER, _COST_PER_SPACE_APART, _WORST_MISALIGNMENT = 3.0, 1.5, 5.0
@@ -55,12 +55,16 @@ class _Staff(NamedTuple):
 
 
 class _Stop(NamedTuple):
-    """A moment that takes time. `lender` is the other staff of its part, if that has no notes at this place."""
+    """A moment that takes time. `lender` is the other staff of its part, if that has no notes at this place.
+
+    `options` are the sets of its chords that may be there, each with its cost.
+    """
 
     place: float
     staff: int
     moment: Moment
     lender: int | None
+    options: list[tuple[list[Chord], float]]
 
 
 class _Partial(NamedTuple):
@@ -132,8 +136,18 @@ def _stops(measure: PrintedMeasure, parts: Sequence[range], full: int) -> list[_
                 is_centred = len(places[staff]) == 1 and moment.chords[0].ticks >= full  # as old editions set it
                 place = first_place if is_centred else moment.place
                 is_alone = other is not None and all(abs(place - each) > _SURELY_TOGETHER for each in places[other])
-                stops.append(_Stop(place, staff, moment, other if is_alone else None))
+                stops.append(_Stop(place, staff, moment, other if is_alone else None, _options(moment)))
     return sorted(stops, key=lambda stop: stop[:2])
+
+
+def _options(moment: Moment) -> list[tuple[list[Chord], float]]:
+    """All its chords, or all but a doubtful one."""
+    chords = [chord for chord in moment.chords if not chord.grace and not chord.fills_measure]
+    options = [(chords, 0.0)]
+    for doubtful in (chord for chord in chords if len(chords) > 1 and chord.symbol.presence < _SURE_CHORD):
+        cost = cost_against(doubtful.symbol.presence, 1 - doubtful.symbol.presence)
+        options.append(([chord for chord in chords if chord is not doubtful], cost * max(len(doubtful.heads), 1)))
+    return options
 
 
 def _search(stops: list[_Stop], staves: int, full: int, may_be_short: bool, breadth: _Breadth) -> _Partial | None:
@@ -169,13 +183,15 @@ def _extensions(partial: _Partial, stop: _Stop, full: int, most: float) -> Itera
     absent = cost_against(moment.presence, 1 - moment.presence)
     yield _Partial(partial.cost + absent * len(moment.chords), partial.done + 1, partial.staves, (), partial)
     present = partial.cost + cost_against(1 - moment.presence, moment.presence)
-    for onset in _possible_onsets(partial.staves, stop):
-        for cost, staves, choices in _timings_at(onset, partial.staves, stop, full, most - present):
-            yield _Partial(present + cost, partial.done + 1, staves, choices, partial)
+    for chords, doing_without in stop.options:
+        for onset in _possible_onsets(partial.staves, stop):
+            so_far = present + doing_without
+            for cost, staves, choices in _timings_at(onset, chords, partial.staves, stop, full, most - so_far):
+                yield _Partial(so_far + cost, partial.done + 1, staves, choices, partial)
 
 
 def _timings_at(
-    onset: int, staves: tuple[_Staff, ...], stop: _Stop, full: int, most: float
+    onset: int, chords: list[Chord], staves: tuple[_Staff, ...], stop: _Stop, full: int, most: float
 ) -> Iterator[tuple[float, tuple[_Staff, ...], tuple[Choice, ...]]]:
     """The likeliest ways for a moment to start here: each one's cost, the staves after it, and its choices."""
     staff, after = staves[stop.staff], list(staves)
@@ -184,7 +200,6 @@ def _timings_at(
     misalignment = sum(_misalignment(place, onset, other) for other in others) / max(len(staves) - 1, 1) ** 0.5
     if misalignment > most:
         return
-    chords = [chord for chord in stop.moment.chords if not chord.grace and not chord.fills_measure]
     waiting = [voice for voice in staff.voices if voice.end == onset]
     sounding = [voice for voice in staff.voices if voice.end > onset]
     on_offer = [voice for voice in staves[stop.lender].voices if voice.end == onset] if stop.lender is not None else []

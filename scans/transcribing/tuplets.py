@@ -14,7 +14,7 @@ TRIPLET: Ratio = (3, 2)
 _GRID = TICKS_PER_QUARTER // 64
 _BY_NUMBER: dict[int, Ratio] = {2: (2, 3), 3: TRIPLET, 4: (4, 3), 5: (5, 4), 6: TRIPLET, 7: (7, 4)}
 _COST_IF_NEEDED = -0.3  # against reading the notes as they are written
-_COST_WITH_NUMBER, _COST_IN_THREES, _COST_OF_ODD_GROUP, _COST_WITH_NO_HINT = 0.2, 0.9, 2.5, 3.0
+_COST_WITH_NUMBER, _COST_IN_THREES, _COST_OF_ODD_GROUP, _COST_WITH_NO_HINT = 0.2, 1.3, 2.5, 3.0
 
 
 def is_on_grid(ticks: int) -> bool:

@@ -9,7 +9,7 @@ from ...notation.music.events import TICKS_PER_QUARTER
 from .model import TREMOLO, VOICES_TO_A_STAFF, Chord, Length, Ratio, ticks_of
 from .tuplets import TRIPLET, is_on_grid
 
-_COST_OF_ENTERING, _COST_OF_LEAVING, _COST_OF_CROSSING = 0.7, 1.5, 0.6
+_COST_OF_ENTERING, _COST_OF_LEAVING, _COST_OF_CROSSING = 1.4, 1.5, 0.6
 _COST_OF_BROKEN_BEAM, _COST_OF_BROKEN_TUPLET = 1.0, 3.0
 _COST_OF_ENDING_UNDER_A_BEAM, _COST_OF_ANOTHER_TUPLET = 0.4, 0.2
 _COST_OF_ODD_TRIPLET, _COST_OF_TAKING_AFTER = 1.2, 3.0
@@ -68,7 +68,8 @@ def voices_for(
             pool.remove(voice)
             is_broken = bool(chord.heads) and voice.has_open_beam != is_joined
             if pool is free:
-                cost += _COST_OF_BROKEN_BEAM if is_broken else 0.0
+                is_turned = is_joined and voice.has_open_beam and voice.stem != chord.stem
+                cost += _COST_OF_BROKEN_BEAM if is_broken or is_turned else 0.0
             elif not (voice.has_open_beam and is_joined):  # a beam between the staves is hard to follow from one
                 cost += _COST_OF_CROSSING
         else:
@@ -115,11 +116,12 @@ def _lengths(chord: Chord, voice: Voice) -> list[Length]:
 
 
 def _cost_of_place(length: Length, ratio: Ratio | None, voice: Voice, onset: int) -> float:
-    """Triplets start on a beat of their own size, and seldom have a long note after a short one."""
+    """Triplets start undotted on a beat of their own size, and seldom have a long note after a short one."""
     if ratio != TRIPLET:
         return 0.0
     if is_on_grid(onset):
-        return _COST_OF_ODD_TRIPLET if onset % min(2 * ticks_of(length.value), TICKS_PER_QUARTER) else 0.0
+        is_odd = length.dots or onset % min(2 * ticks_of(length.value), TICKS_PER_QUARTER)
+        return _COST_OF_ODD_TRIPLET if is_odd else 0.0
     return _COST_OF_ODD_TRIPLET if not voice.ratio and length.ticks >= TICKS_PER_QUARTER else 0.0
 
 
