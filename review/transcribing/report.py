@@ -12,7 +12,7 @@ from ...scans.transcribing.doubts import doubt_about
 from ...scans.transcribing.score import PageScore, page_scores
 
 FORMAT_VERSION = 1
-_LEAST_DOUBT = 0.18  # doubts a quarter of the measures in the validation split of `audiveris`
+_LEAST_DOUBT = 0.115  # doubts just under a quarter of the measures in the validation split of `audiveris`
 _UNSURE_GLYPH = 0.8
 _NOT_READ = [
     "lyrics and other text",

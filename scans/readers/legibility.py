@@ -17,6 +17,7 @@ from .protocol import PageReading, ReadSystem
 # The mean probability of a page's notes and rests.
 _LIMITS = 0.88, 0.72
 _SMALL_SPACE, _SOFT_LINES = 6.5, 0.92
+_SMALL_PRINT = 0.8  # of the usual size. Ossias and footnotes are left out on purpose
 _LONGEST_BEAMS = 18  # staff spaces. Beams and ledger lines are followed as a staff is, but not for longer
 _LONGEST_MEASURE = 12  # quarter notes
 
@@ -59,8 +60,8 @@ def _length_missed(sheet: Sheet, staves: list[StaffLines]) -> float:
     """In staff spaces: of what was traced on the page, and lies on none of the staves that were found."""
     places = [(np.arange(staff.left, staff.right, staff.space), staff) for staff in staves]
     found = sheet.on_page(np.concatenate([np.column_stack([xs, staff.middle_at(xs)]) for xs, staff in places]))
-    missed = 0.0
-    for trace in (trace for trace in sheet.traces if trace.length > _LONGEST_BEAMS):
+    missed, smallest = 0.0, _SMALL_PRINT * space_of(sheet.traces)
+    for trace in (trace for trace in sheet.traces if trace.length > _LONGEST_BEAMS and trace.space > smallest):
         distances = np.linalg.norm(trace.points[::16, None] - found, axis=2).min(1)
         missed += trace.length * float(np.mean(distances > 3 * trace.space))
     return missed

@@ -22,11 +22,10 @@ class Features(NamedTuple):
     does_not_add_up: float
     unclear_clef: float
     notes_on_ledger_lines: float
-    extra_voices: float
 
 
 # A logistic regression on the validation split of `audiveris`: `python tools/transcribe_figures.py fit`.
-_INTERCEPT, _WEIGHTS = -3.48, Features(1.8, 1.0, 1.12, 1.13, 1.0, 0.0, 0.0)
+_INTERCEPT, _WEIGHTS = -4.01, Features(3.77, 1.19, 1.28, 0.18, 0.59, 0.11)
 
 
 class Doubt(NamedTuple):
@@ -43,7 +42,6 @@ def features_of(measure: PrintedMeasure) -> Features:
     heads = [head for staff in measure.staves for chord in staff.chords for head in chord.heads]
     pitched = [symbol for symbol, kind in zip(symbols, kinds, strict=True) if kind in ("note", "accidental")]
     timed = [symbol for symbol, kind in zip(symbols, kinds, strict=True) if kind in ("note", "rest", "dot")]
-    voices = [len({chord.voice for chord in staff.chords}) for staff in measure.staves]
     return Features(
         math.log1p(sum(_surprise(symbol, lengths_count=False) for symbol in pitched)),
         math.log1p(sum(_surprise(symbol, lengths_count=True) for symbol in timed)),
@@ -51,7 +49,6 @@ def features_of(measure: PrintedMeasure) -> Features:
         float(bool(measure.faults)),
         float(any(staff.has_unclear_clef for staff in measure.staves)),
         math.log1p(sum(head.position not in _NEAR_THE_STAFF for head in heads)),
-        math.log1p(sum(max(count - 1, 0) for count in voices)),
     )
 
 

@@ -15,9 +15,10 @@ from .model import Piece, PrintedMeasure
 
 _HAIRPINS = ("crescendo", "diminuendo")
 _OCTAVE = 7  # staff steps
-_LEAST_PROBABILITY, _SURE_HAIRPIN = 0.4, 0.7
+_LEAST_PROBABILITY, _SURE_EIGHT, _SURE_HAIRPIN = 0.4, 0.58, 0.7
 # In staff spaces.
-_SAME_LINE = 1.6  # in height
+_SAME_LINE, _LEVEL = 1.6, 0.9  # in height
+_AFTER_AN_EIGHT = 3.0
 _BREAK_IN_A_HAIRPIN, _BREAK_IN_DASHES = 1.0, 9.0
 _SHORTEST_DASHES, _SHORTEST_HAIRPIN = 1.5, 2.5
 _OPENING_SIGNS = 14.0  # from a system's left end, within which a line goes on from the last
@@ -119,13 +120,7 @@ def _shift_notes(line: _Line, open_shift: int, is_lowest: bool) -> int:
     lines = [replace(span, kind="dashes") for span in line.spans if span.kind in ("dashes", "volta", *_HAIRPINS)]
     for dashes in (span for span in _joined(lines, _BREAK_IN_DASHES) if span.stop - span.start > _SHORTEST_DASHES):
         shift = _OCTAVE if dashes.height > 0 else -_OCTAVE
-        eights = [
-            span.start
-            for span in line.spans
-            if span.kind == "ottava"
-            and abs(span.height - dashes.height) < _SAME_LINE
-            and dashes.start - _BREAK_IN_DASHES / 2 < span.stop < dashes.stop
-        ]
+        eights = [eight.start for eight in line.spans if _opens(eight, dashes, line.spans)]
         goes_on = shift == open_shift and dashes.start < line.edges[0] + _OPENING_SIGNS
         # A line between two staves is far more often over the lower one than under the upper.
         is_own = line.share_of_gap(dashes) < (0.7 if shift > 0 else 0.45)
@@ -139,6 +134,15 @@ def _shift_notes(line: _Line, open_shift: int, is_lowest: bool) -> int:
                     moment.shift = shift
         left_open = shift if dashes.stop > line.edges[-1] - _BREAK_IN_DASHES / 3 else left_open
     return left_open
+
+
+def _opens(eight: _Span, whole: _Span, spans: list[_Span]) -> bool:
+    """Whether it is the 8 of this line. A dynamic before a hairpin, or a number near some dashes, is not."""
+    if eight.kind != "ottava" or eight.probability < _SURE_EIGHT or abs(eight.height - whole.height) > _SAME_LINE:
+        return False
+    dashes = (span for span in spans if span.kind == "dashes" and abs(span.height - eight.height) < _LEVEL)
+    is_followed = any(eight.start < span.start < eight.stop + _AFTER_AN_EIGHT for span in dashes)
+    return is_followed and whole.start - _AFTER_AN_EIGHT < eight.stop < whole.stop
 
 
 def _add_hairpins(line: _Line, is_upper_hand: bool, is_lower_hand: bool) -> None:

@@ -25,7 +25,8 @@ _READINGS_OF_A_MOMENT, _SURE_CHORD = 4, 0.95
 _SURELY_TOGETHER, _SURELY_APART = 1.0, 1.3
 _COST_PER_SPACE_TOGETHER, _COST_PER_SPACE_APART, _WORST_MISALIGNMENT = 3.0, 1.5, 5.0
 _SET_ASIDE, _COST_OF_SETTING_ASIDE = 2.6, 0.9  # how far a voice may stand beside another that starts with it
-_COST_OF_SILENT_STAFF = 2.0  # where no voice sounds and no rest is printed
+# Where no voice sounds and no rest is printed, as happens on a keyboard's staves.
+_COST_OF_SILENT_STAFF, _COST_OF_SILENT_PLAYER = 2.0, 3.6
 _COST_OF_OVERFULL, _COST_OF_SHORT, _COST_OF_PICKUP = 5.0, 2.5, 0.2
 
 
@@ -44,6 +45,7 @@ _SEARCHES = (_Breadth(6, 1.9, 1.9), _Breadth(12, 4.0, 4.9), _Breadth(40, 6.0, in
 class _Staff(NamedTuple):
     """`onset` and `place` are those of its last moment. One that `has_lent` a voice to another needs no rests."""
 
+    cost_of_silence: float
     voices: tuple[Voice, ...] = ()
     onset: int = -1
     place: float = 0.0
@@ -90,7 +92,9 @@ def settle_times(
         offer_tuplets(staff.moments, full, in_threes)
         _mark_what_takes_no_time(staff.moments, full)
     stops = _stops(measure, parts, full)
-    best = next(filter(None, (_search(stops, len(measure.staves), full, may_be_short, each) for each in _SEARCHES)))
+    silences = (_COST_OF_SILENT_STAFF if len(part) > 1 else _COST_OF_SILENT_PLAYER for part in parts for _ in part)
+    staves = tuple(map(_Staff, silences))
+    best = next(filter(None, (_search(stops, staves, full, may_be_short, each) for each in _SEARCHES)))
     measure.timing_cost = best.cost
     length = max(staff.end for staff in best.staves)
     # A measure that seems short for no reason has lost a note or a rest, and keeps its time.
@@ -150,9 +154,11 @@ def _options(moment: Moment) -> list[tuple[list[Chord], float]]:
     return options
 
 
-def _search(stops: list[_Stop], staves: int, full: int, may_be_short: bool, breadth: _Breadth) -> _Partial | None:
+def _search(
+    stops: list[_Stop], staves: tuple[_Staff, ...], full: int, may_be_short: bool, breadth: _Breadth
+) -> _Partial | None:
     order = count()  # breaks ties, since partial results do not compare
-    queue = [(0.0, 0, next(order), _Partial(0.0, 0, (_Staff(),) * staves))]
+    queue = [(0.0, 0, next(order), _Partial(0.0, 0, staves))]
     tried: Counter[int] = Counter()
     cheapest: dict[int, float] = {}  # by the number of moments done
     seen = set()
@@ -210,14 +216,14 @@ def _timings_at(
         kept = tuple(voice for voice in lender.voices if voice not in borrowed)
         after[stop.lender] = lender._replace(voices=kept, has_lent=True)
     elif onset > staff.end and not staff.has_lent:
-        cost += _COST_OF_SILENT_STAFF
+        cost += staff.cost_of_silence
     cost += misalignment + (_COST_OF_SETTING_ASIDE if onset == staff.onset else 0.0)
     cost += sum(cost_of_leaving(voice) for voice in staff.voices if voice.end < onset)
     options = [readings_of(chord, voice, onset, most - cost) for chord, voice in zip(chords, voices, strict=True)]
     readings = sorted(islice(product(*options), 200), key=lambda reading: sum(option[0] for option in reading))
     for reading in readings[:_READINGS_OF_A_MOMENT]:
         going_on = sorted((*sounding, *(voice for _, voice, _ in reading)), key=lambda voice: voice.number)
-        after[stop.staff] = moved = _Staff(tuple(going_on), onset, place)
+        after[stop.staff] = moved = _Staff(staff.cost_of_silence, tuple(going_on), onset, place)
         total = cost + sum(option[0] for option in reading)
         total += _COST_OF_OVERFULL if moved.end > full >= max(staff.end, onset - 1) else 0.0
         yield total, tuple(after), tuple(choice for _, _, choice in reading)
@@ -253,7 +259,7 @@ def _cost_of_ending(staves: Sequence[_Staff], full: int, may_be_short: bool) -> 
     if 0 < length < full:
         cost += _COST_OF_PICKUP if may_be_short else _COST_OF_SHORT
     for staff in (staff for staff in staves if staff.voices):
-        cost += _COST_OF_SILENT_STAFF if staff.end < min(length, full) and not staff.has_lent else 0.0
+        cost += staff.cost_of_silence if staff.end < min(length, full) and not staff.has_lent else 0.0
         for voice in staff.voices:
             cost += cost_of_leaving(voice) if voice.end < staff.end else cost_of_ending_off_grid(voice)
     return cost
