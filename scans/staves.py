@@ -17,6 +17,7 @@ _COST_OF_BEND = 0.03
 # A staff is at least this many strips long, and its comb answers at least this well in them.
 _FEWEST_STRIPS, _FAINTEST = 3, 0.12
 _UNBROKEN = 0.78
+_THICKEST_LINE = 2.0  # times the usual one of its staff
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,9 +155,11 @@ def _where_striped(inked: NDArray[np.bool_], band: Ink) -> NDArray[np.bool_]:
 
 
 def _has_a_sixth_line(staff: StaffLines, ink: Ink, inside: NDArray[np.intp]) -> bool:
-    """As tablature has."""
+    """As tablature has. Level beams may run along a whole staff too, but are thicker than its lines."""
     band = staff.straightened(ink, 0, ink.shape[1], 3.5, 7 * PAGE_SPACE, PAGE_SPACE).reshape(7, PAGE_SPACE, -1)
-    return bool(_stands_out(band[[0, -1]])[:, inside].mean(1).max() > 0.7)
+    thickness = np.median(band[:, :, inside].sum(1), 1)
+    is_thin = thickness[[0, -1]] < _THICKEST_LINE * np.median(thickness[1:-1])
+    return bool(np.any(is_thin & (_stands_out(band[[0, -1]])[:, inside].mean(1) > 0.7)))
 
 
 def _with_ends(staff: StaffLines, ink: Ink) -> StaffLines | None:

@@ -27,7 +27,7 @@ CONFIGS = {
     "chant-collator": ["salzinnes-scans"],
     "proofreader-2": [*SUITE, "lieder", *MODERN_PAGES],
     **dict.fromkeys(("collator", "collator-2", "twins", "page", "mender"), MODERN_PAGES),
-    "transcriber": ["audiveris", "msqd-scans", "mozart-scans"],
+    "transcriber": ["audiveris", "msqd-scans"],
     **dict.fromkeys(("audiveris", "photoscore", "openscore")),  # recorded files name their own configs
     **{name: ["msqd", "collabscore", *MODERN_PAGES] for name in ("unchanged", "guesser", "music21-omr")},
     **{name: [*COMMON_NOTATION, "salzinnes"] for name in ("random", "prior", "knn")},

@@ -17,6 +17,7 @@ _DOT_OF_A_REST = 5  # its position
 # In staff spaces.
 _SAME_MOMENT, _FURTHEST_DOT = 1.1, 3.0
 _COST_OF_UNSEEN_DOT = 5.0
+_COST_OF_OVERLOOKED_DOT = 2.8  # a second one, or a rest's, which the reader misses more often
 _SURE_HEAD = 0.8
 
 
@@ -144,10 +145,10 @@ def _add_dots(moment: Moment, dots: list[Symbol]) -> None:
 def _offer_dots(moments: list[Moment], faint_dots: list[Symbol]) -> None:
     for moment in moments:
         near = [dot.presence for dot in faint_dots if 0 <= place_of(dot) - moment.place <= _FURTHEST_DOT]
-        cost = cost_against(1 - max(near), max(near)) if near else _COST_OF_UNSEEN_DOT
-        for chord in moment.chords:
-            if chord.length.dots < 2:
-                chord.lengths.append(chord.length._replace(dots=chord.length.dots + 1, cost=cost))
+        for chord in (chord for chord in moment.chords if chord.length.dots < 2):
+            unseen = _COST_OF_UNSEEN_DOT if chord.heads and not chord.length.dots else _COST_OF_OVERLOOKED_DOT
+            cost = min(cost_against(1 - max(near), max(near)), unseen) if near else unseen
+            chord.lengths.append(chord.length._replace(dots=chord.length.dots + 1, cost=cost))
 
 
 def _suspected_moments(moments: list[Moment], faint: list[Symbol]) -> Iterator[Moment]:

@@ -13,7 +13,6 @@ from ...support.collector import collector_paused
 from ..printed import KEY
 from ..recogniser.alphabet import Symbol
 from ..scan import System
-from .chords import place_of
 from .costs import cheapest_path
 from .model import Piece, PrintedMeasure, StaffMeasure
 from .pieces import pieces_of
@@ -52,13 +51,13 @@ def with_keys_settled(systems: list[System]) -> list[System]:
 
 
 def _restated(symbols: list[Symbol], staff: StaffMeasure, is_stated: bool) -> list[Symbol]:
-    read = [sign for sign in _opening_signs(staff) if sign.is_present]
+    read = [sign for sign in _opening_key(staff) if sign.is_present]
     sharps, flats = (sum(name in sign.text for sign in read) for name in ("sharp", "flat"))
     if (sharps, flats) == (max(staff.fifths, 0), max(-staff.fifths, 0)) and (is_stated or len(read) != 1):
         return symbols
     if not is_stated:  # then they are the accidentals of the first notes
         return [each._replace(text=each.text.replace(KEY, "accid.")) if each in read else each for each in symbols]
-    others = [symbol for symbol in symbols if symbol not in _opening_signs(staff)]
+    others = [symbol for symbol in symbols if symbol not in _opening_key(staff)]
     at = next((at for at, each in enumerate(others) if each.is_present and not each.text.startswith("clef.")), 0)
     clef = next((each.text.removeprefix("clef.") for each in reversed(others[:at]) if each.is_present), None)
     column = read[0].column if read else others[at].column if others else 0
@@ -80,15 +79,13 @@ def settle_keys(piece: Piece) -> None:
                 measure.staves[staff].fifths = fifths
 
 
-def _opening_signs(staff: StaffMeasure) -> list[Symbol]:
-    """Of a key. One after the notes only warns of the next system's."""
-    first_note = min((moment.place for moment in staff.moments if moment.presence > 0.5), default=float("inf"))
-    return [sign for sign in staff.signs if sign.text.startswith(KEY) and place_of(sign) <= first_note]
+def _opening_key(staff: StaffMeasure) -> list[Symbol]:
+    return [sign for sign in staff.opening_signs if sign.text.startswith(KEY)]
 
 
 def _signature(staff: StaffMeasure, opens_system: bool) -> _Signature | None:
     """None if the measure shows no signature."""
-    signs = _opening_signs(staff)
+    signs = _opening_key(staff)
     if staff.staff is None or not (opens_system or any(symbol.is_present for symbol in signs)):
         return None
     return _Signature(*(sum(each.presence for each in signs if name in each.text) for name in ("sharp", "flat")))
@@ -123,7 +120,7 @@ def _cost_of_change(previous: PrintedMeasure, readings: Sequence[_Signature | No
     if not any(readings):
         return _COST_OF_UNSEEN_CHANGE
     warnings = [
-        any(sign.is_present and sign.text.startswith(KEY) and sign not in _opening_signs(staff) for sign in staff.signs)
+        any(sign.is_present and sign.text.startswith(KEY) and sign not in _opening_key(staff) for sign in staff.signs)
         for staff in previous.staves
     ]
     if previous.barline != REGULAR_BARLINE or 2 * sum(warnings) > len(warnings):

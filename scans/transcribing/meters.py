@@ -48,7 +48,7 @@ def _signs(measure: PrintedMeasure) -> dict[str, float]:
     """The probability of each time signature, as the mean over its staves."""
     shown = [staff for staff in measure.staves if staff.staff is not None]
     shares: defaultdict[str, float] = defaultdict(float)
-    for symbol in (symbol for staff in shown for symbol in staff.signs):
+    for symbol in (symbol for staff in shown for symbol in staff.opening_signs):
         for text, probability in ((symbol.text, symbol.probability), *symbol.others):
             if text.startswith(_TIME):
                 shares[text.removeprefix(_TIME)] += probability / len(shown)

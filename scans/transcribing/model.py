@@ -5,6 +5,7 @@ Places are in staff spaces from a measure's left edge, and times in ticks from i
 
 from dataclasses import dataclass, field
 from functools import cache
+from math import inf
 from typing import NamedTuple
 
 from ...notation.music.events import TICKS_PER_QUARTER
@@ -131,6 +132,13 @@ class StaffMeasure:
     fifths: int = 0
     has_unclear_clef: bool = False
     hairpins: list[tuple[int, str]] = field(default_factory=list)
+
+    @property
+    def opening_signs(self) -> list[Symbol]:
+        """A key or a meter after the notes only warns of the next system's."""
+        columns = (chord.symbol.column for moment in self.moments if moment.presence > 0.5 for chord in moment.chords)
+        first_note = min(columns, default=inf)
+        return [sign for sign in self.signs if sign.column <= first_note]
 
     @property
     def sounding(self) -> list[Moment]:

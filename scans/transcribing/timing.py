@@ -27,7 +27,7 @@ _COST_PER_SPACE_TOGETHER, _COST_PER_SPACE_APART, _WORST_MISALIGNMENT = 3.0, 1.5,
 _SET_ASIDE, _COST_OF_SETTING_ASIDE = 2.6, 0.9  # how far a voice may stand beside another that starts with it
 # Where no voice sounds and no rest is printed, as happens on a keyboard's staves.
 _COST_OF_SILENT_STAFF, _COST_OF_SILENT_PLAYER = 2.0, 3.6
-_COST_OF_OVERFULL, _COST_OF_SHORT, _COST_OF_PICKUP = 5.0, 2.5, 0.2
+_COST_OF_OVERFULL, _COST_OF_SHORT, _COST_OF_PICKUP = 5.0, 4.0, 0.2
 
 
 class _Breadth(NamedTuple):

@@ -260,3 +260,11 @@ def test_facing_pages_with_hardly_a_margin_are_parted(mirror):
     (piece,) = (each for each in edition_pieces(EDITIONS[1]) if each.id == "mazurka06-1")
     page = list_pages(piece.scan)[0].load()
     assert layout(omrbench.read_scan(saved(camera.spread(page, page)))) == [(2, 4), (2, 4), (2, 4), (2, 5)] * 2
+
+
+@pytest.mark.parametrize(("thickness", "staves"), [(6, 1), (1, 0)])
+def test_beams_along_a_whole_staff_are_no_sixth_line(thickness, staves):
+    ink = np.zeros((200, 1200), np.uint8)
+    ink[76:125:12, 50:1150] = 255
+    ink[64 - thickness // 2 :][:thickness, 100:1120] = 255
+    assert len(find_staves(Sheet(ink, np.eye(3)[:2], (1200, 200), [12.0]))) == staves

@@ -157,6 +157,16 @@ def test_barlines_tell_a_song_from_a_trio(minuet, joined, parts):
     assert [staff.part for staff in page_scores(scan, "A test")[0].score.staves] == parts
 
 
+def test_a_meter_after_the_last_notes_only_warns_of_the_next_system(minuet):
+    triplets = beamed("eighth", "up", (2, 3, 4), 4) + " " + beamed("eighth", "up", (2, 3, 4), 13)
+    scan = showing(
+        minuet,
+        ("clef.treble@2 timeSig.3/4@8 half.noBeam.up.pos2@14 duration.dot.pos3@17",),
+        (f"{triplets} timeSig.2/4@30",),
+    )
+    assert [length for _, _, length in heard(scan)] == [3] + [0.5] * 6
+
+
 def test_a_held_note_may_start_a_beam_too(minuet):
     shared = "half.noBeam.up.pos2@14 " + beamed("eighth", "down", (2, 4, 6, 4), 14, 6).partition(" ")[2]
     notes = heard(showing(minuet, (TREBLE + shared,)))
