@@ -13,6 +13,7 @@ import numpy as np
 
 import omrbench
 from omrbench.baselines.collator2.gross import GROSS, with_gross_error
+from omrbench.baselines.collator2.model import READER
 from omrbench.baselines.collator2.slips import with_slips
 from omrbench.baselines.collator2.truth import UNKNOWN, targets_of
 from omrbench.baselines.correctors.mender import Mender
@@ -100,7 +101,7 @@ def of_slips(piece, tokens, scan):
 
 def of_piano(piece):
     checker, _, mender = models()
-    scan, right = omrbench.read_scan(piece.scan), omrbench.read_score(piece.score)
+    scan, right = omrbench.read_scan(piece.scan, preferred=READER), omrbench.read_score(piece.score)
     counts, tokens = of_slips(piece, right.tokens, scan), right.tokens
     mended = mender.correct(tokens, scan)
     written = [

@@ -87,7 +87,8 @@ def audiveris():
 
 def of_piano(piece):
     """The editor also puts the faults in. music21 compares each result with the right file."""
-    scan, mender, counts = omrbench.read_scan(piece.scan), omrbench.load_corrector("mender"), Counter()
+    mender, counts = omrbench.load_corrector("mender"), Counter()
+    scan = omrbench.read_scan(piece.scan, preferred=mender.reader)
     with tempfile.TemporaryDirectory() as folder:
         right, fixed = (Path(folder, f"{name}.musicxml") for name in ("right", "fixed"))
         right.write_bytes(as_musicxml(omrbench.read_score(piece.score)))

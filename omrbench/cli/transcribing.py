@@ -7,6 +7,7 @@ import typer
 
 from omrbench.cli.common import Json, PagesChosen, Reader, report_each, stdout_to_stderr
 from omrbench.cli.scores import Top
+from omrbench.support.collector import collect_seldom
 
 
 def transcribe(
@@ -28,6 +29,7 @@ def transcribe(
     from omrbench.review.transcribing import files as transcribing
     from omrbench.review.transcribing.account import describe_transcription
 
+    collect_seldom()
     with stdout_to_stderr():
         reports = transcribing.transcribe(files, out=out, html=html, reader=reader, pages=pages)
     report_each(reports, as_json, lambda each: describe_transcription(each, top))

@@ -59,7 +59,7 @@ class Transcribed:
             is_first_of_rest = index == 0 or measure is not music.printed[index - 1]
             if is_first_of_rest and (measure.faults or confidence >= _LEAST_DOUBT):
                 place = Place(measure.system, measure.index, measure.staves[staff].staff or 0)
-                part, number = music.score.staff_names[staff], music.score.measure_numbers[staff][index]
+                part, number = music.staff_names[staff], music.measure_numbers[index]
                 where = {"part": part, "measure": number, "staff": staff, "measure_index": index}
                 found.append(self._doubted(place, where, description, confidence))
         return found

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...notation.formats.xmlfile import Element, load_document
 from ...notation.music.events import Note
+from ...notation.music.naming import name_staves
 from ...notation.music.pitch import MIDDLE_LINE
 from ...notation.musicxml.writer import MusicXmlWriter
 from ...notation.score import Score, score_of
@@ -51,6 +52,8 @@ class PageScore:
     content: bytes
     printed: list[PrintedMeasure]
     path: Path
+    staff_names: list[str]
+    measure_numbers: list[str]
     _origins: list[Origin | None]  # of each <note>, in order
 
     @cached_property
@@ -76,19 +79,25 @@ class PageScore:
         return dict(zip(self.score.document.root.iter("note"), self._origins, strict=True))
 
 
-@collector_paused()
 def page_scores(scan: Scan, title: str) -> list[PageScore]:
     """One for each movement or song in modern notation. Several are numbered in their titles."""
-    pieces, scores = settled_pieces(scan), []
-    for number, piece in enumerate(pieces, 1):
-        first = piece.measures[0]
-        events = spelled(piece, first_is_pickup=first.ticks < ticks_in(first.meter))
-        writer = MusicXmlWriter(events.staves, f"{title}, no. {number}" if len(pieces) > 1 else title)
-        origins = [events.origins.get(note) for note in writer.notes]
-        scores.append(PageScore(scan, writer.content, events.printed, scan.pages[0].source.path, origins))
-    return scores
+    pieces = settled_pieces(scan)
+    titles = [f"{title}, no. {number}" for number in range(1, len(pieces) + 1)] if len(pieces) > 1 else [title]
+    return [_page_score(scan, piece, own_title) for piece, own_title in zip(pieces, titles, strict=False)]
 
 
+@collector_paused()
+def _page_score(scan: Scan, piece: Piece, title: str) -> PageScore:
+    first = piece.measures[0]
+    events = spelled(piece, first_is_pickup=first.ticks < ticks_in(first.meter))
+    writer = MusicXmlWriter(events.staves, title)
+    origins = [events.origins.get(note) for note in writer.notes]
+    name_staves(events.staves)
+    names, numbers = [staff.name for staff in events.staves], [bar.number for bar in events.staves[0].bars]
+    return PageScore(scan, writer.content, events.printed, scan.pages[0].source.path, names, numbers, origins)
+
+
+@collector_paused()
 def settled_pieces(scan: Scan) -> list[Piece]:
     pieces = pieces_of(scan.systems)
     for piece in pieces:

@@ -105,6 +105,7 @@ def test_a_folder_has_scans_of_numbered_pages_and_one_without_music_stops_no_oth
 
 def test_each_note_has_a_box_within_its_measure(minuet):
     (piece,) = page_scores(minuet, "Minuet")
+    assert (piece.staff_names, piece.measure_numbers) == (piece.score.staff_names, piece.score.measure_numbers[0])
     for staff, own in enumerate(piece.score.staves):
         for bar, printed in zip(own.bars, piece.printed, strict=True):
             left, _, right, _ = minuet.systems[printed.system].measures[printed.index].boxes[staff]

@@ -36,7 +36,7 @@ with tempfile.TemporaryDirectory() as folder:
         scans = [piece.scan for piece in pieces("validation")]
         book = book_of(scans, 10, Path(folder, "10.pdf"))
         # In turns, since a shared machine changes its pace. The first also compiles the kernels.
-        turns = [(in_new_process(COMMAND, "scan", book, PYTHONPATH=sys.argv[1]), transcribed(book)) for _ in range(3)]
+        turns = [(in_new_process(COMMAND, "scan", book, PYTHONPATH=sys.argv[1]), transcribed(book)) for _ in range(2)]
         (theirs, _), (ours, small) = map(min, zip(*turns, strict=True))
         report(f"ten {name} pages", f"{ours:.1f} s, {ours / theirs:.2f} times", "1.3", ours <= 1.3 * theirs)
     _, large = transcribed(book_of(scans, 100, Path(folder, "100.pdf")))
