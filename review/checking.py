@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 DEFAULT_DETECTOR = "proofreader-2"
 CHANT_DETECTOR, SCAN_DETECTOR, CHANT_SCAN_DETECTOR = "chant", "collator-2", "chant-collator"
+SCAN_READER = "recogniser-2"  # whose habits the models that check and fix have learned
 _TRAINED_ON_ONE_NOTATION = (CHANT_DETECTOR, "proofreader-2", "proofreader", "proofreader-synthetic", "lstm", "lstut")
 DEFAULT_SENSITIVITY = 0.7
 
@@ -203,7 +204,7 @@ def beside_pages(
     path = scores[0].document.path
     if scores[0].is_chant and collates:
         raise InputError(f"{path}: is square notation, which this detector cannot compare. Leave out --detector.")
-    scan = read_scan(paths, reader=reader, preferred=wanted, pages=pages)
+    scan = read_scan(paths, reader=reader, preferred=wanted or SCAN_READER, pages=pages)
     kind = BesideChant if scores[0].is_chant else Collated if collates else BesidePage
     besides = [kind(score, scan, judged_indices(score)) for score in scores]
     if scan.is_chant != scores[0].is_chant and not scan.warnings:

@@ -174,7 +174,7 @@ def test_the_whole_site_is_grouped_by_track_with_a_colour_for_each_curve(page):
     page.get_by_role("tablist", name="Transcription").get_by_role("tab", name="msqd-scans").click()
     commands = page.locator("section:visible code").all_inner_texts()
     assert [each.split()[2:5] for each in commands] == [
-        [name, "--config", "msqd-scans"] for name in ("photoscore", "openscore")
+        [name, "--config", "msqd-scans"] for name in ("transcriber", "photoscore", "openscore")
     ]
 
 
