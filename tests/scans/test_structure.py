@@ -22,7 +22,7 @@ from omrbench.builders.sources.source import Piece
 from omrbench.notation.differences.bars import tokens_of
 from omrbench.notation.formats.xmlfile import load_document
 from omrbench.notation.judging import judged_indices
-from omrbench.review.checking import Checker
+from omrbench.review.checking import SCAN_READER, Checker
 from omrbench.review.collated import Collated
 from omrbench.scans.collation.structure.bars import bars_of
 from omrbench.scans.collation.structure.reconciling import reconcile
@@ -40,7 +40,7 @@ TRIO = random_piece(3, staves=3, measures=24)
 
 @cache
 def scan_of(name="piano.png"):
-    return omrbench.read_scan(PAGES / name)
+    return omrbench.read_scan(PAGES / name, preferred=SCAN_READER)
 
 
 def marked(path, scan):
