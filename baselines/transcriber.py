@@ -3,19 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..scans.recogniser.folders import FOLDERS, LATEST
-from ..support.graphs import count_parameters
+from ..scans.recogniser.folders import LATEST
+from .reading_alone import ReadingAlone
 
 
-class Transcriber:
-    name = "transcriber"
-
-    def __init__(self) -> None:
-        from ..scans.recogniser.model import open_recogniser, read_record
-
-        record = read_record(FOLDERS[LATEST])
-        self.weights_hash, self.training_data = record.weights_sha256, [f"{each} train" for each in record.data_digests]
-        self.parameter_count = count_parameters(open_recogniser(FOLDERS[LATEST]).network)
+class Transcriber(ReadingAlone):
+    name, reader = "transcriber", LATEST
 
     def transcribe(self, pages: Sequence[Path]) -> list[bytes]:
         """It reads in float32, so that its figures repeat on any processor."""

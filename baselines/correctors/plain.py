@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from ...builders.pages import CORRECTION_READER
-from ...scans.recogniser.folders import FOLDERS
 from ...scans.scan import Scan
-from ...support.graphs import count_parameters
+from ..reading_alone import ReadingAlone
 
 
 class Unchanged:
@@ -15,18 +14,11 @@ class Unchanged:
         return list(tokens)
 
 
-class Page:
+class Page(ReadingAlone):
     """The reader's tokens, whatever the file has."""
 
     name, reader = "page", CORRECTION_READER
     any_notation = True  # it hands on whatever a config's own reader gives
-
-    def __init__(self) -> None:
-        from ...scans.recogniser.model import open_recogniser, read_record
-
-        record = read_record(FOLDERS[self.reader])
-        self.weights_hash, self.training_data = record.weights_sha256, [f"{each} train" for each in record.data_digests]
-        self.parameter_count = count_parameters(open_recogniser(FOLDERS[self.reader]).network)
 
     def correct(self, tokens: Sequence[str], scan: Scan) -> list[str]:
         return list(scan.tokens)

@@ -119,9 +119,9 @@ def beethoven_pages() -> scans.ScannedPiece:
 
 def _beethoven(split: str) -> Iterator[_Job]:
     if split == "train":
-        reference, *pages = BEETHOVEN.fetch(list(BEETHOVEN.checksums))
-        identity = ("beethoven-woo57", "beethoven-woo57", None, "Ludwig van Beethoven", "beethoven")
-        yield _Job(Piece(*identity, BEETHOVEN.license, split, [], scan=tuple(pages)), reference)
+        found = beethoven_pages()
+        identity = (found.id, found.id, None, "Ludwig van Beethoven", "beethoven")
+        yield _Job(Piece(*identity, BEETHOVEN.license, split, [], scan=found.scan), found.score)
 
 
 def _schumann(split: str) -> Iterator[_Job]:

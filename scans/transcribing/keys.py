@@ -1,6 +1,6 @@
 """Decides each part's key signatures over a whole piece. Every system restates them, so one misreading is outvoted.
 
-This is the one place where keys are repaired: a scan's symbols are brought in line with it as the scan is read.
+A scan's symbols are brought in line with it as the scan is read.
 """
 
 from collections.abc import Sequence
@@ -51,13 +51,14 @@ def with_keys_settled(systems: list[System]) -> list[System]:
 
 
 def _restated(symbols: list[Symbol], staff: StaffMeasure, is_stated: bool) -> list[Symbol]:
-    read = [sign for sign in _opening_key(staff) if sign.is_present]
+    opening = _opening_key(staff)
+    read = [sign for sign in opening if sign.is_present]
     sharps, flats = (sum(name in sign.text for sign in read) for name in ("sharp", "flat"))
     if (sharps, flats) == (max(staff.fifths, 0), max(-staff.fifths, 0)) and (is_stated or len(read) != 1):
         return symbols
     if not is_stated:  # then they are the accidentals of the first notes
         return [each._replace(text=each.text.replace(KEY, "accid.")) if each in read else each for each in symbols]
-    others = [symbol for symbol in symbols if symbol not in _opening_key(staff)]
+    others = [symbol for symbol in symbols if symbol not in opening]
     at = next((at for at, each in enumerate(others) if each.is_present and not each.text.startswith("clef.")), 0)
     clef = next((each.text.removeprefix("clef.") for each in reversed(others[:at]) if each.is_present), None)
     column = read[0].column if read else others[at].column if others else 0
