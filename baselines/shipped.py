@@ -3,19 +3,18 @@
 from pathlib import Path
 from typing import Any
 
+from ..support.plugins import kept
 from .networks.bundled import WEIGHTS as WEIGHTS
 from .networks.bundled import is_bundled, load_bundled
 
 
 def __getattr__(name: str) -> Any:
-    if name == "collator":
-        from .collator.model import load_collator
+    if name in ("collator", "collator_2"):
+        return kept(name.replace("_", "-"))()
+    if name == "mender_2":
+        from .mender2.model import load_mender
 
-        return load_collator()
-    if name == "collator_2":
-        from .collator2 import model
-
-        return model.load_collator()
+        return load_mender()
     if name == "chant_collator":
         from .chant_collator.model import load_collator as load_chant_collator
 

@@ -2,15 +2,19 @@
 
 A corrector is a function, or an object with `correct`, from one piece's tokens to the tokens that it should have. It is
 found as a detector is, and may take a `scan`, have `fit` and declare the same attributes.
+
+One that has `weigh_changes` works on score files: it gives a probability to each change that a comparison proposes.
 """
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
-from ..support.errors import DetectorError
+from ..support.errors import DetectorError, InputError
 from .detectors import CORRECTS, Detector, find_model, looks_like_tokens
 
+_TIMES_TOO_LONG = 4
 _PROTOCOL = "A corrector is a function, or an object with `correct`, from a list of tokens to a list of tokens."
 
 
@@ -55,6 +59,27 @@ class Correction(list[str]):
 class Corrector(Detector):
     method: ClassVar[str] = CORRECTS
 
+    @property
+    def weighs_changes(self) -> bool:
+        return callable(getattr(self.target, "weigh_changes", None))
+
+    @property
+    def takes_pages(self) -> bool:
+        return self.weighs_changes or super().takes_pages
+
+    @property
+    def needs_pages(self) -> bool:
+        return self.weighs_changes or super().needs_pages
+
+    @property
+    def function(self) -> Any:
+        """One that only weighs changes gets a file that is made of the tokens."""
+        if self.weighs_changes and not hasattr(self.target, CORRECTS):
+            from .correction.fixing import corrected_tokens
+
+            return partial(corrected_tokens, weigh=self.target.weigh_changes)
+        return super().function
+
     def correct(
         self, tokens: Sequence[str], piece: str = "this piece", scan: Any = None, min_confidence: float | None = None
     ) -> list[str]:
@@ -82,13 +107,24 @@ def checked_tokens(output: Any, given: Sequence[str], whose: str) -> list[str]:
     raise DetectorError(f"{whose}: gave {got}. Give the piece's tokens as a list of strings, changed or not.")
 
 
+def refuse_if_too_long(output: Sequence[str], given: int, longest: int, whose: str) -> None:
+    """`longest` is the length of the input, or of the reference if that is known and longer."""
+    if len(output) > _TIMES_TOO_LONG * longest:
+        raise InputError(
+            f"{whose}: gave {len(output):,} tokens for {given:,}, which is many times too long. "
+            "Give the corrected piece once."
+        )
+
+
 def load_model(model: Any) -> Detector:
     """A corrector if it has `correct` and no `predict`, or is a function of that name. Otherwise a detector."""
     return model if isinstance(model, Detector) else as_model(*find_model(model))
 
 
 def as_model(name: str, target: Any, spec: str | None) -> Detector:
-    corrects = getattr(target, "__name__", None) == CORRECTS or callable(getattr(target, CORRECTS, None))
+    corrects = getattr(target, "__name__", None) == CORRECTS or any(
+        callable(getattr(target, method, None)) for method in (CORRECTS, "weigh_changes")
+    )
     kind = Corrector if corrects and not hasattr(target, Detector.method) else Detector
     return kind(name, target, spec).checked()
 

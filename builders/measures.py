@@ -14,8 +14,7 @@ from .pages import CORRECTION_READER, reader_for, scan_of
 from .rows import Row
 
 if TYPE_CHECKING:
-    from ..scans.collation.placement import Place
-    from ..scans.scan import Scan
+    from ..scans.scan import Place, Scan
 
 _COLUMNS = ["id", "work", "tokens", "labels", "reference"]
 
@@ -62,24 +61,14 @@ def _measures_of(reader: str, with_answers: bool, piece: Row) -> list[Row]:
         for row, partner, count in zip(rows, paired.in_reference, errors, strict=True):
             row |= {"reference": [] if partner is None else paired.reference.contents[partner], "label": int(count > 0)}
     if "pages" in piece:
+        from ..collation.places import places_of
+
         scan = scan_of(piece, reader)
-        places = _places(piece["tokens"], scan)
+        places = places_of(piece["tokens"], scan)
         for row, key in zip(rows, measures.places, strict=True):
             if key in places:
                 row |= _on_page(scan, places[key])
     return rows
-
-
-def _places(tokens: list[str], scan: "Scan") -> "dict[tuple[int, int], Place]":
-    """Where on the pages each measure and staff of the tokens lies, if it is found."""
-    from ..scans.collation.chant import compare_chant
-    from ..scans.collation.differing import collation_of
-    from ..scans.collation.placement import Place
-
-    if not scan.is_chant:
-        return collation_of(tokens, scan).places
-    systems = compare_chant(tokens, scan).systems
-    return {(line, 0): Place(system, 0, 0) for line, system in enumerate(systems) if system is not None}
 
 
 def _on_page(scan: "Scan", place: "Place") -> Row:

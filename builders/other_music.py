@@ -31,19 +31,14 @@ def recorded_other_music(piece: str) -> OtherMusic:
 
 def find_other_music(reference: Sequence[str], scan: "Scan") -> OtherMusic:
     """Counts the measures on the pages before the first that the reference has, and after the last."""
-    from ..scans.collation.structure.reconciling import reconcile
+    from ..collation.places import places_of
 
     if scan.is_chant:
         return NO_OTHER_MUSIC
     starts = [0]
     for system in scan.systems:
         starts.append(starts[-1] + len(system.measures))
-    found = [
-        (pair.ours.home[0], starts[pair.theirs.place.system] + pair.theirs.place.measure)
-        for row in reconcile(reference, scan).rows
-        for pair in row
-        if pair.ours.home and pair.theirs and pair.theirs.place
-    ]
+    found = [(row, starts[place.system] + place.measure) for (row, _), place in places_of(reference, scan).items()]
     if not found:
         return NO_OTHER_MUSIC
     (first, first_on_page), (last, last_on_page) = min(found), max(found)

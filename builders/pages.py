@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..scans.recogniser.folders import FOLDERS
+from ..support.plugins import kept
 
 if TYPE_CHECKING:
     from ..scans.scan import Scan
@@ -41,9 +42,8 @@ def page_images(scan: Path | tuple[Path, ...], indices: range | None = None) -> 
 def scan_of(row: dict[str, Any], reader: str | None = None) -> "Scan":
     """From the pictures alone. It is not told the row's id. It is exact, so that figures repeat anywhere."""
     from ..scans.reading import read_pages
-    from ..scans.released_sheet import released_sheet
     from ..scans.sheet import prepare_sheet
 
     reader = reader or RELEASED_READER
-    prepare = released_sheet if reader == RELEASED_READER else prepare_sheet
+    prepare = kept("released-sheet") if reader == RELEASED_READER else prepare_sheet
     return read_pages([page["bytes"] for page in row["pages"]], "scan", exact=True, reader=reader, prepare=prepare)

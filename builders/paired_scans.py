@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
+from ..collation.chant import compare_chant
+from ..collation.places import places_of
 from ..notation.comparing.sound import NO_OTHER_MUSIC, OtherMusic
-from ..scans.collation.chant import compare_chant
-from ..scans.collation.comparison import compare, is_same_piece
 from ..scans.pages import SCAN_SUFFIXES, is_scan_of, list_pages, natural_key
 from ..scans.reading import read_scan
 from ..scans.scan import Scan
@@ -71,6 +71,6 @@ def shows_other_music(pair: tuple[Sequence[str], tuple[Path, ...]]) -> bool:
 
 def _fits(tokens: Sequence[str], scan: Scan) -> bool:
     if not scan.is_chant:
-        return bool(scan.systems) and is_same_piece(compare(tokens, scan), scan)
+        return bool(places_of(tokens, scan))
     lines = compare_chant(tokens, scan).systems
     return 2 * sum(each is not None for each in lines) >= max(1, min(len(lines), len(scan.systems)))

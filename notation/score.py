@@ -188,6 +188,14 @@ def _cut(
     return scores
 
 
+def engraved_staves(root: Element, lacking: set[str]) -> list[Staff]:
+    """The events of a MusicXML tree, as a score has them, without the work of spelling its tokens."""
+    staves = read_staves(root)
+    _engrave(staves, lacking, {0})
+    name_staves(staves)
+    return staves
+
+
 def _has(root: Element, tag: str) -> bool:
     return next(root.iter(tag), None) is not None
 

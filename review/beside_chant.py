@@ -7,12 +7,12 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
+from ..collation.chant import ChantComparison, Step, compare_chant
+from ..legacy.checking.beside_page import BesidePage
+from ..legacy.checking.fault_words import counted
+from ..legacy.collation.placement import Place
+from ..legacy.collation.structure.faults import runs_of
 from ..notation.tokens.grammar import LINE_BREAK, parse_token
-from ..scans.collation.chant import ChantComparison, Step, compare_chant
-from ..scans.collation.placement import Place
-from ..scans.collation.structure.faults import runs_of
-from .beside_page import BesidePage
-from .fault_words import counted
 from .wording import listed, symbol_name
 
 _SURE = 0.5  # the share of the page's readings that must differ from the file

@@ -21,8 +21,8 @@ from .outputs import Outputs, PathLike, refuse_overwriting
 from .wording import listed
 
 if TYPE_CHECKING:
-    from .beside_page import BesidePage
-    from .collated import Collated
+    from ..legacy.checking.beside_page import BesidePage
+    from ..legacy.checking.collated import Collated
 
 FORMAT_VERSION = 1
 DEFAULT_DETECTOR = "proofreader-2"
@@ -196,10 +196,10 @@ def beside_pages(
     wanted: str | None = None,
     pages: PageNumbers | None = None,
 ) -> "Sequence[BesidePage]":
+    from ..legacy.checking.beside_page import BesidePage
+    from ..legacy.checking.collated import Collated
     from ..scans.reading import read_scan
     from .beside_chant import BesideChant
-    from .beside_page import BesidePage
-    from .collated import Collated
 
     path = scores[0].document.path
     if scores[0].is_chant and collates:

@@ -11,7 +11,7 @@ from ..notation.tokens.grammar import parse_token
 from .wording import suggestions_of, symbol_name
 
 if TYPE_CHECKING:
-    from .beside_page import BesidePage
+    from ..legacy.checking.beside_page import BesidePage
 
 # Okabe and Ito's colours, which colour-blind readers can tell from each other and from black.
 COLOURS = {"suspect": "#D55E00", "error": "#D55E00", "hit": "#0072B2", "miss": "#D55E00", "false alarm": "#CC79A7"}

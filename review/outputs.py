@@ -18,7 +18,8 @@ def identity(path: Path) -> tuple[int, int] | Path:
         status = path.stat()
     except OSError:
         return Path(os.path.realpath(path))
-    return status.st_dev, status.st_ino
+    # Some network drives give every file the inode 0.
+    return (status.st_dev, status.st_ino) if status.st_ino else Path(os.path.realpath(path))
 
 
 def place_of(given: PathLike | None, option: str, suffixes: tuple[str, ...], name: Path, several: bool) -> Path | None:

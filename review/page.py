@@ -12,7 +12,7 @@ from .marking import COLOURS, PRECEDENCE, Marking
 from .wording import derived_note
 
 if TYPE_CHECKING:
-    from ..scans.collation.placement import Place
+    from ..legacy.collation.placement import Place
     from ..scans.scan import Scan
 
 

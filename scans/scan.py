@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,14 @@ from .systems import SystemLines, find_systems
 
 Box = tuple[int, int, int, int]
 NO_SIZE = (0, 0)  # of a page that could not be opened
+
+
+class Place(NamedTuple):
+    """Of one staff's measure in a scan."""
+
+    system: int
+    measure: int
+    staff: int
 
 
 @dataclass(frozen=True)
@@ -119,6 +128,7 @@ class Scan:
     tokens: list[str]
     last_comparison: object = field(default=None, repr=False, compare=False)
     _open: tuple[int, Ink] | None = field(default=None, repr=False, compare=False)
+    reading: object = field(default=None, init=False, repr=False, compare=False)  # kept for whoever compares it
 
     def page(self, number: int) -> Page:
         """By its `number`, which is its place in `pages` only if all were read."""

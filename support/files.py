@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -11,9 +12,12 @@ from typing import Any
 
 from .errors import InputError
 
+_SCRATCH_NAME_BYTES = 80  # a file system limits the bytes of a name, and not its letters
+
 
 def _scratch_beside(path: Path) -> Path:
-    return path.with_name(f".{path.name[:80]}.{uuid.uuid4().hex[:8]}.partial")
+    stem = path.name.encode(errors="ignore")[:_SCRATCH_NAME_BYTES].decode(errors="ignore")
+    return path.with_name(f".{stem}.{uuid.uuid4().hex[:8]}.partial")
 
 
 @contextmanager
@@ -29,12 +33,14 @@ def _writing(path: Path) -> Iterator[None]:
 
 @contextmanager
 def atomic_file(path: Path) -> Iterator[Path]:
-    """Yields a scratch path, which replaces `path` if the block succeeds."""
-    path = path.absolute()
+    """Yields a scratch path, which replaces `path` if the block succeeds. A link is followed, and a mode is kept."""
+    path = Path(os.path.realpath(path)) if os.path.islink(path) else path.absolute()
     scratch = _scratch_beside(path)
     try:
         with _writing(path):
             yield scratch
+            with suppress(OSError):  # it is new, or its drive knows no modes
+                shutil.copymode(path, scratch)
             scratch.replace(path)
     finally:
         with suppress(OSError):

@@ -4,6 +4,7 @@ Left to itself numba caches beside the source. pip does not remove those files, 
 then hides the next editable install.
 """
 
+import pickle
 import threading
 import time
 from collections.abc import Callable
@@ -50,11 +51,16 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
     """Before it loads a kernel, numba imports all that it would need to compile one, which takes half a second."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        with suppress(AttributeError, TypeError, OSError):  # these are no part of numba's promises
-            rtsys.initialize(context)
-            if loaded := self._load_overload(signature, context):
-                return loaded
-        return super().load_overload(signature, context)
+        try:
+            with suppress(AttributeError, TypeError, OSError):  # these are no part of numba's promises
+                rtsys.initialize(context)
+                if loaded := self._load_overload(signature, context):
+                    return loaded
+            return super().load_overload(signature, context)
+        except (EOFError, pickle.UnpicklingError, ValueError, LookupError):  # a file of the cache was cut short
+            with suppress(OSError):
+                self.flush()
+            return None
 
 
 def _is_writable(folder: Path) -> bool:

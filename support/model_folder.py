@@ -66,7 +66,7 @@ class ModelFolder:
         from safetensors import SafetensorError
         from safetensors.torch import load
 
-        content = self._checked(path, sha256)
+        content = self.checked_weights(path, sha256)
         try:
             network = build()
             network.load_state_dict(migrate(load(content)))
@@ -83,9 +83,9 @@ class ModelFolder:
         """
         load = partial(_part_of, load, part) if part else load
         graph = next(filter(Path.exists, (graph_path(path, part, variant), graph_path(path, part))), None)
-        return Graph(graph, path.name, self._checked(path, sha256), sha256, load) if graph else load()
+        return Graph(graph, path.name, self.checked_weights(path, sha256), sha256, load) if graph else load()
 
-    def _checked(self, path: Path, sha256: str) -> bytes:
+    def checked_weights(self, path: Path, sha256: str) -> bytes:
         try:
             content = path.read_bytes()
         except OSError as error:

@@ -12,27 +12,27 @@ from pathlib import Path
 import numpy as np
 
 import omrbench
-from omrbench.baselines.collator2.gross import GROSS, with_gross_error
-from omrbench.baselines.collator2.model import READER
-from omrbench.baselines.collator2.slips import with_slips
-from omrbench.baselines.collator2.truth import UNKNOWN, targets_of
-from omrbench.baselines.correctors.mender import Mender
 from omrbench.benchmark.correction.metrics import edit_distance
 from omrbench.builders.cache import get_config
 from omrbench.builders.generators.stream import Stream
 from omrbench.builders.pages import scan_of
 from omrbench.builders.sources.editions import EDITIONS, TUNED_ON, edition_pieces
 from omrbench.builders.sources.scans import mozart_pieces
+from omrbench.legacy.checking.collated import Collated
+from omrbench.legacy.collation.edits import edits_of, shown_scores
+from omrbench.legacy.collation.structure.bars import bars_of
+from omrbench.legacy.collation.structure.reconciling import reconcile
+from omrbench.legacy.collator2.gross import GROSS, with_gross_error
+from omrbench.legacy.collator2.model import READER
+from omrbench.legacy.collator2.slips import with_slips
+from omrbench.legacy.collator2.truth import UNKNOWN, targets_of
+from omrbench.legacy.mender.model import Mender
 from omrbench.notation.differences.bars import tokens_of
 from omrbench.notation.judging import judged_indices
 from omrbench.notation.music.pitch import STEPS
 from omrbench.notation.score import score_of
 from omrbench.notation.tokens.layout import locate
 from omrbench.review.checking import SCAN_DETECTOR, Checker
-from omrbench.review.collated import Collated
-from omrbench.scans.collation.edits import edits_of, shown_scores
-from omrbench.scans.collation.structure.bars import bars_of
-from omrbench.scans.collation.structure.reconciling import reconcile
 from omrbench.support.files import write_json
 from omrbench.support.workers import parallel_map
 

@@ -18,8 +18,6 @@ from onnx import TensorProto, helper, numpy_helper
 from safetensors.numpy import load
 
 from omrbench.baselines.chant_collator import model as chant
-from omrbench.baselines.collator import model as collator
-from omrbench.baselines.collator2 import model as collator2
 from omrbench.baselines.networks import bundled, proofreader
 from omrbench.baselines.networks.checkpoint import load_detector
 from omrbench.baselines.networks.encoding import stacked
@@ -28,6 +26,8 @@ from omrbench.baselines.recogniser.data import worn_sample
 from omrbench.builders.engraved import assorted_measures
 from omrbench.builders.scanned_measures import scanned_measures
 from omrbench.builders.sources.scans import msqd_pieces
+from omrbench.legacy.collator import model as collator
+from omrbench.legacy.collator2 import model as collator2
 from omrbench.scans import square
 from omrbench.scans.frame import CROP_HEIGHT
 from omrbench.scans.recogniser import model as recogniser

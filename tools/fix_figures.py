@@ -14,13 +14,13 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "tests" / "helpers"))
 
 import omrbench  # noqa: E402
-from omrbench.baselines.collator2.gross import with_gross_error  # noqa: E402
-from omrbench.benchmark.correction.fixer import Fixer  # noqa: E402
 from omrbench.benchmark.correction.metrics import right_measures  # noqa: E402
 from omrbench.benchmark.export_files import export_files  # noqa: E402
 from omrbench.builders.catalogue import SPLITS  # noqa: E402
 from omrbench.builders.generators.stream import Stream  # noqa: E402
 from omrbench.builders.sources.scans import mozart_pieces, msqd_pieces  # noqa: E402
+from omrbench.legacy.collator2.gross import with_gross_error  # noqa: E402
+from omrbench.legacy.fixing.fixer import Fixer  # noqa: E402
 from omrbench.notation.editing.editor import edit  # noqa: E402
 from omrbench.notation.editing.version import Version  # noqa: E402
 from omrbench.notation.musicxml.writer import as_musicxml  # noqa: E402

@@ -20,10 +20,6 @@ sys.path.append(str(ROOT / "tests" / "helpers"))
 
 import omrbench  # noqa: E402
 from omrbench.baselines.chant_collator.training import train_collator as train_chant_collator  # noqa: E402
-from omrbench.baselines.collator.examples import example_of, made_up_row  # noqa: E402
-from omrbench.baselines.collator.model import load_proofreader  # noqa: E402
-from omrbench.baselines.collator.training import train_collator  # noqa: E402
-from omrbench.baselines.collator2 import training as collator2  # noqa: E402
 from omrbench.baselines.networks.learning.training import train  # noqa: E402
 from omrbench.baselines.networks.learning.training_data import own_corpus  # noqa: E402
 from omrbench.baselines.networks.presets import PRESETS, Phase  # noqa: E402
@@ -37,6 +33,10 @@ from omrbench.builders.generators.stream import Stream  # noqa: E402
 from omrbench.builders.pages import scan_of  # noqa: E402
 from omrbench.builders.rows import make_row  # noqa: E402
 from omrbench.builders.sources.source import Piece  # noqa: E402
+from omrbench.legacy.collator.examples import example_of, made_up_row  # noqa: E402
+from omrbench.legacy.collator.model import load_proofreader  # noqa: E402
+from omrbench.legacy.collator.training import train_collator  # noqa: E402
+from omrbench.legacy.collator2 import training as collator2  # noqa: E402
 from omrbench.scans.recogniser.model import load_recogniser  # noqa: E402
 from omrbench.scans.square.strips import labelled_strips  # noqa: E402
 

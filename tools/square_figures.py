@@ -26,7 +26,7 @@ from omrbench.builders.chant.labels import labelled_page
 from omrbench.builders.pages import scan_of
 from omrbench.builders.sources import muscima
 from omrbench.builders.sources.salzinnes_layers import leaves, page_file
-from omrbench.scans.collation.chant import compare_chant
+from omrbench.collation.chant import compare_chant
 from omrbench.scans.pages import list_pages
 from omrbench.scans.sheet import prepare_sheet
 from omrbench.scans.square import RECORD

@@ -7,15 +7,15 @@ from itertools import product
 
 import numpy as np
 
-from omrbench.baselines.collator2.model import READER, load_collator
 from omrbench.baselines.correctors.guesser import Guesser, Limits
-from omrbench.baselines.correctors.mender import Mender
-from omrbench.baselines.correctors.mixing import Weights
 from omrbench.benchmark.correction.metrics import Counts, correction_metrics
 from omrbench.benchmark.correction.scoring import CorrectedPiece
 from omrbench.builders.cache import get_config
 from omrbench.builders.configs import CONFIGS
 from omrbench.builders.pages import scan_of
+from omrbench.legacy.collator2.model import READER, load_collator
+from omrbench.legacy.mender.mixing import Weights
+from omrbench.legacy.mender.model import Mender
 
 
 def figures(config, corrected):

@@ -11,17 +11,17 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 from scipy.special import expit, logit
 
+from ...collation.chant import ChantComparison, compare_chant
 from ...notation.tokens.grammar import LINE_BREAK, parse_token
 from ...scans import square
-from ...scans.collation.chant import ChantComparison, compare_chant
 from ...scans.readers.square import SquareReader, sureness_of
 from ...scans.scan import Scan
 from ...scans.square.folder import read_record
 from ...support.graphs import Runnable, count_parameters, run
 from ...support.model_folder import ModelFolder, TrainedRecord
-from ..collator.model import provenance
 from ..networks.bundled import load_bundled
 from ..networks.neural import NetworkDetector
+from ..provenance import provenance
 
 if TYPE_CHECKING:
     from torch import nn

@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 
 from ...benchmark.metrics import average_precision, normalized_recall, threshold_for_recall
 from ...builders.cache import get_config
+from ...collation.chant import compare_chant
 from ...notation.comparing.alignment import align
 from ...scans import square
-from ...scans.collation.chant import compare_chant
 from ...scans.reading import read_pages
 from ...scans.square.folder import read_record
 from ...scans.square.synthesis.page import synthesise_page

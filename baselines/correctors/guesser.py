@@ -16,7 +16,7 @@ from ...notation.differences.cells import MOMENT, SOUNDING, Cell, cells_of, spel
 from ...notation.tokens.faults import find_faults
 from ...notation.tokens.grammar import QUARTERS, note_text, space_at_or_above
 from ...notation.tokens.layout import Layout, parse_tokens
-from ..collator.model import load_proofreader
+from ..networks.bundled import load_bundled
 
 _TRIALS = 6
 _VALUES = {length: name for name, length in QUARTERS.items()}
@@ -43,7 +43,7 @@ class Guesser:
     name, repeats = "guesser", True
 
     def __init__(self, limits: Limits | None = None) -> None:
-        self.proofreader, self.limits = load_proofreader(), limits or Limits()
+        self.proofreader, self.limits = load_bundled("proofreader-2"), limits or Limits()
         self.training_data, self.weights_hash = self.proofreader.training_data, self.proofreader.weights_hash
         self.parameter_count = self.proofreader.parameter_count
 

@@ -8,29 +8,24 @@ from ...builders.pages import reader_for, scan_of
 from ...builders.rows import Row
 from ...builders.score_files import RowFiles
 from ...builders.store import StoredConfig
+from ...notation.score_file import ScoreFile
 from ...scans.scan import Scan
 from ...support.clock import working_time
 from ...support.errors import InputError
 from ...support.progress import track
-from ..correctors import Corrector, checked_tokens
+from ..correctors import Corrector, checked_tokens, refuse_if_too_long
 from ..detectors import seed_everything
 from ..environment import speed_of
 from ..tracks import CORRECTION
 from .handed_in import HandedIn, Recorded, Submission
 from .judging import RunOnFiles, scored_piece
 from .scoring import COLUMNS, CorrectedPiece
-from .written import written_file
-
-_TIMES_TOO_LONG = 4  # of the input or the reference, whichever is longer
+from .written import weighed_file, written_file
 
 
 def _checked(row: Row, output: Any, whose: str) -> list[str]:
-    tokens, longest = checked_tokens(output, row["tokens"], whose), max(len(row["tokens"]), len(row["reference"]))
-    if len(tokens) > _TIMES_TOO_LONG * longest:
-        raise InputError(
-            f"{whose}: gave {len(tokens):,} tokens for {len(row['tokens']):,}, which is many times too long. "
-            "Give the corrected piece once."
-        )
+    tokens = checked_tokens(output, row["tokens"], whose)
+    refuse_if_too_long(tokens, len(row["tokens"]), max(len(row["tokens"]), len(row["reference"])), whose)
     return tokens
 
 
@@ -68,7 +63,8 @@ class CorrectionRun(RunOnFiles):
     def score(self, name: str, stored: StoredConfig) -> dict[str, Any]:
         rows: Sequence[Row] = list(stored.read(self.split, COLUMNS))
         row_files = stored.score_files(self.split)
-        writer = _Writer(row_files if self.with_sound else {})
+        needs_files = self.with_sound or (isinstance(self.scorer, Corrector) and self.scorer.weighs_changes)
+        writer = _Writer(row_files if needs_files else {})
         speed, reader, used_pages, notes = None, None, stored.has_pages, list[str]()
         if isinstance(self.scorer, Corrector):
             used_pages &= self.scorer.takes_pages
@@ -95,10 +91,11 @@ class CorrectionRun(RunOnFiles):
         for row in track(rows, f"{corrector.name} on {name} {self.split}"):
             started, piece = working_time(), f"piece {row['id']} ({name}, {self.split})"
             scan = scan_of({"pages": row.pop("pages")}, reader) if reader else None
-            output = corrector.correct(row["tokens"], piece, scan)
+            submission = writer.weighed(row, corrector, scan) or Submission(
+                _checked(row, corrector.correct(row["tokens"], piece, scan), f"{corrector.name} on {piece}")
+            )
             seconds, count = seconds + working_time() - started, count + len(row["tokens"])
-            tokens = _checked(row, output, f"{corrector.name} on {piece}")
-            given[row["id"]] = writer.with_file(row, Submission(tokens), corrector, scan)
+            given[row["id"]] = writer.with_file(row, submission, corrector, scan)
         return given, speed_of(fit_seconds, seconds, count)
 
 
@@ -109,13 +106,24 @@ class _Writer:
     row_files: Mapping[str, RowFiles]
     notes: list[str] = field(default_factory=list)
 
+    def weighed(self, row: Row, corrector: Corrector, scan: Scan | None) -> Submission | None:
+        """None unless the corrector weighs changes, and the row has a file to make them in."""
+        files = self.row_files.get(row["id"])
+        if not (corrector.weighs_changes and scan and files and files.omr):
+            return None
+        file = self._noted(row, *weighed_file(files.omr, corrector, scan))
+        return Submission(file.score().tokens, file)
+
+    def _noted(self, row: Row, file: ScoreFile, refusal: str | None) -> ScoreFile:
+        if refusal:
+            self.notes.append(f"{row['id']} sounds as it did, since `fix` would write nothing: {refusal}.")
+        return file
+
     def with_file(
         self, row: Row, submission: Submission, corrector: Corrector | None = None, scan: Scan | None = None
     ) -> Submission:
         files = self.row_files.get(row["id"])
         if submission.file or files is None or files.omr is None:
             return submission
-        file, refusal = written_file(files.omr, row["tokens"], submission.tokens, corrector, scan)
-        if refusal:
-            self.notes.append(f"{row['id']} sounds as it did, since `fix` would write nothing: {refusal}.")
-        return replace(submission, file=file)
+        written = written_file(files.omr, row["tokens"], submission.tokens, corrector, scan)
+        return replace(submission, file=self._noted(row, *written))

@@ -14,7 +14,7 @@ from .plan import Plan, Rounds
 from .timeline import Timeline, divisions_of, make_durations_whole
 
 _CARRIED = ("note", "direction", "harmony", "figured-bass")
-_KEYBOARD = re.compile(
+KEYBOARD = re.compile(
     r"\b((forte)?piano(forte)?|pno|pfte|pf|klavier|clavier|keyboard|harpsichord|(clavi)?cembalo|clavecin|clavichord"
     r"|organo?|orgel|orgue|harmonium|celesta)\b",
     re.IGNORECASE,
@@ -45,13 +45,13 @@ def restaff(root: Element, staves: Sequence[Staff], plan: Plan, old: Rounds) -> 
         above, below = (plan.staves[each] if 0 <= each < len(plan.staves) else None for each in (at - 1, at + 1))
         # A lone staff that lacks the one below it is taken for a keyboard's, whatever its name.
         if above is not None and (above in keyboards or (len(staves) == 1 and plan.staves == [0, None])):
-            _add_staff(parts[staves[above].part], own=1)
+            add_second_staff(parts[staves[above].part], own=1)
         elif below is not None and below in keyboards and old[0][below].clef == "bass":
-            _add_staff(parts[staves[below].part], own=2)
+            add_second_staff(parts[staves[below].part], own=2)
             keyboards.remove(below)
         else:
             following = next((parts[staves[each].part] for each in plan.staves[at:] if each is not None), None)
-            _add_part(root, following, f"Staff {at + 1}")
+            add_part(root, following, f"Staff {at + 1}")
 
 
 def _keyboards_with_one_staff(staves: Sequence[Staff], plan: Plan) -> set[int]:
@@ -60,7 +60,7 @@ def _keyboards_with_one_staff(staves: Sequence[Staff], plan: Plan) -> set[int]:
     def is_one(at: int | None) -> bool:
         if at is None or sum(each.part == staves[at].part for each in staves) > 1:
             return False
-        return bool(_KEYBOARD.search(staves[at].part_name))
+        return bool(KEYBOARD.search(staves[at].part_name))
 
     runs = (list(run) for is_keyboard, run in groupby(plan.staves, key=is_one) if is_keyboard)
     return {at for run in runs for at in run if at is not None and len(run) == 1}
@@ -109,7 +109,7 @@ def _move_to_staff(element: Element, staff: int, is_one_of_several: bool) -> Non
         set_text(element, "instrument", None)
 
 
-def _add_staff(part: Element, own: int) -> None:
+def add_second_staff(part: Element, own: int) -> None:
     """`own` is the number that the one staff which it has gets."""
     timeline = Timeline(part.find("measure"), Fraction(1))
     child_of(timeline.opening_attributes(), "staves").text = "2"
@@ -120,7 +120,7 @@ def _add_staff(part: Element, own: int) -> None:
         each.set("number", str(own))
 
 
-def _add_part(root: Element, following: Element | None, name: str) -> None:
+def add_part(root: Element, following: Element | None, name: str) -> Element:
     model, taken = root.findall("part")[-1], {each.get("id") for each in root.iter("part", "score-part")}
     identity = next(f"P{number}" for number in range(1, len(taken) + 2) if f"P{number}" not in taken)
     part, entry = etree.Element("part", id=identity), etree.Element("score-part", id=identity)
@@ -133,3 +133,4 @@ def _add_part(root: Element, following: Element | None, name: str) -> None:
     later = [] if following is None else listing.xpath("score-part[@id=$id]", id=following.get("id", ""))
     listing.insert(listing.index(later[0]) if later else len(listing), entry)
     root.insert(root.index(model) + 1 if following is None else root.index(following), part)
+    return part

@@ -144,7 +144,7 @@ def _clef(name: str | None, staff: int, staves: int) -> Element | None:
 
 def write_barline(measure: Element, following: Element | None, name: str) -> None:
     """Endings, and whatever else the barlines hold, stay."""
-    right = _barline(measure, "right")
+    right = barline_at(measure, "right")
     repeat = right.find("repeat")
     drop(right, "bar-style", "repeat")  # also a forward one, which the following measure states from now on
     set_text(right, "bar-style", _STYLE_NAMES.get(name))
@@ -158,7 +158,7 @@ def write_barline(measure: Element, following: Element | None, name: str) -> Non
 
 
 def write_opening_repeat(measure: Element, is_wanted: bool) -> None:
-    left = _barline(measure, "left")
+    left = barline_at(measure, "left")
     drop(left, "bar-style", "repeat")
     if is_wanted:
         put(left, "bar-style", "heavy-light")
@@ -167,7 +167,7 @@ def write_opening_repeat(measure: Element, is_wanted: bool) -> None:
         measure.remove(left)
 
 
-def _barline(measure: Element, side: str) -> Element:
+def barline_at(measure: Element, side: str) -> Element:
     """Made if there is none."""
     for each in measure.iterfind("barline"):
         if read_barline(each).side == side:

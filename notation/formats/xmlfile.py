@@ -23,6 +23,7 @@ MEI_ROOT_TAGS = ("mei", "meiCorpus", "music")
 _EXPORT_AGAIN = "Export it again from the program that made it."
 _DECLARATION = re.compile(rb"<\?xml\s[^>]*\?>")
 _DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _WIDE_STARTS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -148,6 +149,11 @@ def _as_utf8(content: bytes, path: Path) -> bytes:
 def _decode_narrow(content: bytes) -> str:
     declared = _DECLARED_ENCODING.search(content, 0, 4096)
     name = declared[1].decode().lower() if declared else "utf-8"
+    mixed = content.decode("utf-8", "surrogateescape")
+    stray = _STRAY_BYTE.findall(mixed)
+    if stray and name.startswith("utf") and len(stray) <= sum(not letter.isascii() for letter in mixed) / 2:
+        # It is UTF-8 but for a few bytes, as when a line was pasted in from an older file.
+        return _STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), mixed)
     for encoding in ("utf-8", "utf-8" if name.startswith(("utf", "ucs", "unicode")) else name, "cp1252"):
         try:
             return content.decode(encoding)

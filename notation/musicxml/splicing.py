@@ -8,10 +8,8 @@ from lxml import etree
 
 from ..editing.layouts import transposed
 from ..formats.xmlfile import Document, Element
+from .in_force import restate, signs_in_force
 from .symbols import number
-
-# What stays in force from measure to measure, in the order that the schema asks for.
-_LASTING = ("divisions", "key", "time", "staves", "clef", "staff-details", "transpose")
 
 
 def joined(documents: Sequence[Document]) -> Document:
@@ -39,30 +37,12 @@ def excerpt(document: Document, span: range) -> Document:
     root = _partwise_copy(document)
     for part in root.iterfind("part"):
         measures = part.findall("measure")
-        if 0 < span.start < len(measures):
-            _restate(measures[span.start], measures[: span.start])
+        had = signs_in_force(measures[: span.start + 1])
         for index, measure in enumerate(measures):
             if index not in span:
                 part.remove(measure)
+        restate(measures[span.start : span.start + 1], had)
     return _with_root(document, root)
-
-
-def _restate(measure: Element, earlier: Sequence[Element]) -> None:
-    """Gives the measure one opening <attributes>, with all that is in force there."""
-    own = measure.xpath("attributes[not(preceding-sibling::note)]")
-    in_force: dict[tuple[str, str | None], Element] = {}
-    for attributes in (*(each for before in earlier for each in before.iterfind("attributes")), *own):
-        for sign in attributes.iterchildren(*_LASTING):
-            staff = sign.get("number", "1" if sign.tag == "clef" else None)
-            if staff is None:  # it holds for every staff
-                in_force = {key: each for key, each in in_force.items() if key[0] != sign.tag}
-            in_force[sign.tag, staff] = sign
-    opening = etree.Element("attributes")
-    opening.extend(deepcopy(sign) for sign in sorted(in_force.values(), key=lambda sign: _LASTING.index(sign.tag)))
-    opening.extend(style for attributes in own for style in attributes.findall("measure-style"))
-    for attributes in own:
-        measure.remove(attributes)
-    measure.insert(0, opening)
 
 
 def _staff_count(part: Element) -> int:

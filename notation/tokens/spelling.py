@@ -154,6 +154,11 @@ def barlines_between(bar: Bar | None, following: Bar | None) -> list[Barline]:
     return ours + [each for each in following.barlines if each.side == "left"] if following else ours
 
 
+def barline_name(bar: Bar, following: Bar | None) -> str:
+    """Of the one that ends this measure, as in its token: `regular`, `final`, `repeat-end` and so on."""
+    return _barline(bar, following)[0].removeprefix("barline.")
+
+
 def _barline(bar: Bar, following: Bar | None) -> Symbol:
     barlines = barlines_between(bar, following)
     if not barlines:

@@ -19,7 +19,7 @@ ACCIDENTALS = {
     -1.5: "three-quarters-flat",
 }
 UNPITCHED_CLEFS = ("percussion", "tab")
-_ENGRAVING_ORDER = {"shift": 0, "clef": 1, "key": 2, "time": 3, "repeat": 4}
+_ENGRAVING_ORDER = {"shift": 0, "clef": 1, "key": 2, "time": 3, "repeat": 4, "hairpin": 5}
 
 
 class StaffState:
@@ -86,6 +86,9 @@ class StaffState:
 
     def _repeat(self, sign: Sign) -> list[str]:
         return [f"repeat.{sign.value}"]
+
+    def _hairpin(self, sign: Sign) -> list[str]:
+        return []
 
     def _shift(self, sign: Sign) -> list[str]:
         """Lines that overlap are matched by number, and the latest applies."""

@@ -17,8 +17,8 @@ def train(
         str,
         typer.Argument(
             help="proofreader-2, chant, recogniser-3, recogniser-2, recogniser, handwriting, square, square-glyphs, "
-            "collator-2, collator, chant-collator, proofreader, proofreader-synthetic, lstm, lstut, ut or transformer; "
-            "or one such as lstut-thesis or square-pasted."
+            "mender-2, collator-2, collator, chant-collator, proofreader, proofreader-synthetic, lstm, lstut, ut or "
+            "transformer; or one such as lstut-thesis or square-pasted."
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The checkpoint folder. Give it again to resume.")],
@@ -57,18 +57,20 @@ def train(
         ).model_dump(mode="json", include=_REPORTED)
         report({"folder": str(out), "preset": preset} | made, as_json, _describe_square)
         return
-    if preset in ("collator", "collator-2", "chant-collator"):
+    if preset in ("collator", "collator-2", "chant-collator", "mender-2"):
         if pairs or start_from or minutes or batch_size or device != "cpu":
-            raise InputError("The collator trains in minutes on a CPU, and takes only --out, --steps and --seed.")
+            raise InputError(f"{preset} trains in minutes on a CPU, and takes only --out, --steps and --seed.")
         from omrbench.baselines.chant_collator import training as for_chant
-        from omrbench.baselines.collator import training as first
-        from omrbench.baselines.collator2 import training as second
+        from omrbench.baselines.mender2 import training as mender
+        from omrbench.support.plugins import kept
 
-        recipe = {"collator": first, "collator-2": second, "chant-collator": for_chant}[preset]
-        joined = recipe.train_collator(out, seed=seed, steps=steps or recipe.STEPS).model_dump(
-            mode="json", include=_REPORTED
-        )
-        report({"folder": str(out), "preset": preset} | joined, as_json, _describe_training)
+        if preset == "mender-2":
+            fitted = mender.train_mender(out, seed=seed, steps=steps or mender.STEPS)
+        else:
+            recipe = for_chant if preset == "chant-collator" else kept(f"{preset}-training")
+            fitted = recipe.train_collator(out, seed=seed, steps=steps or recipe.STEPS)
+        summary = {"folder": str(out), "preset": preset} | fitted.model_dump(mode="json", include=_REPORTED)
+        report(summary, as_json, _describe_mender if preset == "mender-2" else _describe_training)
         return
     if preset in RECOGNISERS:
         if pairs:
@@ -107,6 +109,13 @@ def _describe_recogniser(trained: dict[str, Any]) -> str:
         f"Trained the recogniser in {trained['training_seconds'] / 60:.1f} minutes. Symbols misread on the scanned "
         f"validation measures: {trained['validation']['scanned']:.3f}.\n"
         f"Read with it: omrbench scan FILE --reader {trained['folder']}"
+    )
+
+
+def _describe_mender(trained: dict[str, Any]) -> str:
+    return (
+        f"Trained mender-2 in {trained['training_seconds'] / 60:.1f} minutes. Validation AP of the changes that help: "
+        f"{trained['validation']['change_ap']:.3f}.\nCorrect with it: omrbench fix FILE --corrector {trained['folder']}"
     )
 
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ...legacy.checking.fault_words import counted
 from ...support.tables import decimal, plain_table, printable
-from ..fault_words import counted
 from ..wording import heading
 
 _PARTS_SHOWN, _OTHERS_SHOWN = 3, 8

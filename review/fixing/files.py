@@ -9,8 +9,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ...benchmark.correction.fixer import Fixer
 from ...benchmark.correctors import Corrector, load_corrector
+from ...legacy.fixing.fixer import Fixer
+from ...legacy.fixing.report import FORMAT_VERSION, Fixed
+from ...legacy.fixing.writing import SUFFIXES, check_room, write_fixed
 from ...notation.editing.version import Version
 from ...notation.formats.convert import SCORE_SUFFIXES
 from ...notation.score import Score, read_scores
@@ -21,8 +23,6 @@ from ...support.errors import InputError, OmrbenchError
 from ...support.progress import say, track
 from ..checking import beside_pages, expand, refuse_options_of_scans
 from ..outputs import PathLike, identity, place_of
-from .report import FORMAT_VERSION, Fixed
-from .writing import SUFFIXES, check_room, write_fixed
 
 SCAN_CORRECTOR, PLAIN_CORRECTOR = "mender", "guesser"
 _WITHOUT_PAGES = (
@@ -214,7 +214,7 @@ class _Run:
         written = [str(each) for each in (targets.score, targets.page) if each]
         reports = [each.report(written) for each in movements]
         if targets.page:
-            from .page import write_page
+            from ...legacy.fixing.page import write_page
 
             write_page(movements, reports, self._command(path, pages, targets.score), targets.page)
         write_fixed(movements, path, targets.score, self.mark)

@@ -1,6 +1,7 @@
 """How likely each measure of a transcription is to sound wrong, and why."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...notation.tokens.grammar import parse_token
@@ -89,6 +90,11 @@ def _surprise(symbol: Symbol, lengths_count: bool) -> float:
             right += probability
     right = right if symbol.is_present else 1 - symbol.presence
     return 0.0 if token.grace and token.kind == "note" else -math.log(min(max(right, _LEAST_PROBABILITY), 1.0))
+
+
+def unclearness(symbols: Sequence[Symbol]) -> float:
+    """Of those that bear on how a measure sounds: the negative log of the probability that all were read rightly."""
+    return sum(_surprise(symbol, lengths_count=True) for symbol in symbols if _name_of(symbol))
 
 
 def _least_clear(staff: StaffMeasure) -> tuple[float, str]:

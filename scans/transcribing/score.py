@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ...notation.formats.xmlfile import Element, load_document
-from ...notation.music.events import Note
+from ...notation.music.events import Note, Staff
 from ...notation.music.naming import name_staves
 from ...notation.music.pitch import MIDDLE_LINE
 from ...notation.musicxml.writer import MusicXmlWriter
 from ...notation.score import Score, score_of
+from ...notation.tokens.staff_state import StaffState
 from ...support.collector import collector_paused
 from ..scan import Box, Scan, box_on
 from .chords import place_of
@@ -46,20 +46,39 @@ class Evidence(NamedTuple):
 
 @dataclass
 class PageScore:
-    """One piece of a scan. `content` is its MusicXML, and `printed` has the page's measure for each of the score's."""
+    """One piece of a scan. `printed` has the page's measure for each of the score's.
+
+    `staves` are its events, and `origins` say where each of their notes was read.
+    """
 
     scan: Scan
-    content: bytes
+    title: str
+    staves: list[Staff]
     printed: list[PrintedMeasure]
-    path: Path
-    staff_names: list[str]
-    measure_numbers: list[str]
-    _origins: list[Origin | None]  # of each <note>, in order
+    origins: dict[Note, Origin]
+
+    @property
+    def staff_names(self) -> list[str]:
+        return [staff.name for staff in self.staves]
+
+    @cached_property
+    def measure_numbers(self) -> list[str]:
+        return [bar.number for bar in self.staves[0].bars]
+
+    @cached_property
+    def _writer(self) -> MusicXmlWriter:
+        with collector_paused():
+            return MusicXmlWriter(self.staves, self.title)
+
+    @property
+    def content(self) -> bytes:
+        """Its MusicXML."""
+        return self._writer.content
 
     @cached_property
     def score(self) -> Score:
         """As a file's reader gives it."""
-        return score_of(load_document(self.content, self.path), derive=False)
+        return score_of(load_document(self.content, self.scan.pages[0].source.path), derive=False)
 
     def evidence(self, note: Note) -> Evidence | None:
         """Of one of the score's notes. None for the rest of a staff that is hidden or empty."""
@@ -76,7 +95,7 @@ class PageScore:
 
     @cached_property
     def _origin_of(self) -> dict[Element, Origin | None]:
-        return dict(zip(self.score.document.root.iter("note"), self._origins, strict=True))
+        return dict(zip(self.score.document.root.iter("note"), map(self.origins.get, self._writer.notes), strict=True))
 
 
 def page_scores(scan: Scan, title: str) -> list[PageScore]:
@@ -90,11 +109,12 @@ def page_scores(scan: Scan, title: str) -> list[PageScore]:
 def _page_score(scan: Scan, piece: Piece, title: str) -> PageScore:
     first = piece.measures[0]
     events = spelled(piece, first_is_pickup=first.ticks < ticks_in(first.meter))
-    writer = MusicXmlWriter(events.staves, title)
-    origins = [events.origins.get(note) for note in writer.notes]
+    for staff in events.staves:
+        state = StaffState()
+        for bar in staff.bars:
+            state.follow(bar)
     name_staves(events.staves)
-    names, numbers = [staff.name for staff in events.staves], [bar.number for bar in events.staves[0].bars]
-    return PageScore(scan, writer.content, events.printed, scan.pages[0].source.path, names, numbers, origins)
+    return PageScore(scan, title, events.staves, events.printed, events.origins)
 
 
 @collector_paused()

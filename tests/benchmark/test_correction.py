@@ -10,7 +10,6 @@ from Bio.Align import PairwiseAligner
 from hypothesis import given
 
 import omrbench
-from omrbench.baselines.correctors.mixing import Mixer, Weights
 from omrbench.benchmark.correction.metrics import correction_metrics, counts_of, edit_distance
 from omrbench.benchmark.export import export_inputs
 from omrbench.benchmark.suite import WITH_PAGES
@@ -19,7 +18,8 @@ from omrbench.leaderboard.board import BUNDLED, add_entry, correction_standings,
 from omrbench.leaderboard.correction_tables import FORMATS
 from omrbench.leaderboard.site import write_site
 from omrbench.leaderboard.verification import verify
-from omrbench.scans.collation.differing import collation_of
+from omrbench.legacy.collation.differing import collation_of
+from omrbench.legacy.mender.mixing import Mixer, Weights
 from omrbench.support.errors import OmrbenchError
 
 from pages import engraved_page

@@ -6,8 +6,8 @@ import pytest
 from lxml import etree
 
 import omrbench
-from omrbench.baselines.collator2.gross import GROSS, with_gross_error
 from omrbench.builders.generators.stream import Stream
+from omrbench.legacy.collator2.gross import GROSS, with_gross_error
 from omrbench.notation.differences.bars import Bar, rounds_of
 from omrbench.notation.editing import plan
 from omrbench.notation.editing.curves import Curves

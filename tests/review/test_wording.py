@@ -3,10 +3,10 @@ from types import SimpleNamespace
 import pytest
 
 import omrbench
+from omrbench.collation.chant import Step
 from omrbench.review.beside_chant import BesideChant
 from omrbench.review.engraved import EngravingError, engrave
 from omrbench.review.wording import findings_table
-from omrbench.scans.collation.chant import Step
 from omrbench.scans.readers.choice import Choice
 from omrbench.support.errors import UnavailableError
 

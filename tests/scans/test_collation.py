@@ -12,15 +12,15 @@ import pytest
 from lxml import etree
 
 import omrbench
-from omrbench.baselines.collator.examples import example_of, made_up_row
-from omrbench.baselines.collator.model import BUNDLED, RECORD, load_collator, load_proofreader
-from omrbench.baselines.collator.training import train_collator
-from omrbench.baselines.simple.twins import warping_distances
 from omrbench.benchmark.export import export_inputs
 from omrbench.builders.generators.stream import Stream
 from omrbench.leaderboard.board import BUNDLED as BOARD
 from omrbench.leaderboard.board import read_board, sections, standings
-from omrbench.scans.collation.comparison import compare, is_same_piece, unplaced_ranges
+from omrbench.legacy.collation.comparison import compare, is_same_piece, unplaced_ranges
+from omrbench.legacy.collator.examples import example_of, made_up_row
+from omrbench.legacy.collator.model import BUNDLED, RECORD, load_collator, load_proofreader
+from omrbench.legacy.collator.training import train_collator
+from omrbench.legacy.twins import warping_distances
 from omrbench.scans.recogniser import model as recogniser
 from omrbench.support.errors import InputError
 

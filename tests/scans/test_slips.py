@@ -3,14 +3,14 @@
 import pytest
 
 import omrbench
-from omrbench.baselines.collator2.slips import SLIPS, with_slips
-from omrbench.baselines.correctors.mender import Mender
 from omrbench.builders.generators.stream import Stream
+from omrbench.legacy.collation.edits import edits_of, shown_scores
+from omrbench.legacy.collation.structure.bars import bars_of
+from omrbench.legacy.collation.structure.reconciling import reconcile
+from omrbench.legacy.collator2.slips import SLIPS, with_slips
+from omrbench.legacy.mender.model import Mender
 from omrbench.notation.differences.bars import tokens_of
 from omrbench.notation.tokens.layout import locate
-from omrbench.scans.collation.edits import edits_of, shown_scores
-from omrbench.scans.collation.structure.bars import bars_of
-from omrbench.scans.collation.structure.reconciling import reconcile
 
 from pages import engraved_page
 from scores import attributes, note, score

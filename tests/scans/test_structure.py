@@ -11,21 +11,21 @@ from hypothesis import given, settings
 from lxml import etree
 
 import omrbench
-from omrbench.baselines.collator.model import load_proofreader
-from omrbench.baselines.collator2 import model
-from omrbench.baselines.collator2.gross import GROSS, with_gross_error
-from omrbench.baselines.collator2.training import Lesson, train_collator
-from omrbench.baselines.correctors.mender import Mender
 from omrbench.builders.generators.stream import Stream
 from omrbench.builders.rows import make_row
 from omrbench.builders.sources.source import Piece
+from omrbench.legacy.checking.collated import Collated
+from omrbench.legacy.collation.structure.bars import bars_of
+from omrbench.legacy.collation.structure.reconciling import reconcile
+from omrbench.legacy.collator.model import load_proofreader
+from omrbench.legacy.collator2 import model
+from omrbench.legacy.collator2.gross import GROSS, with_gross_error
+from omrbench.legacy.collator2.training import Lesson, train_collator
+from omrbench.legacy.mender.model import Mender
 from omrbench.notation.differences.bars import tokens_of
 from omrbench.notation.formats.xmlfile import load_document
 from omrbench.notation.judging import judged_indices
 from omrbench.review.checking import SCAN_READER, Checker
-from omrbench.review.collated import Collated
-from omrbench.scans.collation.structure.bars import bars_of
-from omrbench.scans.collation.structure.reconciling import reconcile
 
 from pages import engraved_page, one_part
 from running import CASES

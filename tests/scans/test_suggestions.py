@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import omrbench
-from omrbench.review.beside_page import BesidePage
+from omrbench.legacy.checking.beside_page import BesidePage
 
 from pages import engraved_page
 from scores import attributes, note, score, write

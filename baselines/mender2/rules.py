@@ -1,0 +1,149 @@
+"""The probabilities of the changes that are too rare to learn: structure, signs, and those from other files.
+
+Each is a sum of log-odds. They were set on the train and validation splits of `audiveris` and `msqd-scans`.
+"""
+
+from math import log
+
+from ...collation.differences import Difference
+from ...collation.pairing import SLACK
+from ...notation.changes import change as kinds
+from ...notation.changes.edits import AddStaff, SetClef, SetKey, SetMeter, SetOctaveLine
+from ...notation.tokens.grammar import meter_length, parse_token
+from ...scans.printed import KEY
+from ...scans.recogniser.alphabet import CUE, GROUPS
+from ...scans.transcribing.model import StaffMeasure
+from .context import misfit_of
+
+_NEVER, _SURE = -5.0, 4.0
+_USUAL_SURENESS = 0.85  # the mean probability of the notes in a measure that is read as often rightly as not
+# For each other reading: beside the page's own evidence, and in a vote among files. The page has two votes there.
+_SUPPORT, _OPPOSITION, _VOTE = 2.0, 1.0, 2.6
+
+
+def odds_by_rule(difference: Difference) -> float:
+    """Of one that the page calls for."""
+    kind = difference.change.kind
+    if kind in kinds.OF_LAYOUT:
+        return _of_layout(difference) - 4.0 * (not difference.facts["is_legible"])
+    if kind == kinds.SIZE:
+        origins = (difference.reading.origins[note] for note in difference.read_notes)
+        return _NEVER if any(origin.chord.symbol.trait == CUE for origin in origins) else 3.0
+    if kind == kinds.VOICES:
+        return 0.0 if difference.column and difference.column.printed and difference.column.printed.faults else 1.5
+    return {kinds.CLEF: _of_clef, kinds.OCTAVE: _of_octave_line, kinds.KEY: _of_key, kinds.TIME: _of_meter}[kind](
+        difference
+    )
+
+
+def _of_layout(difference: Difference) -> float:
+    kind, facts = difference.change.kind, difference.facts
+    clarity = min(max(20 * (facts["sureness"] - _USUAL_SURENESS), -4.0), 2.5)
+    if facts.get("is_count"):
+        return clarity + 0.5
+    if kind == kinds.ADDED:
+        is_a_sliver = facts["is_silent"] and facts["count"] == 1  # as between a system's last barline and a warning
+        return 1.5 + clarity + log(facts["count"]) - 3.0 * facts["read_misfit"] - 2.5 * is_a_sliver
+    if kind == kinds.REMOVED:
+        is_a_fragment = facts["is_silent"] or facts["file_misfit"] > 0.3
+        return clarity - 1.0 + 2.5 * facts["is_twin"] + 3.0 * is_a_fragment - 4.0 * min(facts["read_misfit"], 1.0)
+    if kind in (kinds.DIVIDED, kinds.JOINED):
+        # A measure that a repeat sign divides may be written either way.
+        if facts["is_at_a_repeat"] and min(facts["file_misfit"], facts["read_misfit"]) < 0.3 and kind == kinds.JOINED:
+            return _NEVER
+        return min(10 * (facts["file_misfit"] - facts["read_misfit"]) - 1.0, _SURE) + min(clarity, 0.0)
+    if kind == kinds.MOVED:
+        return min(10 * (facts["fit"] - 0.6), _SURE)
+    return 3.0 if isinstance(difference.change.edits[0], AddStaff) else 8 * facts["coverage"] - 4.0
+
+
+def _staves(difference: Difference) -> list[tuple[StaffMeasure, bool]]:
+    """Those on the page that a sign reaches over, each with whether it opens a system."""
+    staff, columns = difference.read_staff or 0, difference.placing.values()
+    printed = ((column.printed.staves, column.opens_system) for column in columns if column.printed)
+    return [(staves[min(staff, len(staves) - 1)], opens) for staves, opens in printed]
+
+
+def _seen(staves: list[tuple[StaffMeasure, bool]], text: str) -> float:
+    """How many times the reader is sure to have seen this sign."""
+    return sum(sign.probability for staff, _ in staves for sign in staff.signs if sign.text == text)
+
+
+def _of_clef(difference: Difference) -> float:
+    edit, facts, staves = difference.change.edits[0], difference.facts, _staves(difference)
+    assert isinstance(edit, SetClef)
+    if edit.before is None:
+        return _SURE
+    if edit.before[:2] == edit.after[:2] or (edit.before.octave_change and edit.after.sign == edit.before.sign):
+        # Older editions leave a clef's 8 out, and a file may transpose by an octave instead.
+        seen = sum(sign.probability for staff, _ in staves for sign in staff.signs if "8v" in sign.text)
+        return min(2 * seen - 1.0, 3.0) if edit.after.octave_change and not facts["is_transposing"] else _NEVER
+    odds = 2.0 + min(facts["systems"], 2) + 3 * (facts["agreement"] - 0.8)
+    # A small clef is more easily missed than invented, so a good file's own counts for much.
+    weight = 0.5 + 2.5 * facts["file_is_good"]
+    odds -= weight * any(staff.has_unclear_clef for staff, _ in staves)
+    odds -= weight * (facts["file_states_it"] and not facts["systems"])
+    return min(odds - 3.0 * (not edit.steps and facts["measures"] < 3), _SURE)
+
+
+def _of_octave_line(difference: Difference) -> float:
+    edit, facts = difference.change.edits[0], difference.facts
+    assert isinstance(edit, SetOctaveLine)
+    if edit.after:
+        return 1.5 + 3 * (facts["agreement"] - 0.8) - 1.5 * (facts["notes"] < 3) - 2.0 * bool(edit.before)
+    # The reader misses lines, but a line over many measures is one that an engine did not end.
+    return min(0.8 * facts["measures"] - 4.0, 3.0) if _knows_markings(difference) else _NEVER
+
+
+def _knows_markings(difference: Difference) -> bool:
+    scan, column = difference.reading.scan, difference.column
+    return bool(scan and column and scan.systems[column.system].measures[0].markings)
+
+
+def _of_key(difference: Difference) -> float:
+    """Each signature that was read there has a vote."""
+    edit, votes = difference.change.edits[0], 0.0
+    assert isinstance(edit, SetKey)
+    for staff, opens_system in _staves(difference):
+        signs = [sign for sign in staff.opening_signs if sign.text.startswith(KEY) and sign.probability > 0.6]
+        if opens_system or signs:
+            fifths = sum(("sharp" in sign.text) - ("flat" in sign.text) for sign in signs)
+            votes += (fifths == edit.after) - (fifths == edit.before)
+    is_announced = difference.column is not None and not difference.column.opens_system and not votes
+    return min(1.5 * votes + 2.5 * difference.facts["other_staves_agree"] + 0.5 * is_announced, _SURE) + 0.3
+
+
+def _of_meter(difference: Difference) -> float:
+    edit, facts = difference.change.edits[0], difference.facts
+    assert isinstance(edit, SetMeter)
+    if not edit.before:
+        return 4 * facts["read_fits_read"] - 1.0
+    seen = _seen(_staves(difference), f"timeSig.{edit.after}")
+    is_readable = parse_token(f"timeSig.{edit.before}").value in GROUPS["timeSig"]
+    if meter_length(edit.before) == meter_length(edit.after):  # only the sign tells
+        return 8 * (min(seen, 1.0) - 0.8) if is_readable else _NEVER
+    fit = facts["read_fits_read"] + facts["file_fits_read"] - 2 * facts["file_fits_own"]
+    return min(3 * fit + 2 * min(seen, 1.0) - 1.0 - 2.0 * (facts["measures"] < 2), _SURE)
+
+
+def odds_of_opinions(difference: Difference) -> float:
+    """What the other readings add to one that the page calls for."""
+    return _SUPPORT * len(difference.supporters) - _OPPOSITION * len(difference.opponents)
+
+
+def odds_by_vote(difference: Difference) -> float:
+    """Of one that only files call for. The score has a vote too, and in a tie the side that adds up wins."""
+    against = 1 + sum(2 if reading.scan else 1 for reading in difference.opponents)
+    return _VOTE * (1 + len(difference.supporters) - against) - 0.4 + 1.2 * _only_the_reading_adds_up(difference)
+
+
+def _only_the_reading_adds_up(difference: Difference) -> bool:
+    measure, staff = difference.measure, difference.change.staff
+    if measure is None or staff is None or difference.change.kind != kinds.RHYTHM:
+        return False
+    index = measure.draft.staff_keys.index(staff)
+    own, read = (
+        [note.onset + note.duration for note in side.bars[index].notes] for side in (measure.file, measure.read)
+    )
+    bar = measure.file.bars[index]
+    return any(misfit_of(own, bar)) and not any(misfit_of(read, bar)) and max(read) > SLACK

@@ -1,0 +1,59 @@
+"""A score may be at concert pitch beside a transposed part, or the reverse. The reading is then brought to its pitch."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..notation.music.events import Bar, Note
+from ..notation.music.pitch import key_alterations, semitones
+from ..notation.tokens.staff_state import ACCIDENTALS
+from .readings import Reading
+
+_FEWEST_NOTES = 8
+
+
+class Interval(NamedTuple):
+    steps: int = 0
+    semitones: int = 0
+
+
+def _pitched(bar: Bar) -> list[Note]:
+    return sorted((note for note in bar.notes if note.pitch is not None), key=lambda note: (note.onset, note.pitch))
+
+
+def interval_between(pairs: Iterable[tuple[Bar, Bar]]) -> Interval:
+    """By which most notes of a score's staff lie above a reading's, unless a wrong clef explains that."""
+    votes = Counter[Interval]()
+    for file, read in ((_pitched(file), _pitched(read)) for file, read in pairs):
+        for own, other in zip(file, read, strict=True) if len(file) == len(read) else ():
+            first, second = own.pitch or 0, other.pitch or 0
+            distance = round(semitones(first, own.alter) - semitones(second, other.alter))
+            is_plain = first == second or own.position == other.position
+            votes[Interval() if is_plain else Interval(first - second, distance)] += 1
+    by_steps = Counter[int]()
+    for interval, count in votes.items():
+        by_steps[interval.steps] += count
+    steps = max(by_steps, key=by_steps.__getitem__, default=0)
+    if by_steps[steps] < max(_FEWEST_NOTES, 0.6 * votes.total()):
+        return Interval()
+    return max((interval for interval in votes if interval.steps == steps), key=votes.__getitem__)
+
+
+def transposed(bar: Bar, interval: Interval, reading: Reading) -> Bar:
+    """Its notes keep their origins on the page."""
+
+    def moved(note: Note) -> Note:
+        if note.pitch is None:
+            return note
+        pitch = note.pitch + interval.steps
+        alter = semitones(note.pitch, note.alter) + interval.semitones - semitones(pitch, 0)
+        accidental = note.accidental and ACCIDENTALS.get(alter)
+        copy = replace(note, pitch=pitch, alter=alter, accidental=accidental, position=note.position + interval.steps)
+        if note in reading.origins:
+            reading.origins[copy] = reading.origins[note]
+        return copy
+
+    fifths = round(sum(bar.key.values())) + 7 * interval.semitones - 12 * interval.steps
+    chords = [list(map(moved, chord)) for chord in bar.chords]
+    return replace(bar, chords=chords, key=dict(key_alterations(fifths)))

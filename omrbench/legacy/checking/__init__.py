@@ -1,0 +1,1 @@
+"""How the first two collators were set beside a page, and their words."""

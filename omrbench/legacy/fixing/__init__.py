@@ -1,0 +1,1 @@
+"""`fix` as it was when changes went through tokens."""

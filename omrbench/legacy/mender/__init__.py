@@ -1,0 +1,1 @@
+"""`mender`, which rests on `collator-2`."""
