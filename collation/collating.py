@@ -11,7 +11,7 @@ from statistics import fmean
 
 from ..notation.changes import change as kinds
 from ..notation.changes.applying import apply_changes
-from ..notation.changes.change import Change, with_needs_met
+from ..notation.changes.change import LIKELY, Change, with_needs_met
 from ..notation.changes.draft import Draft
 from ..notation.changes.edits import DivideMeasure, JoinMeasures, SetMark
 from ..notation.changes.places import MeasureKey
@@ -34,7 +34,6 @@ from .signs import compare_signs
 from .staffing import Staffing, staffing_of
 from .structure import Structure, compare_structure
 
-LIKELY = 0.5  # a change is made from this probability on
 # What it takes to give new measures or a new staff their music, however unsure the reading is of it.
 _FILLING = (*kinds.OF_SIGNS, kinds.RHYTHM, kinds.RESTS)
 

@@ -4,16 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ..collation.chant import ChantComparison, Step, compare_chant
-from ..legacy.checking.beside_page import BesidePage
-from ..legacy.checking.fault_words import counted
-from ..legacy.collation.placement import Place
-from ..legacy.collation.structure.faults import runs_of
+from ..collation.notices import runs_of
 from ..notation.tokens.grammar import LINE_BREAK, parse_token
-from .wording import listed, symbol_name
+from ..scans.scan import Place
+from .beside import Beside
+from .wording import counted, listed, symbol_name, with_article
 
 _SURE = 0.5  # the share of the page's readings that must differ from the file
 _NAMED = 3
@@ -21,7 +17,7 @@ _ORDINALS = ("bottom", "second", "third", "top")
 
 
 @dataclass
-class BesideChant(BesidePage):
+class BesideChant(Beside):
     @cached_property
     def chant(self) -> ChantComparison:
         return compare_chant(self.score.tokens, self.scan)
@@ -45,9 +41,6 @@ class BesideChant(BesidePage):
         surplus = {"before the file begins": used[0], "after the file ends": len(self.scan.systems) - 1 - used[-1]}
         said = [f"The scan has {counted(count, 'more line')} {where}." for where, count in surplus.items() if count]
         return [*said, *super()._differences_noticed()]
-
-    def refocused(self, scores: NDArray[np.float64]) -> NDArray[np.float64]:
-        return scores
 
     @cached_property
     def suggestions(self) -> dict[int, str]:
@@ -82,7 +75,7 @@ class BesideChant(BesidePage):
         if own.kind != seen.kind or own.kind == "chant-clef":
             return [f"the page seems to have {_described(theirs)} for {self._name(at)}"]
         rise = (seen.position or 0) - (own.position or 0)
-        changes = [_with_article(symbol_name(seen))] * (own.value != seen.value)
+        changes = [with_article(symbol_name(seen))] * (own.value != seen.value)
         changes += [f"{counted(abs(rise), 'step')} {'higher' if rise > 0 else 'lower'}"] * bool(rise)
         return [f"{self._name(at)} seems to be {', '.join(changes)} on the page"]
 
@@ -92,10 +85,6 @@ class BesideChant(BesidePage):
         return [f"the page seems to have {what} {side} {self._name(beside)}"] * bool(texts)
 
 
-def _with_article(name: str) -> str:
-    return f"{'an' if name[0] in 'aeiouF' else 'a'} {name}"
-
-
 def _described(text: str) -> str:
     token = parse_token(text)
     line, is_space = divmod(token.position or 0, 2)
@@ -103,4 +92,4 @@ def _described(text: str) -> str:
         place = "below the staff" if line < 0 else "above the staff"
     else:
         place = f"{'above' if is_space else 'on'} the {_ORDINALS[line]} line"
-    return f"{_with_article(symbol_name(token))} {place}"
+    return f"{with_article(symbol_name(token))} {place}"

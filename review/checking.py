@@ -8,26 +8,31 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from ..benchmark.detectors import Detector, load_detector
+from ..benchmark.correctors import Corrector, load_corrector
+from ..benchmark.detectors import Detector, find_model
 from ..benchmark.sensitivity import prepare_thresholds
+from ..notation.changes.change import LIKELY
 from ..notation.formats.convert import SCORE_SUFFIXES, find_scores
 from ..notation.judging import judged_indices, unpitched_staves
 from ..notation.score import Score, read_scores
 from ..scans.choosing_pages import PageNumbers
 from ..support.errors import InputError, NothingRead, OmrbenchError
+from ..support.plugins import kept
 from ..support.progress import track
 from .marking import Marking
 from .outputs import Outputs, PathLike, refuse_overwriting
+from .telling.notices import NEVER_COMPARED
 from .wording import listed
 
 if TYPE_CHECKING:
-    from ..legacy.checking.beside_page import BesidePage
-    from ..legacy.checking.collated import Collated
+    from ..scans.scan import Scan
+    from .beside import Beside
+    from .compared import Compared
 
 FORMAT_VERSION = 1
 DEFAULT_DETECTOR = "proofreader-2"
-CHANT_DETECTOR, SCAN_DETECTOR, CHANT_SCAN_DETECTOR = "chant", "collator-2", "chant-collator"
-SCAN_READER = "recogniser-2"  # whose habits the models that check and fix have learned
+CHANT_DETECTOR, SCAN_DETECTOR, CHANT_SCAN_DETECTOR = "chant", "mender-2", "chant-collator"
+SCAN_READER = "recogniser-3"  # whose habits the model that checks and fixes has learned
 _TRAINED_ON_ONE_NOTATION = (CHANT_DETECTOR, "proofreader-2", "proofreader", "proofreader-synthetic", "lstm", "lstut")
 DEFAULT_SENSITIVITY = 0.7
 
@@ -46,22 +51,33 @@ class Checker:
 
     @property
     def collates(self) -> bool:
-        """Whether its detector settles structure first."""
-        if self._given in (SCAN_DETECTOR, CHANT_SCAN_DETECTOR):
-            return bool(self._given == SCAN_DETECTOR)
-        return hasattr(self.ready[0].target, "collate")
+        """Whether its detector settles structure in the tokens, as `collator-2` does."""
+        return self._given != CHANT_SCAN_DETECTOR and hasattr(self.ready[0].target, "collate")
+
+    @property
+    def weigher(self) -> Corrector | None:
+        """Its model, if that weighs changes."""
+        model = None if self._given == CHANT_SCAN_DETECTOR else self.ready[0]
+        return model if isinstance(model, Corrector) else None
 
     @cached_property
     def ready(self) -> tuple[Detector, list[float]]:
-        detector = load_detector(self._given)
-        return detector, prepare_thresholds(detector)
+        found = self._given if isinstance(self._given, Detector) else Detector(*find_model(self._given))
+        if hasattr(found.target, "weigh_changes"):
+            thresholds = getattr(found.target, "thresholds", [LIKELY] * 101)
+            return Corrector(found.name, found.target, found.spec), list(thresholds)
+        return found.checked(), prepare_thresholds(found)
 
-    def mark(self, score: Score, beside: "BesidePage | None" = None) -> Marking:
+    def mark(self, score: Score, beside: "Beside | None" = None) -> Marking:
         detector, thresholds = self.ready
         judged, scores = judged_indices(score), np.zeros(len(score.tokens))
         raw, piece = None, str(score.document.path)
-        if beside and self.collates:
-            raw, collated = scores.copy(), cast("Collated", beside)
+        if isinstance(detector, Corrector):
+            if beside is None or score.is_chant:
+                raise InputError(f"{piece}: {detector.name} compares modern notation with its pages. Give --scan.")
+            scores[judged] = cast("Compared", beside).scores()[judged]
+        elif beside and self.collates:
+            raw, collated = scores.copy(), cast(Any, beside)
             collated.collation = detector.target.collate(score.tokens, beside.scan)
             raw[judged], scores[judged] = collated.collation.scores[judged], collated.shown()[judged]
         elif judged:
@@ -104,8 +120,15 @@ def _report(marking: Marking, detector_name: str | None, written: list[str]) -> 
         "tokens": score.tokens,
         "scores": marking.raw_scores or marking.scores,
         "findings": marking.findings(),
+        "not_compared": _not_compared(marking),
         "written": written,
     } | ({"not_on_page": marking.beside.unplaced(), "reader": marking.beside.scan.reader} if marking.beside else {})
+
+
+def _not_compared(marking: Marking) -> list[str]:
+    if marking.beside is None:
+        return ["the page, since no scan was given"]
+    return ["the text", "how notes are grouped into neumes"] if marking.score.is_chant else list(NEVER_COMPARED)
 
 
 def check(
@@ -157,10 +180,10 @@ def check(
                 raise InputError(f"{path}: holds no score files ({', '.join(SCORE_SUFFIXES)}). Give another folder.")
             scores, unread = read_scores(path), []
             checker = checkers[scores[0].is_chant]
-            besides: Sequence[BesidePage | None] = [None] * len(scores)
+            besides: Sequence[Beside | None] = [None] * len(scores)
             try:
                 if scan is not None:
-                    besides = beside_pages(scores, scan, reader, checker.collates, wanted, pages)
+                    besides = beside_pages(scores, scan, reader, checker.collates, wanted, pages, checker.weigher)
             except NothingRead as error:
                 if not scores[0].is_chant or detector is not None:
                     raise
@@ -195,32 +218,58 @@ def beside_pages(
     collates: bool,
     wanted: str | None = None,
     pages: PageNumbers | None = None,
-) -> "Sequence[BesidePage]":
-    from ..legacy.checking.beside_page import BesidePage
-    from ..legacy.checking.collated import Collated
-    from ..scans.reading import read_scan
+    weigher: Corrector | None = None,
+) -> "Sequence[Beside]":
+    """With no `weigher`, a detector marks the score, and SCAN_DETECTOR only makes suggestions."""
     from .beside_chant import BesideChant
+    from .compared import Compared
 
-    path = scores[0].document.path
-    if scores[0].is_chant and collates:
+    if scores[0].is_chant and (collates or weigher):
+        path = scores[0].document.path
         raise InputError(f"{path}: is square notation, which this detector cannot compare. Leave out --detector.")
-    scan = read_scan(paths, reader=reader, preferred=wanted or SCAN_READER, pages=pages)
-    kind = BesideChant if scores[0].is_chant else Collated if collates else BesidePage
-    besides = [kind(score, scan, judged_indices(score)) for score in scores]
-    if scan.is_chant != scores[0].is_chant and not scan.warnings:
-        notations = ("square notation", "modern notation")[:: 1 if scan.is_chant else -1]
-        raise InputError(
-            f"{scan.pages[0].source.path}: shows {notations[0]}, and {path.name} is in {notations[1]}. Give that "
-            "score's own pages, or leave out --scan."
-        )
-    if scan.is_chant != scores[0].is_chant or not any(each.is_same_piece for each in besides):
-        if scan.warnings:
-            raise NothingRead(f"{scan.warnings[0]} Too few of the notes that were read agree with {path.name}.")
-        raise InputError(
-            f"{scan.pages[0].source.path}: seems to be a scan of another piece, since too few of its notes agree with "
-            f"{path.name}. Give that score's own pages, or leave out --scan."
-        )
+    scan = read_pages_of(scores[0], paths, reader, wanted, pages)
+    besides: list[Beside]
+    if scores[0].is_chant or collates:
+        kind = BesideChant if scores[0].is_chant else kept("collated")
+        besides = [kind(score, scan, judged_indices(score)) for score in scores]
+    else:
+        model = weigher or load_corrector(SCAN_DETECTOR)
+        besides = [Compared(score, scan, judged_indices(score), model, leads=bool(weigher)) for score in scores]
+    if not any(each.is_same_piece for each in besides):
+        raise another_piece(scores[0], scan)
     return besides
+
+
+def read_pages_of(
+    score: Score,
+    paths: PathLike | Iterable[PathLike],
+    reader: PathLike | None,
+    wanted: str | None,
+    pages: PageNumbers | None,
+) -> "Scan":
+    """They must show its kind of notation."""
+    from ..scans.reading import read_scan
+
+    scan = read_scan(paths, reader=reader, preferred=wanted or SCAN_READER, pages=pages)
+    if scan.is_chant == score.is_chant:
+        return scan
+    if scan.warnings:
+        raise another_piece(score, scan)
+    notations = ("square notation", "modern notation")[:: 1 if scan.is_chant else -1]
+    raise InputError(
+        f"{scan.pages[0].source.path}: shows {notations[0]}, and {score.document.path.name} is in {notations[1]}. "
+        "Give that score's own pages, or leave out --scan."
+    )
+
+
+def another_piece(score: Score, scan: "Scan") -> InputError:
+    name = score.document.path.name
+    if scan.warnings:
+        return NothingRead(f"{scan.warnings[0]} Too few of the notes that were read agree with {name}.")
+    return InputError(
+        f"{scan.pages[0].source.path}: seems to be a scan of another piece, since too few of its notes agree with "
+        f"{name}. Give that score's own pages, or leave out --scan."
+    )
 
 
 def _failure(path: Path, error: OmrbenchError) -> dict[str, Any]:

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 from ..notation.reasons import Reason, find_reasons
 from ..notation.score import Score
 from ..notation.tokens.grammar import parse_token
+from .telling.repeats import said_once
 from .wording import suggestions_of, symbol_name
 
 if TYPE_CHECKING:
-    from ..legacy.checking.beside_page import BesidePage
+    from .beside import Beside
 
 # Okabe and Ito's colours, which colour-blind readers can tell from each other and from black.
 COLOURS = {"suspect": "#D55E00", "error": "#D55E00", "hit": "#0072B2", "miss": "#D55E00", "false alarm": "#CC79A7"}
@@ -37,7 +38,7 @@ class Marking:
     notices: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     scores_are_probabilities: bool = False
-    beside: "BesidePage | None" = None
+    beside: "Beside | None" = None
     raw_scores: list[float] | None = None
 
     @property
@@ -54,7 +55,8 @@ class Marking:
 
     @cached_property
     def reasons(self) -> list[Reason]:
-        return [each for each in find_reasons(self.score) if not (self.beside and self.beside.explains(each))]
+        found = [each for each in find_reasons(self.score) if not (self.beside and self.beside.explains(each))]
+        return said_once(self.score, found)
 
     @cached_property
     def certain(self) -> set[int]:

@@ -12,8 +12,7 @@ from .marking import COLOURS, PRECEDENCE, Marking
 from .wording import derived_note
 
 if TYPE_CHECKING:
-    from ..legacy.collation.placement import Place
-    from ..scans.scan import Scan
+    from ..scans.scan import Place, Scan
 
 
 def write_page(marking: Marking, detector_name: str | None, path: Path, later: Sequence[Marking] = ()) -> None:

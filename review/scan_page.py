@@ -8,7 +8,6 @@ from typing import Any
 
 from PIL import Image
 
-from ..legacy.checking.fault_words import counted
 from ..scans.printed import LONG_REST
 from ..scans.scan import NO_SIZE, Page, Scan, System
 from ..scans.square.glyphs import Bounds, Glyph
@@ -16,6 +15,7 @@ from ..support.files import write_text
 from ..support.progress import track
 from ..support.tables import plain_table, printable
 from ..support.templates import render
+from .wording import counted
 
 FORMAT_VERSION = 1
 _SHOWN_WIDTH = 1400

@@ -115,6 +115,18 @@ def listed(names: list[str]) -> str:
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number} {noun if number == 1 else plural or noun + 's'}"
+
+
+def with_article(name: str) -> str:
+    return f"{'an' if name[0] in 'aeiou8F' else 'a'} {name}"
+
+
+def key_name(fifths: Any) -> str:
+    return counted(abs(fifths), "sharp" if fifths > 0 else "flat") if fifths else "no sharps or flats"
+
+
 def sound_note(differences: list[dict[str, Any]], top: int) -> str:
     places: dict[str, list[str]] = {}
     for each in differences:
@@ -143,6 +155,10 @@ def not_compared_note(names: list[str]) -> str:
     return f"Not compared: {listed(names)}."
 
 
+def not_compared_lines(report: dict[str, Any]) -> list[str]:
+    return [printable(not_compared_note(report["not_compared"]))] if report.get("not_compared") else []
+
+
 def describe_check(report: dict[str, Any], top: int) -> str:
     findings = report["findings"]
     marked = sum(len(finding["symbols"]) for finding in findings)
@@ -151,9 +167,8 @@ def describe_check(report: dict[str, Any], top: int) -> str:
         f"{heading(report)}: {marked:,} of {len(report['tokens']):,} symbols are suspect, in {places} "
         f"({report['detector']}, sensitivity {report['sensitivity']:.0%})."
     )
-    return "\n".join(
-        [summary, *[findings_table(findings, top, report["unit"])] * bool(findings), *_closing_lines(report)]
-    )
+    table = [findings_table(findings, top, report["unit"])] * bool(findings)
+    return "\n".join([summary, *table, *not_compared_lines(report), *_closing_lines(report)])
 
 
 def _sound_lines(report: dict[str, Any], top: int) -> list[str]:
@@ -201,7 +216,7 @@ def describe_diff(report: dict[str, Any], top: int) -> str:
         ladder,
         *_sound_lines(report, top),
         *([sound_note(report["sound_differences"], top)] if report["sound_differences"] else []),
-        *([not_compared_note(report["not_compared"])] if report["not_compared"] else []),
+        *not_compared_lines(report),
         "",
     ]
     if report["detector"]:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from .edits import Edit, notes_named
 from .places import MeasureKey, NoteKey, StaffKey
 
+LIKELY = 0.5  # a change is made from this probability on
+
 # The kinds of change.
 ADDED, REMOVED, MOVED, DIVIDED, JOINED, STAVES = "added", "removed", "moved", "divided", "joined", "staves"
 CLEF, KEY, TIME, OCTAVE = "clef", "key", "time", "octave"

@@ -8,7 +8,7 @@ from ..music.events import TICKS_PER_QUARTER, Bar, Note, Staff
 from ..tokens.faults import mixed_number
 from ..tokens.grammar import is_measurable, meter_length, meter_unit
 from ..tokens.spelling import barlines_between
-from .voices import SLACK, Part, Placed, Reason
+from .voices import SLACK, Part, Placed, Reason, parts_of
 
 EMPTY_MEASURE = "an empty measure"
 _NEIGHBOURS, _HABIT = 4, 4
@@ -244,3 +244,15 @@ def _rightly_short(bars: list[Bar], rounds: list[dict[int, _Extent]], expected: 
             right[measure] = length
             pickups.append(length)
     return right
+
+
+def short_voices(staves: list[Staff]) -> Iterator[Reason]:
+    """Voices that start with the measure and stop before its end. That is allowed, so these are not certain."""
+    for part in parts_of(staves):
+        for measure, voices in enumerate(part.voices):
+            ends = {name: _ends(voice)[1] for name, voice in voices.items() if not _is_measure_rest(voice)}
+            for name, end in ends.items():
+                first, meter = voices[name][0], part.bars[measure].meter
+                full = min(max(ends.values()), meter_length(meter) * TICKS_PER_QUARTER if is_measurable(meter) else 0)
+                if first.note.onset == 0 and 0 < end < full - SLACK and not first.note.is_cue:
+                    yield Reason(first.staff, measure, "length", f"one voice has {_describe(end, full, meter, False)}")

@@ -29,7 +29,7 @@ def fix(
     min_confidence: Annotated[
         float | None,
         typer.Option(
-            parser=share, metavar="SHARE", help="Make just the changes that are this likely to be right: 0.9 or 90%."
+            parser=share, metavar="SHARE", help="Leave out changes that are less likely to be right: 0.9 or 90%."
         ),
     ] = None,
     skip: Annotated[
@@ -37,12 +37,17 @@ def fix(
     ] = None,
     mark: Annotated[bool, typer.Option("--mark", help="Colour the changed notes.")] = False,
     corrector: Annotated[
-        str | None, typer.Option(help="A registered name or a Python file. Default: mender; guesser with no --scan.")
+        str | None,
+        typer.Option(help="A registered name or a Python file. Default: mender-2; guesser with nothing to compare."),
     ] = None,
     reader: Reader = None,
     top: Top = 20,
     as_json: Json = False,
     pages: PagesChosen = None,
+    also: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="SCORE", help="Another engine's file of the same music, as a further opinion. Repeat it."),
+    ] = None,
 ) -> None:
     """Correct a score from its scan, and write it back with nothing else changed."""
     collect_seldom()
@@ -61,5 +66,6 @@ def fix(
             mark=mark,
             reader=reader,
             pages=pages,
+            also=also or (),
         )
     report_each(reports, as_json, lambda each: describe_fix(each, top))

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from ...legacy.checking.fault_words import counted
 from ...support.tables import decimal, plain_table, printable
-from ..wording import heading
+from ..wording import counted, heading, not_compared_lines
 
 _PARTS_SHOWN, _OTHERS_SHOWN = 3, 8
 
@@ -44,8 +43,9 @@ def describe_fix(report: dict[str, Any], top: int) -> str:
             *[plain_table(["Id", "Part", "Measure", "Confidence", "Change"], rows)] * bool(rows),
             *_more(len(changes), top),
             *_section("To mend by hand", report["undone"], top),
-            *_section("Doubtful and left alone", report["doubts"], top),
+            *_section("May still be wrong", report["doubts"], top),
             *[f"Left out as asked: {', '.join(report['skipped'])}."] * bool(report["skipped"]),
+            *not_compared_lines(report),
             *map(printable, report["warnings"]),
             *(f"Wrote {printable(path)}" for path in report["written"]),
         ]

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from ...legacy.checking.fault_words import counted
 from ...support.tables import decimal, plain_table, printable
-from ..wording import heading, listed
+from ..wording import counted, heading, listed
 
 
 def describe_transcription(report: dict[str, Any], top: int) -> str:

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ...legacy.collation.placement import Place
 from ...notation.mei.neume_writer import neume_mei
 from ...notation.tokens.grammar import LINE_BREAK
-from ...scans.scan import Scan
+from ...scans.scan import Place, Scan
 from ...scans.transcribing.doubts import doubt_about
 from ...scans.transcribing.score import PageScore, page_scores
 

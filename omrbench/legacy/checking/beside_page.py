@@ -2,41 +2,21 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...notation.reasons import Reason
-from ...notation.score import Score
-from ...review.wording import unplaced_notes
-from ...scans.readers.handwriting import NAME as HANDWRITING
-from ...scans.scan import Scan
+from ...review.beside import Beside
+from ...review.beside import StructuralFinding as StructuralFinding
 from ..collation.advice import Advice, advise, refocused
 from ..collation.comparison import Comparison, compare, is_same_piece, unplaced_ranges
 from ..collation.placement import Place
 from .page_words import PageWords
 
-_BY_HAND = "The scan is handwritten. That is misread more often than print, so compare each place with the page."
-
-
-class StructuralFinding(NamedTuple):
-    """A fault that starts in the measure of the token `at`, and reaches to the measure `last`."""
-
-    kind: str
-    at: int
-    last: int
-    suggestion: str
-    place: Place | None
-
 
 @dataclass
-class BesidePage:
-    """For a detector that only scores tokens. `judged` are the indices of the score's tokens that were compared."""
-
-    score: Score
-    scan: Scan
-    judged: list[int]
+class BesidePage(Beside):
+    """As the first collator compares them."""
 
     @cached_property
     def comparison(self) -> Comparison:
@@ -64,33 +44,6 @@ class BesidePage:
             [numbers[self.score.measure[self.judged[rounds[at][0].start]]] for at in run]
             for run in unplaced_ranges(self.comparison)
         ]
-
-    def notice(self) -> list[str]:
-        blank = [str(page.number) for page in self.scan.pages_without_music if not page.warnings]
-        passed_over = f"No staves were found on page{'s' * (len(blank) > 1)} {', '.join(blank)} of the scan."
-        by_hand = [_BY_HAND] * (HANDWRITING in self.scan.reader.split(", "))
-        return [*self.scan.warnings, *by_hand, *[passed_over] * bool(blank), *self._differences_noticed()]
-
-    def _differences_noticed(self) -> list[str]:
-        return unplaced_notes(self.score.unit, self.unplaced())
-
-    @cached_property
-    def structural_findings(self) -> list[StructuralFinding]:
-        return []
-
-    def explains(self, reason: Reason) -> bool:
-        """Whether a structural finding is the cause."""
-        return False
-
-    def where(self, staff: int, measure: int) -> dict[str, Any]:
-        return self.on_page(self.places.get((staff, measure)))
-
-    def on_page(self, place: Place | None) -> dict[str, Any]:
-        system = place and self.scan.systems[place.system]
-        return {
-            "page": system and system.page,
-            "box": place and system and list(system.measures[place.measure].boxes[place.staff]),
-        }
 
     @cached_property
     def _advice(self) -> Advice:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any, cast
 
 from ...notation.score import Score
+from ...review.wording import counted as counted
+from ...review.wording import key_name as key_name
 from ...review.wording import listed
 from ...scans.scan import Scan
 from ..collation.structure import faults as kinds
@@ -15,14 +17,6 @@ from .page_words import with_article
 _RUNS_NAMED = 12
 _INTERVALS = ("unison", "second", "third", "fourth", "fifth", "sixth", "seventh")
 _MAJOR = (0, 2, 4, 5, 7, 9, 11)
-
-
-def counted(number: int, noun: str, plural: str = "") -> str:
-    return f"{number} {noun if number == 1 else plural or noun + 's'}"
-
-
-def key_name(fifths: Any) -> str:
-    return counted(abs(fifths), "sharp" if fifths > 0 else "flat") if fifths else "no sharps or flats"
 
 
 def _interval(steps: int, semitones: int | None) -> str:

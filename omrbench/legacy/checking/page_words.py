@@ -10,6 +10,7 @@ from ...notation.tokens.grammar import parse_token
 from ...notation.tokens.layout import StaffMeasure
 from ...notation.tokens.staff_state import ACCIDENTALS
 from ...review.wording import listed, symbol_name
+from ...review.wording import with_article as with_article
 from ..collation.advice import Advice
 from ..collation.comparison import Comparison
 from ..collation.passages import Passage
@@ -123,7 +124,3 @@ class PageWords:
         ]
         pitch = position + bottom_line
         return pitch_name(pitch, ALTERATIONS.get(signs[-1] or "", 0.0) if signs else bar.key.get(pitch % 7, 0.0))
-
-
-def with_article(name: str) -> str:
-    return f"{'an' if name[0] in 'aeiou8' else 'a'} {name}"

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...notation.differences.bars import Own
 from ...notation.editing.version import Place, Version
+from ...review import engraved
 from ...review.engraved import Engraving, EngravingError, engrave, text_font
 from ...review.page import crops_of
 from ...support.files import write_text
@@ -28,13 +29,13 @@ def write_page(movements: Sequence[Fixed], reports: Sequence[dict[str, Any]], co
         pages += [page for each in engravings for page in each.pages]
         changes += _listed(fixed, report, engravings)
     page = render(
-        Path(__file__).parents[1] / "templates" / "fix.html",
+        Path(engraved.__file__).parent / "templates" / "fix.html",
         title=movements[0].before.score.title,
         reports=reports,
         notices=list(dict.fromkeys(notices)),
         pages=pages,
         font=text_font(),
-        data={"changes": changes, "command": command},
+        data={"changes": changes, "doubts": [], "command": command},
     )
     write_text(path, page)
 
