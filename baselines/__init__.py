@@ -11,7 +11,6 @@ keep_importable(
         "knn": "simple.knn",
         "word2vec": "simple.word2vec",
         "repetition": "simple.repetition",
-        "twins": "simple.twins",
         "network": "networks.network",
         "proofreader": "networks.proofreader",
         "encoding": "networks.encoding",
@@ -29,5 +28,16 @@ keep_importable(
         "loss_plot": "toolkit.loss_plot",
         "muon": "toolkit.muon",
         "training_state": "toolkit.training_state",
+    },
+)
+keep_importable(
+    "omrbench",
+    {
+        "baselines.twins": "legacy.twins",
+        "baselines.simple.twins": "legacy.twins",
+        "baselines.collator": "legacy.collator",
+        "baselines.collator2": "legacy.collator2",
+        "baselines.correctors.mender": "legacy.mender.model",
+        "baselines.correctors.mixing": "legacy.mender.mixing",
     },
 )

@@ -8,12 +8,11 @@ from itertools import pairwise
 from pathlib import Path
 
 from ..support.collector import collector_paused
-from ..support.errors import InputError
+from ..support.errors import InputError, LimitError
 from .formats.convert import open_document, open_documents
 from .formats.xmlfile import Document, Element
 from .mei import neumes
 from .mei import reader as mei
-from .mei.reading import LimitError
 from .music import engraving
 from .music.events import Bar, Note, Staff
 from .music.naming import name_staves
@@ -168,13 +167,13 @@ def _cut(
     document: Document, division: Element | None, find_starts: Callable[[list[Staff]], list[int]], lacking: set[str]
 ) -> list[Score]:
     root = document.root
-    if document.is_mei:
-        try:
+    try:
+        if document.is_mei:
             staves = mei.read_staves(mei.divisions(root) if division is None else [division])
-        except LimitError as error:
-            raise InputError(f"{document.path}: {error}") from error
-    else:
-        staves = read_staves(root)
+        else:
+            staves = read_staves(root)
+    except LimitError as error:
+        raise InputError(f"{document.path}: {error}") from error
     ties_are_drawn = document.is_mei or _has(root, "tied")
     if not staves:
         raise InputError(f"{document.path}: has no part with a measure in it. Check that the OMR program found music.")

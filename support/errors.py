@@ -19,3 +19,7 @@ class DetectorError(OmrbenchError):
 
 class NothingRead(InputError):
     """A scan's files are sound, but their music could not be read."""
+
+
+class LimitError(InputError):
+    """A score is larger than a reader takes. Its text lacks the file's name."""

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
+from ...support.errors import LimitError
 from ..formats.xmlfile import Element
 from ..music.events import TICKS_PER_QUARTER, Bar, Chord, Note, Sign
 from ..music.pitch import STEPS
@@ -14,7 +15,6 @@ from .marks import MARK_ATTRIBUTES, mark_tremolo, read_marks
 from .marks import add_mark as add_mark
 from .marks import set_beam as set_beam
 from .reading import Event as Event
-from .reading import LimitError
 from .reading import Reading as Reading
 from .signatures import SIGN_TAGS, sign_of
 from .tuplets import Ratio, Spans, combined, number_tuplet, ratio_of

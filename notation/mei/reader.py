@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import cache
 
+from ...support.errors import LimitError
 from ..formats.xmlfile import Element
 from ..music.events import Bar, Barline, Note, Sign, Staff
 from ..musicxml.symbols import whole_number
@@ -13,7 +14,7 @@ from .index import Index
 from .layers import LayerReader
 from .meters import Meters
 from .pitches import settle_pitches
-from .reading import LimitError, Reading
+from .reading import Reading
 from .signatures import SIGN_TAGS, sign_of, signs_of_definition
 from .tuplets import Spans
 from .vocabulary import BAR_STYLES, children, text_of

@@ -3,17 +3,13 @@
 from dataclasses import dataclass, field
 from itertools import count
 
-from ...support.errors import InputError
+from ...support.errors import LimitError as LimitError
 from ..formats.xmlfile import Element
 from ..music.events import Note
 from .index import Index
 
 # Copies and multi-measure rests may add this many symbols and measures, and so many more for each element.
 _FREE_GROWTH, _GROWTH_PER_ELEMENT = 30_000, 4
-
-
-class LimitError(InputError):
-    """Its text lacks the file's name."""
 
 
 @dataclass(eq=False)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from ...support.errors import LimitError
 from ..formats.xmlfile import Element
 from ..music.events import TICKS_PER_QUARTER, Bar, Chord, Note, Sign, Staff
 from ..music.pitch import STEPS
@@ -136,7 +137,9 @@ class _PartReader:
                 bar.signs.append(Sign(round(self.cursor), order, element, "repeat", name))
 
     def _bar(self, staff: float) -> Bar:
-        staff = min(max(int(staff), 1), MAX_STAVES_IN_PART)
+        if staff > MAX_STAVES_IN_PART:
+            raise LimitError(f"a part has more than the limit of {MAX_STAVES_IN_PART} staves. Divide it into several.")
+        staff = max(int(staff), 1)
         self.staff_count = max(self.staff_count, staff)
         while len(self.bars) < staff:
             self.bars.append(_empty_like(self.bars[0]))

@@ -21,11 +21,12 @@ MAY_IMPORT = {
     "support": [],
     "notation": ["support"],
     "scans": ["support", "notation"],
-    "builders": ["support", "notation", "scans"],
-    "benchmark": ["support", "notation", "scans", "builders"],
-    "baselines": ["support", "notation", "scans", "builders", "benchmark"],
+    "collation": ["support", "notation", "scans"],
+    "builders": ["support", "notation", "scans", "collation"],
+    "benchmark": ["support", "notation", "scans", "collation", "builders"],
+    "baselines": ["support", "notation", "scans", "collation", "builders", "benchmark"],
     "leaderboard": ["support", "benchmark"],
-    "review": ["support", "notation", "scans", "benchmark"],
+    "review": ["support", "notation", "scans", "collation", "benchmark"],
 }
 
 
@@ -46,6 +47,7 @@ def test_imports_are_relative_and_run_one_way(layer):
 
 def test_nothing_imports_the_legacy_code():
     sources = [path for folder in (*MAY_IMPORT, "omrbench") for path in (ROOT / folder).rglob("*.py")]
+    sources = [path for path in sources if ROOT / "omrbench" / "legacy" not in path.parents]
     imports = [
         ast.unparse(node)
         for path in sources

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from ...benchmark.correction import proposals as kinds
 from ...notation.differences.bars import Bar, Own
 from ...notation.differences.cells import SOUNDING, Item
 from ...notation.differences.measure import Difference, MeasureDifferences, differences_of
@@ -12,6 +11,7 @@ from ...notation.tokens.grammar import parse_token
 from ...review.wording import listed, symbol_name
 from ..checking.edit_words import dotted, sign_name, together
 from ..checking.fault_words import counted, key_name
+from . import proposals as kinds
 
 
 def _span(version: Version, places: Sequence[Place]) -> str:

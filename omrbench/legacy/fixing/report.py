@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ...benchmark.correction import proposals as kinds
 from ...notation.differences.bars import Own
 from ...notation.differences.cells import SOUNDING
 from ...notation.editing.version import Place, Version
 from ...notation.judging import judged_indices
 from ...notation.tokens.grammar import parse_token
 from ..checking.collated import Collated
+from . import proposals as kinds
 from .change_words import differences, doubt_in_words, structure_in_words, symbols_in_words
 from .fixer import Fixer, Record
 
