@@ -152,11 +152,8 @@ class Groundwork:
         change.needs = list(dict.fromkeys([*change.needs, *needs]))
         makers = [self.new_measures.get(measure) or self.new.get(staff or StaffKey(-1, 0)) for staff, measure in places]
         is_curve = all(isinstance(edit, SetCurve) and edit.is_there for edit in change.edits)
-        is_sign = isinstance(change.edits[0], SetClef | SetOctaveLine)
+        first = change.edits[0]
+        is_silent_sign = isinstance(first, SetClef | SetOctaveLine) and not first.steps
         starts_there = self.new_measures.get(change.measure) or self.new.get(change.staff or StaffKey(-1, 0))
-        if (
-            (makers and all(makers))
-            or (is_curve and any(makers))
-            or (is_sign and starts_there and not change.edits[0].steps)
-        ):  # type: ignore[union-attr]
+        if (makers and all(makers)) or (is_curve and any(makers)) or (is_silent_sign and starts_there):
             change.part_of = starts_there or next(filter(None, makers))

@@ -25,7 +25,7 @@ Marks = dict[tuple[str, str], tuple[Note, Mark]]
 def _marks_by_chord(side: Side) -> dict[Chord, Marks]:
     """A fermata is one mark whichever way up it is. The second note of a tremolo gets its stop."""
     found: dict[Chord, Marks] = {chord: {} for chord in side.chords}
-    for chord, note in ((chord, note) for chord in side.chords for note in chord.notes):
+    for note, chord in side.chord_of.items():
         for mark in (mark for mark in note.notations if mark.kind in _KINDS):
             found[chord][mark.kind, "" if mark.kind == "fermata" else mark.name] = note, mark
     for first, second in (pair for strand in side.strands for pair in pairwise(strand)):

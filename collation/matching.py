@@ -113,7 +113,7 @@ def _repeated_pages(columns: Sequence[Column], matches: Matches) -> dict[int, in
 def _share_in_step(is_same: np.ndarray) -> float:
     """Of the longer page's measures, those that the other has at about the same place."""
     rows, columns = np.nonzero(is_same)
-    return len(set(rows[np.abs(rows - columns) <= LONGEST_SLIP].tolist())) / max(is_same.shape)
+    return len(set(rows[np.abs(rows - columns) <= LONGEST_SLIP].tolist())) / int(max(is_same.shape))
 
 
 def _in_order_of_pages(columns: Sequence[Column], pages: list[int], left_out: dict[int, int]) -> list[int]:

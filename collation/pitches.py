@@ -76,9 +76,8 @@ def compare_pitches(measure: PairedMeasure) -> Iterator[Difference]:
                 moved.append([note])
             elif expected.alter != note.alter:
                 by_line[note.pitch, note.alter, expected.alter].append(note)
-            elif compares_print and _printed(expected.accidental) != _printed(note.accidental):
-                if not _is_printed_for_a_twin(measure, note):
-                    silent[note.pitch].append(note)
+            elif compares_print and not _is_printed_alike(measure, note, expected):
+                silent[note.pitch].append(note)
         for notes in (*by_line.values(), *moved):
             lines = dict.fromkeys((notes[0].pitch or 0, measure.expected[measure.partner[notes[0]]].step))
             yield _repitched(
@@ -88,8 +87,10 @@ def compare_pitches(measure: PairedMeasure) -> Iterator[Difference]:
             yield _repitched(measure, kinds.ACCIDENTAL, staff, notes, [])
 
 
-def _is_printed_for_a_twin(measure: PairedMeasure, note: Note) -> bool:
+def _is_printed_alike(measure: PairedMeasure, note: Note, expected: Pitch) -> bool:
     """Two voices in unison share one accidental, which either may carry."""
+    if _printed(expected.accidental) == _printed(note.accidental):
+        return True
     notes = measure.file.bars[measure.file.staff_of[note]].notes
     return any(other is not note and (other.onset, other.pitch) == (note.onset, note.pitch) for other in notes)
 

@@ -110,7 +110,7 @@ def _must_stay(chord: Chord) -> bool:
 
 def _carried(measure: PairedMeasure, slots: list[Slot], own: Sequence[Strand], lacking: list[Chord]) -> list[Slot]:
     """Chords that the reading lacks stay where there is room for them, as far behind the one before as they were."""
-    slot_of, carried = {slot.own: slot for slot in reversed(slots)}, []
+    slot_of, carried = {slot.own: slot for slot in reversed(slots)}, list[Slot]()
     for number, strand in enumerate(own):
         before: Chord | None = None
         known = [slot_of[chord] for chord in strand if chord in slot_of]

@@ -28,7 +28,7 @@ class _Stop(NamedTuple):
     `rise` is how many steps the read note lies above the score's, or None if there are not two notes.
     """
 
-    index: int
+    measure: int
     onset: int
     clefs: tuple[str | None, str | None]
     shifts: tuple[int, int] | None = None
@@ -118,12 +118,12 @@ def _reach(
         notes = (note for note in bars[index].notes if note.pitch is not None)
         return sorted((note.onset, note not in partner and is_same(bars[index], note)) for note in notes)
 
-    earlier = [is_taken_in for onset, is_taken_in in onsets(first.index) if onset < first.onset]
-    start = Point(keys[first.index], 0 if earlier and all(earlier) else first.onset)
-    later = [onset for onset, is_taken_in in onsets(last.index) if onset > last.onset and not is_taken_in]
+    earlier = [is_taken_in for onset, is_taken_in in onsets(first.measure) if onset < first.onset]
+    start = Point(keys[first.measure], 0 if earlier and all(earlier) else first.onset)
+    later = [onset for onset, is_taken_in in onsets(last.measure) if onset > last.onset and not is_taken_in]
     if later:
-        return start, Point(keys[last.index], later[0])
-    return start, Point(keys[last.index + 1]) if last.index + 1 < len(keys) else None
+        return start, Point(keys[last.measure], later[0])
+    return start, Point(keys[last.measure + 1]) if last.measure + 1 < len(keys) else None
 
 
 def _difference(
@@ -159,12 +159,14 @@ def _clefs(comparison: Comparison, staff: int, stops: Sequence[_Stop | None]) ->
         moves, facts = _keeps_places(run, steps, max(lines, key=lines.__getitem__, default=0))
         start, stop = _reach(comparison, staff, run, lambda bar, note, own=before: clef_at(bar, note.onset) == own)  # type: ignore[misc]
         old, bars = clef_named(before), comparison.draft.staves[staff].bars
-        signs = (sign for bar in bars[max(run[0].index - 1, 0) : run[0].index + 1] for sign in bar.signs)
-        facts["file_states_it"] = run[0].index > 0 and any(sign.kind == "clef" and sign.value == old for sign in signs)
-        facts["is_transposing"] = bool(bars[run[0].index].transposition)
+        signs = (sign for bar in bars[max(run[0].measure - 1, 0) : run[0].measure + 1] for sign in bar.signs)
+        facts["file_states_it"] = run[0].measure > 0 and any(
+            sign.kind == "clef" and sign.value == old for sign in signs
+        )
+        facts["is_transposing"] = bool(bars[run[0].measure].transposition)
         key = comparison.draft.staff_keys[staff]
         edit = SetClef(key, start, stop, Clef(*old) if old else None, Clef(*clef), steps if moves else 0)
-        yield _difference(comparison, kinds.CLEF, edit, staff, sorted({stop.index for stop in run}), **facts)
+        yield _difference(comparison, kinds.CLEF, edit, staff, sorted({stop.measure for stop in run}), **facts)
 
 
 def _octave_lines(comparison: Comparison, staff: int, stops: Sequence[_Stop | None]) -> Iterator[Difference]:
@@ -176,7 +178,7 @@ def _octave_lines(comparison: Comparison, staff: int, stops: Sequence[_Stop | No
             start, stop = _reach(comparison, staff, run, lambda bar, note: True)
             key = comparison.draft.staff_keys[staff]
             edit = SetOctaveLine(key, start, stop, before, after, after - before if moves else 0)
-            yield _difference(comparison, kinds.OCTAVE, edit, staff, sorted({stop.index for stop in run}), **facts)
+            yield _difference(comparison, kinds.OCTAVE, edit, staff, sorted({stop.measure for stop in run}), **facts)
 
 
 def _stretches(comparison: Comparison, value_of: Callable[[Bar], T | None]) -> dict[tuple[range, T, T], list[int]]:

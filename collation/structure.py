@@ -165,7 +165,7 @@ def _explain_rows(structure: Structure, rows: list[int], before: Group | None, a
             gone, twins = ([draft.measure(part, key) for key in _keys(own)] for own in (rows, copies))
             lost += lost_with(gone, twins)
         edit = RemoveMeasures(_keys(rows), None if twin is None else MeasureKey(twin), tuple(dict.fromkeys(lost)))
-        facts = {"is_twin": twin is not None, "is_silent": is_silent, "count": len(rows)}
+        facts: dict[str, float] = {"is_twin": twin is not None, "is_silent": is_silent, "count": len(rows)}
         facts["file_misfit"] = fmean(abs(structure.matching.fill(row) - 1) for row in rows)
         facts["read_misfit"] = max(abs(fill_of(column) - 1) for column in beside)
         structure.propose(kinds.REMOVED, rows[0], [edit], beside[0], **facts, sureness=min(c.sureness for c in beside))

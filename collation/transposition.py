@@ -1,4 +1,4 @@
-"""A score may be at concert pitch beside a transposed part, or the reverse. The reading is then brought to its pitch."""
+"""A score may be at concert pitch beside a transposed part, or the reverse. The reading is brought to its pitch."""
 
 from collections import Counter
 from collections.abc import Iterable

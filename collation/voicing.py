@@ -70,7 +70,7 @@ class Voicer:
         return name
 
     def give_voices(self, slots: list[Slot], own: Sequence[Strand], read: Sequence[Strand], keeps: bool) -> None:
-        """`own` and `read` are the strands that the slots come from. Without `keeps`, they take the reading's voices."""
+        """`own` and `read` are the strands of the slots. Without `keeps`, they take the reading's voices."""
         voices = [[slot for chord in strand for slot in slots if slot.read is chord] for strand in read]
         if not (keeps and self._keep_voices(slots, voices, own)):
             self._take_voices(voices, own)

@@ -1,4 +1,4 @@
-"""Made-up faults in a right score, of the kinds that engines make. They are written into its XML, as an engine would."""
+"""Made-up faults in a right score, of the kinds that engines make. They are written into its XML."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -22,7 +22,7 @@ class Sight:
 
     def symbol_of(self, read: Note) -> Symbol | None:
         origin = self.measure.reading.origins.get(read)
-        return origin and (origin.head or origin.chord).symbol
+        return (origin.head or origin.chord).symbol if origin else None
 
     def place_of(self, note: Note) -> float | None:
         """Of a read note, or of a note of the score by its chord's partner."""

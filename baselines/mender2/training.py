@@ -1,7 +1,7 @@
 """`omrbench train mender-2`: first the network over changes, and then the one over the measures that they leave."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -46,7 +46,7 @@ class Examples(NamedTuple):
     weights: Table
 
     @classmethod
-    def joined(cls, parts: Sequence["Examples"]) -> "Examples":
+    def joined(cls, parts: Iterable["Examples"]) -> "Examples":
         return cls(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 
@@ -104,10 +104,10 @@ def fit(examples: Examples, width: int, steps: int, seed: int) -> Ensemble:
     hidden, hidden_bias, output, direct, bias = parameters
     optimizer = torch.optim.AdamW(parameters, weight_decay=_WEIGHT_DECAY)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, _PEAK_RATE, total_steps=max(steps, 10))
-    cumulative = weights.double().cumsum(0)
+    cumulative, noise = weights.double().cumsum(0), _NOISE * table.std(0)
     for _ in range(steps):
         chosen = torch.searchsorted(cumulative, torch.rand(_MEMBERS, _BATCH_SIZE).double() * cumulative[-1])
-        batch = table[chosen] + _NOISE * torch.randn(_MEMBERS, _BATCH_SIZE, inputs) * table.std(0)
+        batch = table[chosen] + noise * torch.randn(_MEMBERS, _BATCH_SIZE, inputs)
         units = torch.tanh(batch @ hidden + hidden_bias[:, None])
         log_odds = (units @ output[..., None] + batch @ direct[..., None])[..., 0] + bias
         optimizer.zero_grad()

@@ -27,7 +27,7 @@ def propose(
     prefix: str = "",
     min_confidence: float | None = None,
 ) -> Collation:
-    """`score` is MusicXML, and `others` are other files of it. `min_confidence` is only passed on to who asks for it."""
+    """`score` is MusicXML, and `others` are other files of it. `min_confidence` goes to one that asks for it."""
     if not corrector.weighs_changes:
         return collation_from_tokens(score, corrector, scan, prefix, min_confidence)
     readings = [reading_of_pages(scan), *others] if scan else others

@@ -36,8 +36,8 @@ from .reading_back import Named
 from .signs import is_measure_rest, notes_under, reach_of
 
 _OF_BARLINES = ("bar-style", "repeat")
-_HANDED_ON = ("direction", "octave-shift", "harmony", "figured-bass", "print", "ending", "segno", "coda", "fermata")
-_HANDED_ON += _OF_BARLINES
+_SIGNS_OF_FORM = ("ending", "segno", "coda", "fermata", *_OF_BARLINES)
+_HANDED_ON = ("direction", "octave-shift", "harmony", "figured-bass", "print", *_SIGNS_OF_FORM)
 
 
 def _measures(draft: Draft, indices: Iterable[int], parts: Iterable[int] | None = None) -> list[Element]:

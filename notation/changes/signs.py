@@ -128,8 +128,8 @@ def _write_along_staff(draft: Draft, key: StaffKey, kind: str, edits: Sequence[S
     stops = stops_along(draft.staff(key), kind)
     times, wanted = [stop.when for stop in stops], [stop.value for stop in stops]
     for edit in edits:
-        start, stop = (bisect_left(times, when) for when in reach_of(draft, edit))
-        wanted[start:stop] = [edit.after] * (stop - start)
+        first, end = (bisect_left(times, when) for when in reach_of(draft, edit))
+        wanted[first:end] = [edit.after] * (end - first)
     if wanted[-2:-1] != [stop.value for stop in stops[-2:-1]]:
         wanted[-1] = wanted[-2] if kind == "clef" else 0
     for index, stop in enumerate(stops):

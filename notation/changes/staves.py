@@ -19,7 +19,7 @@ def add_staff(draft: Draft, edit: AddStaff) -> None:
         add_second_staff(draft.parts[edit.staff.part], own=3 - edit.staff.number)
     else:
         following = None if edit.before is None else draft.parts.get(edit.before)
-        place = len(draft.staves) if following is None else [key.part for key in draft.staff_keys].index(edit.before)
+        place = next((at for at, key in enumerate(draft.staff_keys) if key.part == edit.before), len(draft.staves))
         draft.parts[edit.staff.part] = add_part(draft.root, following, f"Staff {place + 1}")
     draft.forget()
 

@@ -146,7 +146,7 @@ def _renumber_slurs(
     for part in draft.parts.values():
         ends = set(part.iter("slur"))
         old = [(end, partners.get(end)) for end in part.iter("slur") if end in partners]
-        whole = [(end, other) for end, other in old if other in ends and end.get("type") == "start"]
+        whole: list[Slur] = [(end, other) for end, other in old if other in ends and end.get("type") == "start"]
         loose = [(end, end) for end, other in old if other not in ends]
         moved = [slur for slur in whole if any(end.getparent().getparent() in retimed for end in slur)]
         if free := dict.fromkeys([*moved, *(slur for slur in new if slur[0] in ends)]):

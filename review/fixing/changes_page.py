@@ -68,7 +68,7 @@ def _listed(fixed: Fixed, report: dict[str, Any], engravings: list[Engraving]) -
         "changes": list(map(fixed.place_of, fixed.changes)),
         "doubts": [fixed.place_at(doubt.staff, doubt.measure) for doubt in fixed.doubts],
     }
-    pictures = {
+    pictures: dict[str, list[Any]] = {
         "changes": list(map(sides, fixed.changes)),
         "doubts": [[picture(1, (doubt.staff, doubt.measure))] for doubt in fixed.doubts],
     }

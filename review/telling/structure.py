@@ -21,6 +21,7 @@ from ...notation.changes.edits import (
     SetRestCount,
 )
 from ...notation.changes.places import MeasureKey
+from ...notation.music.events import Clef
 from ...notation.music.pitch import clef_of
 from ...notation.score import Score
 from ..wording import counted, key_name, listed, with_article
@@ -35,6 +36,11 @@ def measures_named(score: Score, indices: Iterable[int], joined: Callable[[list[
     names = [" to ".join(numbers[index] for index in dict.fromkeys(run)) for run in runs[:_RUNS_NAMED]]
     names += [f"{len(runs) - _RUNS_NAMED} more"] * (len(runs) > _RUNS_NAMED)
     return f"measure{'s' * (len(runs) > 1 or runs[0][0] != runs[0][1])} {joined(names)}"
+
+
+def _clef_name(clef: Clef) -> str:
+    name = clef_of(*clef)[0]
+    return f"{with_article(name)} clef" if name else "no clef"
 
 
 def reach_of(difference: Difference) -> list[int]:
@@ -84,15 +90,7 @@ class StructureWords:
             place = f"{'before' if change.measure.origin < 0 else 'after'} {span.removeprefix('measure ')}"
             return f"{counted(count, 'measure is', 'measures are')} missing {place}{on_the_page(self.difference)}"
         if isinstance(edit, RemoveMeasures):
-            words = f"{span} {'is' if count == 1 else 'are'} extra, and {self.source} does not have {'it' if count == 1 else 'them'}"
-            if edit.twin:
-                twins = measures_named(self.score, range(edit.twin.origin, edit.twin.origin + count))
-                words += f": {'it repeats' if count == 1 else 'they repeat'} {twins}"
-            return (
-                words + f" (with {listed(list(edit.takes_along))})" * bool(edit.takes_along)
-                if edit.takes_along
-                else words
-            )
+            return self._of_extra(edit)
         if isinstance(edit, MoveMeasures):
             order = measures_named(self.score, (key.origin for key in edit.measures), ", then ".join)
             return f"{span} are out of order: {self.source} has {order}"
@@ -100,6 +98,14 @@ class StructureWords:
             lost = counted(count - 1, "barline is", "barlines are")
             return f"{lost} missing: {self.source} has {count} measures for {span}"
         return f"{counted(count - 1, 'barline is', 'barlines are')} extra: {self.source} has one measure for {span}"
+
+    def _of_extra(self, edit: RemoveMeasures) -> str:
+        count, span = len(edit.measures), self._named(edit.measures)
+        verb, pronoun, repeats = ("is", "it", "it repeats") if count == 1 else ("are", "them", "they repeat")
+        words = f"{span} {verb} extra, and {self.source} does not have {pronoun}"
+        if edit.twin:
+            words += f": {repeats} {measures_named(self.score, range(edit.twin.origin, edit.twin.origin + count))}"
+        return f"{words} (with {pronoun} go: {listed(list(edit.takes_along))})" if edit.takes_along else words
 
     def _of_staves(self, change: Change) -> str:
         edit, staves = change.edits[0], counted(round(self.difference.facts["staves"]), "staff", "staves")
@@ -111,15 +117,13 @@ class StructureWords:
                 f"{self.source} has {staves}, and the file has {counted(len(edit.parts), 'empty part')} more: {names}"
             )
         where = measures_named(self.score, reach_of(self.difference))
-        words = f"the music is spread over too many parts: {self.source} has {staves}, and the file puts {where} into {names}"
+        words = f"the music is spread over too many parts: {self.source} has {staves}, "
+        words += f"and the file puts {where} into {names}"
         return words + (f". What they hold in {self._named(edit.dropped)} is lost" if edit.dropped else "")
 
     def _reach(self) -> str:
-        (first, *_), last, numbers = (
-            reach_of(self.difference),
-            reach_of(self.difference)[-1],
-            self.score.measure_numbers[0],
-        )
+        reach, numbers = reach_of(self.difference), self.score.measure_numbers[0]
+        first, last = reach[0], reach[-1]
         if first == last:
             return f"in measure {numbers[first]}"
         return f"from measure {numbers[first]} to {'the end' if last == len(numbers) - 1 else numbers[last]}"
@@ -128,11 +132,11 @@ class StructureWords:
         has, reach, notes = f"{self.source} has", self._reach(), round(self.difference.facts.get("notes", 0))
         effect = f" ({counted(notes, 'note sounds', 'notes sound')} wrong)" * bool(notes)
         if isinstance(edit, SetClef):
-            own = f"not {with_article(clef_of(*edit.before)[0])} clef" if edit.before else "and the file has none"
+            own = f"not {_clef_name(edit.before)}" if edit.before else "and the file has none"
             effect = (
                 effect if edit.steps else ": the pitches are right, but stand at the wrong height" * bool(edit.before)
             )
-            return f"{has} {with_article(clef_of(*edit.after)[0])} clef {reach}, {own}{effect}"
+            return f"{has} {_clef_name(edit.after)} {reach}, {own}{effect}"
         if isinstance(edit, SetOctaveLine):
             line = f"{_LINES.get(edit.after, 'an octave')} line" if edit.after else "no octave line"
             return f"{has} {line} {reach}{effect * bool(edit.steps)}"

@@ -1,6 +1,7 @@
 """A change within a measure, in words. `source` is who has it otherwise: the page, or another file."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...collation.differences import Difference
@@ -115,7 +116,7 @@ def _length_of(note: Note) -> tuple[object, ...]:
 
 
 def _is_printed(note: Note) -> bool:
-    return note.element.get("print-object") != "no"
+    return bool(note.element.get("print-object") != "no")
 
 
 def _of_notes(edits: Sequence[Edit], difference: Difference, source: str) -> Told:
@@ -130,8 +131,8 @@ def _of_notes(edits: Sequence[Edit], difference: Difference, source: str) -> Tol
     seen += [with_pitch(edit.note.note, edit.pitch) for edit in added]
     if not own and not seen:
         return _of_moves(moved, timed, difference.change.kind, source)
-    if not gone and not added and (words := _of_tuplets(resized, source)):
-        pass
+    if not gone and not added and _differ_in_tuplets_alone(resized):
+        words = _of_tuplets(resized, source)
     elif own and seen:
         words = f"{source} has {_some(seen)} here, in place of the {_these(own)}"
     elif own:
@@ -144,18 +145,16 @@ def _of_notes(edits: Sequence[Edit], difference: Difference, source: str) -> Tol
     return Told(words, own + [edit.note.note for edit in added])
 
 
-def _of_tuplets(resized: Sequence[tuple[Note, Note]], source: str) -> str | None:
-    """If nothing changes but that notes come into a tuplet or leave one."""
-    changes = {(old.ratio, new.ratio) for old, new in resized}
-    if len(changes) > 1 or any(_length_of(old)[:2] != _length_of(new)[:2] for old, new in resized):
-        return None
-    ((before, after),) = changes
-    notes = _these([old for old, _ in resized])
-    return (
-        f"{source} has {tuplet_name(after)}s for the {notes}"
-        if after
-        else before and f"{source} has no {tuplet_name(before)} at the {notes.replace(tuplet_name(before) + ' ', '')}"
-    )
+def _differ_in_tuplets_alone(resized: Sequence[tuple[Note, Note]]) -> bool:
+    is_one_kind = len({(old.ratio, new.ratio) for old, new in resized}) == 1
+    return is_one_kind and all(_length_of(old)[:2] == _length_of(new)[:2] for old, new in resized)
+
+
+def _of_tuplets(resized: Sequence[tuple[Note, Note]], source: str) -> str:
+    before, after = (note.ratio for note in resized[0])
+    notes = _these([replace(old, ratio=None) for old, _ in resized])
+    what = f"{tuplet_name(after)}s" if after else f"no {tuplet_name(before or (0, 0))}s"
+    return f"{source} has {what} for the {notes}"
 
 
 def _of_moves(moved: Sequence[tuple[Note, Note]], timed: Sequence[SetTiming], kind: str, source: str) -> Told:

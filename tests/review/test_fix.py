@@ -34,12 +34,8 @@ def test_the_readmes_example_comes_out_right_and_a_second_run_changes_nothing():
     assert omrbench.tokenize("out.musicxml") == omrbench.tokenize(CORRECTED)
     assert sounding_measures("out.musicxml") == sounding_measures(CORRECTED)
     first = report["changes"][0]
-    assert (first["id"], first["part"], first["measure"], first["description"]) == (
-        "m3s3",
-        "Viola",
-        "3",
-        "quarter C4 became eighth C4",
-    )
+    assert (first["id"][:5], first["part"], first["measure"]) == ("m3s3-", "Viola", "3")
+    assert first["description"].startswith("the page has an eighth C4 here, in place of the quarter C4")
     assert first["before"] != first["after"] and first["confidence"] > 0.9 and first["page"] == 1
     assert "changed nothing" in describe_fix(fixed("out.musicxml", SCAN, out="again.musicxml"), 20)
     assert Path("again.musicxml").read_bytes() == Path("out.musicxml").read_bytes()
@@ -188,7 +184,7 @@ def test_the_account_says_once_what_new_measures_lack():
 def test_a_dot_is_named_once():
     right = omrbench.tokenize(CORRECTED)
     said = describe_fix(fixed(OMR, None, corrector=lambda tokens: right), 20)
-    assert "became dotted half G2" in said and "added dot" not in said and "volta" not in said
+    assert "has a dotted half G2 here" in said and "a dot " not in said and "volta" not in said
 
 
 def test_an_empty_folder_is_called_empty():

@@ -20,7 +20,20 @@ from scores import attributes, note, score, write
 FOLDER = CASES / "fixing"
 PLAIN, PLAIN_PAGE = FOLDER / "plain.musicxml", FOLDER / "plain.pdf"
 PAIRS = sorted(path.name.removesuffix(".wrong.musicxml") for path in FOLDER.glob("*.wrong.musicxml"))
-MARKINGS = "tied slur lyric/text dynamics/* words wedge ending segno articulations/* tremolo fermata cue".split()
+MARKINGS = [
+    "tied",
+    "slur",
+    "lyric/text",
+    "dynamics/*",
+    "words",
+    "wedge",
+    "ending",
+    "segno",
+    "articulations/*",
+    "tremolo",
+    "fermata",
+    "cue",
+]
 
 
 def page_of(name):
@@ -40,7 +53,9 @@ def root_of(path):
 def markings(path):
     """Each with its measure, and with the pitch and onset of its note if it has one."""
     read = omrbench.read_score(path)
-    notes = {each.element: (each.pitch, each.onset) for staff in read.staves for bar in staff.bars for each in bar.notes}
+    notes = {
+        each.element: (each.pitch, each.onset) for staff in read.staves for bar in staff.bars for each in bar.notes
+    }
     return sorted(
         (index, name, each.tag, each.get("type", ""), (each.text or "").strip(), str(notes.get(holder)))
         for part in read.document.root.iterfind("part")
@@ -173,7 +188,7 @@ def test_a_long_name_is_written():
 
 def test_the_command_is_quoted_for_its_system():
     words = ["omrbench", "fix", r"C:\My music\it's A&B.xml", "--out", r"out\a.xml"]
-    assert shell_command(words, is_windows=True) == r'''omrbench fix "C:\My music\it's A&B.xml" --out out\a.xml'''
+    assert shell_command(words, is_windows=True) == r"""omrbench fix "C:\My music\it's A&B.xml" --out out\a.xml"""
     assert shell_command(["fix", "a b"], is_windows=False) == "fix 'a b'"
 
 
@@ -195,10 +210,12 @@ def test_an_output_that_is_many_times_too_long_is_refused():
 
 
 def sung(*pitches):
-    return score([attributes() * (not at) + "".join(map(note, pitches[at : at + 4])) for at in range(0, len(pitches), 4)])
+    return score(
+        [attributes() * (not at) + "".join(map(note, pitches[at : at + 4])) for at in range(0, len(pitches), 4)]
+    )
 
 
-TUNE = "C5 D5 E5 F5 G5 E5 C5 A4 B4 G4 A4 B4 C5 E5 D5 C5".split()
+TUNE = ["C5", "D5", "E5", "F5", "G5", "E5", "C5", "A4", "B4", "G4", "A4", "B4", "C5", "E5", "D5", "C5"]
 
 
 def tune_with(name, **wrong):
@@ -244,7 +261,7 @@ def test_a_barline_that_is_wrong_throughout_is_said_once():
     for measure in root.iterfind("part/measure"):
         measure.append(etree.fromstring("<barline><bar-style>heavy</bar-style></barline>"))
     source = write(etree.tostring(root))
-    (doubt,) = [each for each in fixed(source, None, corrector="unchanged")["doubts"]]
+    (doubt,) = fixed(source, None, corrector="unchanged")["doubts"]
     assert "a heavy barline" in doubt["description"] and "so in 10 more: 2 to 11" in doubt["description"]
     assert sum(bool(each["reasons"]) for each in omrbench.check(source, "rules")[0]["findings"]) == 1
 

@@ -106,7 +106,7 @@ def test_a_multi_measure_rest_on_the_page_stands_for_its_measures():
 def test_the_readmes_example_says_what_the_page_shows():
     (report,) = cli_json("check", OMR, "--scan", SCAN)
     wrong = {(each["part"], each["measure"]) for each in omrbench.diff(OMR, CORRECTED)["findings"]}
-    assert report["detector"] == "collator-2" and report["not_on_page"] == []
+    assert report["detector"] == "mender-2" and report["not_on_page"] == []
     assert {(each["part"], each["measure"]) for each in report["findings"][: len(wrong)]} == wrong
     assert all(each["page"] == 1 and each["box"][0] < each["box"][2] for each in report["findings"])
     assert report["findings"][0]["suggestion"] == "the page has an eighth C4 here, in place of the quarter C4"
