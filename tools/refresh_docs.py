@@ -6,6 +6,7 @@ A block is named after the function here that makes it.
 import json
 import re
 import sys
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
@@ -34,15 +35,6 @@ from omrbench.support.tables import decimal, markdown_table
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.S)
-FIX_COUNTS = {
-    "files": "Pieces",
-    "refused": "Refused as a scan of another piece",
-    "changes": "Changes",
-    "undone": "Measures not written as meant",
-    "second_run": "Changes in a second run",
-    "invalid": "New kinds of schema error",
-    "complaints": "New kinds of complaint from MuseScore",
-}
 HALVES = ("tuned on", "held out")
 BOARD, CORRECTORS = read_board(BUNDLED), read_board(BUNDLED, "correction")
 ENTRIES = {name: result for name, (_, result) in entry_files(BUNDLED).items()}
@@ -123,44 +115,30 @@ def page_track():
     return page_rows(WITH_PAGES, ["collator-2", "collator", "twins", "proofreader-2"])
 
 
+def share(counts, part, whole, places=1):
+    return f"{counts.get(part, 0) / counts[whole]:.{places}%}" if counts.get(whole) else ""
+
+
 def page_review():
-    def figures(counts):
-        made, named = (
-            sum(value for key, value in counts.items() if key.startswith(each)) for each in ("made", "named")
-        )
-        return [
-            counts["files"],
-            f"{counts['moved_listed'] / counts['moved']:.0%}",
-            f"{counts['right_listed'] / counts['right']:.1%}",
-            f"{named} of {made}",
-            counts.get("false_faults", 0),
-        ]
+    def column(counts):
+        made, named = (sum(count for key, count in counts.items() if key.startswith(each)) for each in ("made", "named"))
+        cells = {
+            "Movements": counts["files"],
+            "Gross errors named": f"{named} of {made}",
+            "Faults of structure found in the right files": counts.get("false_faults", 0),
+            "Right measures listed, in the files with wrong pitches": share(counts, "right_listed", "right"),
+        }
+        for group in (key.removeprefix("errors: ") for key in counts if key.startswith("errors: ")):
+            for way in ("listed", "mended"):
+                cells[f"Lone errors in {group}, {way}"] = share(counts, f"{way}: {group}", f"errors: {group}", 0)
+        return cells
 
-    piano = recorded("collation")["piano"]
-    titles = ("Movements", "Lone wrong notes listed", "Right measures listed in those files", "Gross errors named")
-    rows = zip((*titles, "Faults of structure found in the right files"), *map(figures, piano.values()), strict=True)
-    slips = [
-        [
-            f"Lone errors in {group}: listed, and mended",
-            *(
-                ", ".join(
-                    f"{each.get(f'{way}: {group}', 0) / each[f'slips: {group}']:.0%}" for way in ("listed", "mended")
-                )
-                for each in piano.values()
-            ),
-        ]
-        for group in (key.removeprefix("slips: ") for key in piano["Mozart"] if key.startswith("slips: "))
-    ]
-    return markdown_table(["With no option", *piano], [*rows, *slips])
+    return table_of_columns("With no option", {name: column(each) for name, each in recorded("collation")["piano"].items()})
 
 
-def page_suggestions():
-    figures = recorded("collation")
-    rows = (
-        [f"`{name}`", f"{each['errors_named'] / each['errors']:.0%}", f"{each['right'] / each['suggestions']:.0%}"]
-        for name, each in figures["configs"].items()
-    )
-    return markdown_table(["Test split", "Errors that get a suggestion", "Suggestions that are right"], rows)
+def table_of_columns(corner, columns):
+    titles = next(iter(columns.values()))
+    return markdown_table([corner, *columns], ([title, *(own[title] for own in columns.values())] for title in titles))
 
 
 def correction_rows(configs, names):
@@ -169,7 +147,7 @@ def correction_rows(configs, names):
 
 def correction_headline():
     return rows_of_board(
-        "correction", ["audiveris"], ["mender", "page", "unchanged"], tuple(sound.METRICS), intervals=4
+        "correction", ["audiveris"], ["mender-2", "mender", "unchanged"], tuple(sound.METRICS), intervals=4
     )
 
 
@@ -182,7 +160,7 @@ def correction_tokens():
 
 
 def correction_editions():
-    before, after = (CORRECTORS[name].configs["audiveris"] for name in ("unchanged", "mender"))
+    before, after = (CORRECTORS[name].configs["audiveris"] for name in ("unchanged", "mender-2"))
     rows = (
         [
             f"{name.capitalize()} {MARK}" if name.capitalize() in seen else name.capitalize(),
@@ -190,12 +168,12 @@ def correction_editions():
             decimal(getattr(before, breakdown)[name]["wrong_measures"]),
             *(decimal(groups[name][key]) for key in sound.METRICS),
         ]
-        for seen in [CORRECTORS["mender"].seen_editions("audiveris")]
+        for seen in [CORRECTORS["mender-2"].seen_editions("audiveris")]
         for breakdown in ("by_genre", "by_edition")
         for groups in [getattr(after, breakdown)]
         for name in groups
     )
-    return markdown_table(["`mender` on", "Pieces", "Wrong measures before", *sound.METRICS.values()], rows)
+    return markdown_table(["`mender-2` on", "Pieces", "Wrong measures before", *sound.METRICS.values()], rows)
 
 
 def omr_ned():
@@ -256,54 +234,55 @@ def transcribed():
     )
 
 
-def mender():
-    figures = recorded("collation")
-    rows = (
-        [name, each["files"], f"{each.get('notes_changed', 0) / each['notes']:.2%}"]
-        for name, each in figures["piano"].items()
-    )
-    levels = sorted(
-        {key.split()[1] for each in figures["configs"].values() for key in each if key.startswith("changes")}, key=float
-    )
-    calibration = (
-        [
-            level,
-            *(
-                f"{each[f'confidence {level}'] / count:.2f}, {each.get(f'helped {level}', 0) / count:.2f}"
-                if (count := each.get(f"changes {level}"))
-                else ""
-                for each in figures["configs"].values()
-            ),
-        ]
-        for level in levels
-    )
-    return "\n\n".join(
-        (
-            markdown_table(["Right scores", "Movements", "Notes that it changes in pitch or length"], rows),
-            "The mean confidence of its changes, and the share of them that help:",
-            markdown_table(["Confidence from", *(f"`{name}`" for name in figures["configs"])], calibration),
-        )
-    )
-
-
 def fix_results():
+    def column(counts):
+        return {
+            "Pieces": counts["files"],
+            "Wrong measures before": share(counts, "wrong_before", "measures"),
+            "Wrong measures after": share(counts, "wrong", "measures"),
+            "Right measures harmed": share(counts, "harmed", "right_before"),
+            "Measures listed as doubts": share(counts, "doubted", "written"),
+            "Wrong measures left that are listed": share(counts, "wrong_and_doubted", "wrong"),
+            "Changes": counts["changes"],
+            "Changes undone": counts.get("undone", 0),
+            "Changes in a second run": counts.get("second_run", 0),
+            "Files with a new kind of schema error": counts.get("invalid", 0),
+            "Files with a new kind of complaint from MuseScore": counts.get("complained_of", 0),
+        }
+
+    return table_of_columns("Test splits", {kind: column(each) for kind, each in recorded("fix")["engines"].items()})
+
+
+def fix_harm():
+    def column(right, voices):
+        return {
+            "Right files: measures that come to sound otherwise": share(right, "sound_changed", "measures"),
+            "Right files: measures with any change, such as a slur or a staccato": share(right, "changed", "measures"),
+            "Lengths changed in a staff with several voices": voices.get("tries", 0),
+            "Of those, mended exactly": share(voices, "mended", "tries", 0),
+            "Of those, with anything else changed in the measure": voices.get("else_changed", 0),
+        }
+
     figures = recorded("fix")
-    editor, piano = figures["editor"], figures["piano"]
-    engines = [figures["audiveris"], figures["photoscore"]]
-    rows = ([title, *(each.get(key, 0) for each in engines)] for key, title in FIX_COUNTS.items())
-    faults = (
-        [name.capitalize(), f"{piano.get(f'wrong: {name}', 0) / notes:.2%}"]
-        for key, notes in piano.items()
-        if (name := key.removeprefix("notes: ")) != key
+    columns = {kind: column(each, figures["voices"][kind]) for kind, each in figures["right"].items()}
+    return table_of_columns("`audiveris` test", columns)
+
+
+def fix_confidence():
+    counts = sum(map(Counter, recorded("fix")["engines"].values()), Counter())
+    rows = (
+        [level, f"{count:,}", f"{counts[f'confidence {level}'] / count:.3f}", f"{counts[f'helped {level}'] / count:.3f}"]
+        for key, count in sorted(counts.items())
+        if (level := key.removeprefix("changes ")) != key
     )
-    return "\n\n".join(
-        (
-            markdown_table(["Test split", "`audiveris`", "`msqd-scans`"], rows),
-            markdown_table(["Mozart's test movements with", "Notes wrong afterwards"], faults),
-            f"The editor alone, given {editor['files']} of PhotoScore's files and the tokens of their "
-            f"corrections, gives {editor['both'] / editor['measures']:.1%} of the measures\n"
-            "both those tokens and that sound.",
-        )
+    return markdown_table(["Confidence from", "Changes", "Their mean confidence", "The share that help"], rows)
+
+
+def editor_results():
+    editor = recorded("fix")["editor"]
+    return (
+        f"Given {editor['files']} of PhotoScore's files and the tokens of their corrections, it gives "
+        f"{share(editor, 'both', 'measures')} of the measures\nboth those tokens and that sound."
     )
 
 

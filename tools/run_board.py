@@ -26,7 +26,7 @@ CONFIGS = {
     "chant": CHANT,
     "chant-collator": ["salzinnes-scans"],
     "proofreader-2": [*SUITE, "lieder", *MODERN_PAGES],
-    **dict.fromkeys(("collator", "collator-2", "twins", "page", "mender"), MODERN_PAGES),
+    **dict.fromkeys(("collator", "collator-2", "twins", "page", "mender", "mender-2"), MODERN_PAGES),
     "transcriber": ["audiveris", "msqd-scans"],
     **dict.fromkeys(("audiveris", "photoscore", "openscore")),  # recorded files name their own configs
     **{name: ["msqd", "collabscore", *MODERN_PAGES] for name in ("unchanged", "guesser", "music21-omr")},
@@ -34,7 +34,7 @@ CONFIGS = {
 }
 
 # OMR-NED takes minutes for each entry and config, so it is measured only where it can be set beside published ones.
-WITH_OMR_NED = ("audiveris", "photoscore", "openscore", "mender", "transcriber")
+WITH_OMR_NED = ("audiveris", "photoscore", "openscore", "mender", "mender-2", "transcriber")
 
 # What is lacking should show now, and not at the end of a long run.
 require_musicdiff()
