@@ -79,9 +79,12 @@ class Comparison:
         bars = {}
         for (index, staff), read in self.read_staves.items():
             bar, interval = self.placed_at(index).bars[read], self.intervals[staff]
-            if self.reading.scan and self.draft.staves[staff].bars[index].chords:
+            own = self.draft.staves[staff].bars[index].notes
+            if self.reading.scan and (len(own) > 1 or any(note.pitch is not None for note in own)):
                 # A transcription gives a rest to a staff on which it saw nothing, which is no evidence of one.
                 bar = replace(bar, chords=[chord for chord in bar.chords if chord[0] in self.reading.origins])
+            if read not in self.placed_at(index).shown and own:  # any rests are right on a hidden staff
+                bar = replace(bar, chords=[[replace(note)] for note in own])
             bars[index, staff] = transposed(bar, interval, self.reading) if interval.steps else bar
         return bars
 

@@ -181,6 +181,7 @@ class PartCurves:
             span = _when(slur.start, True), _when(slur.stop, True)
             if span in own_spans:
                 continue
+            own_spans.add(span)
             staff = slur.ends[0].measure.read.staff_of[slur.ends[0].note]
             near = [
                 other

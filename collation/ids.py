@@ -66,7 +66,7 @@ def _effect(edit: Edit, start: MeasureKey) -> str:
             return (
                 plain(value.measure),
                 value.staff.number,
-                None if value.is_new else (note.onset, note.pitch, note.value),
+                (note.onset, note.pitch, None if value.is_new else note.value),
             )
         if isinstance(value, MeasureKey):
             return value.origin - start.origin, value.added

@@ -88,6 +88,14 @@ def compare_marks(measure: PairedMeasure, made_with_rhythm: set[SetMark]) -> Ite
         yield difference_in(measure, kinds.MARK, staff, list(edits), notes, partners)
 
 
+def _can_be_read(own: str, wanted: str, closes_system: bool, is_last: bool) -> bool:
+    """A reader often misses a repeat sign that opens a system, and the thick line at the very end."""
+    loses_opening = (own, wanted) in (("repeat-both", "repeat-end"), ("repeat-start", "regular")) and closes_system
+    return (
+        ("barline", own) in _READABLE and not loses_opening and not (is_last and (own, wanted) == ("final", "regular"))
+    )
+
+
 def compare_barlines(comparison: Comparison) -> Iterator[Difference]:
     """Only where the next measure is the reading's next too, since an opening repeat belongs to that."""
     draft, columns = comparison.draft, comparison.columns
@@ -100,7 +108,7 @@ def compare_barlines(comparison: Comparison) -> Iterator[Difference]:
         wanted = column.barline.replace("both", "end").replace("repeat-start", "regular") if is_last else column.barline
         if (own := next((name for name in names if name != wanted), None)) is None:
             continue
-        if ("barline", own) in _READABLE or not comparison.reading.scan:
+        if not comparison.reading.scan or _can_be_read(own, wanted, column.closes_system, is_last):
             key = draft.measure_keys[index]
             change = Change(kinds.BARLINE, key, draft.staff_keys[names.index(own)], [SetBarline(key, own, wanted)])
             facts = {"is_last": float(is_last), "some_agree": float(wanted in names)}

@@ -160,6 +160,11 @@ def _explain_rows(structure: Structure, rows: list[int], before: Group | None, a
         is_bounded = len(rows) <= LONGEST_SLIP and (_ends_music(beside[0]) if before else beside[0].states_meter)
     if is_bounded or twin is not None or structure.reading.plan:
         lost: list[str] = []
+        placing = {}
+        if twin is not None and _syllables(draft, rows) > _syllables(draft, range(twin, twin + len(rows))):
+            kept, rows, twin = rows, list(range(twin, twin + len(rows))), rows[0]
+            pairs = zip(_keys(kept), _keys(rows), strict=True)
+            placing = {new: column for new, old in pairs if (column := _column_of(structure, old.origin))}
         for part in draft.parts:
             copies = [] if twin is None else range(twin, twin + len(rows))
             gone, twins = ([draft.measure(part, key) for key in _keys(own)] for own in (rows, copies))
@@ -168,9 +173,19 @@ def _explain_rows(structure: Structure, rows: list[int], before: Group | None, a
         facts: dict[str, float] = {"is_twin": twin is not None, "is_silent": is_silent, "count": len(rows)}
         facts["file_misfit"] = fmean(abs(structure.matching.fill(row) - 1) for row in rows)
         facts["read_misfit"] = max(abs(fill_of(column) - 1) for column in beside)
-        structure.propose(kinds.REMOVED, rows[0], [edit], beside[0], **facts, sureness=min(c.sureness for c in beside))
+        facts["sureness"] = min(column.sureness for column in beside)
+        structure.propose(kinds.REMOVED, rows[0], [edit], beside[0], **facts).placing = placing
     elif len(beside) == 1 or beside[0].page != beside[1].page:
         structure.matching.notices.append(NotScanned(tuple(rows)))
+
+
+def _syllables(draft: Draft, rows: Sequence[int]) -> int:
+    """Of two copies, the one with more of them stays."""
+    return sum(len(draft.measure(part, key).findall("note/lyric")) for part in draft.parts for key in _keys(rows))
+
+
+def _column_of(structure: Structure, row: int) -> Column | None:
+    return next((group.columns[0] for group in structure.matching.groups if row in group.rows and group.columns), None)
 
 
 def _repeats(structure: Structure, rows: list[int], start: int) -> bool:

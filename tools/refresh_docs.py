@@ -121,7 +121,9 @@ def share(counts, part, whole, places=1):
 
 def page_review():
     def column(counts):
-        made, named = (sum(count for key, count in counts.items() if key.startswith(each)) for each in ("made", "named"))
+        made, named = (
+            sum(count for key, count in counts.items() if key.startswith(each)) for each in ("made", "named")
+        )
         cells = {
             "Movements": counts["files"],
             "Gross errors named": f"{named} of {made}",
@@ -133,7 +135,9 @@ def page_review():
                 cells[f"Lone errors in {group}, {way}"] = share(counts, f"{way}: {group}", f"errors: {group}", 0)
         return cells
 
-    return table_of_columns("With no option", {name: column(each) for name, each in recorded("collation")["piano"].items()})
+    return table_of_columns(
+        "With no option", {name: column(each) for name, each in recorded("collation")["piano"].items()}
+    )
 
 
 def table_of_columns(corner, columns):
@@ -271,7 +275,12 @@ def fix_harm():
 def fix_confidence():
     counts = sum(map(Counter, recorded("fix")["engines"].values()), Counter())
     rows = (
-        [level, f"{count:,}", f"{counts[f'confidence {level}'] / count:.3f}", f"{counts[f'helped {level}'] / count:.3f}"]
+        [
+            level,
+            f"{count:,}",
+            f"{counts[f'confidence {level}'] / count:.3f}",
+            f"{counts[f'helped {level}'] / count:.3f}",
+        ]
         for key, count in sorted(counts.items())
         if (level := key.removeprefix("changes ")) != key
     )

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
+from lxml import etree
 
-from ...notation.changes.draft import Draft
+from ...notation.changes.draft import Draft, in_quarters
 from ...notation.editing.elements import child_of, drop, put, remove, set_text
 from ...notation.editing.notes import remove_tie
 from ...notation.editing.signs import write_barline
 from ...notation.editing.timeline import make_durations_whole
 from ...notation.formats.xmlfile import Element
 from ...notation.music.events import Bar, Note
-from ...notation.music.pitch import STEPS
+from ...notation.music.pitch import STEPS, bottom_line_of
 from ...notation.score import Score
 from ...notation.tokens.grammar import QUARTERS
 from ...notation.tokens.staff_state import ACCIDENTALS
@@ -23,13 +24,17 @@ _VALUES = {quarters: name for name, quarters in QUARTERS.items()}
 
 @dataclass
 class Target:
-    """A note or a rest to spoil, with its chord, its measure, and the chords that follow it in its voice there."""
+    """A note or a rest to spoil, with its chord and its measure.
+
+    `later` are the chords that follow it in its voice there, and `next_chord` is the first even beyond the barline.
+    """
 
     draft: Draft
     note: Note
     chord: list[Note]
     bar: Bar
     later: list[list[Note]]
+    next_chord: list[Note]
     random: np.random.Generator
 
     @property
@@ -141,6 +146,63 @@ def _other_tuplet(target: Target, is_lost: bool) -> bool:
     return True
 
 
+def _lost_tuplets(target: Target) -> bool:
+    """All from here on in its voice, as where only the first has its number."""
+    chords = [chord for chord in (target.chord, *target.later) if chord[0].ratio == (3, 2)]
+    if len(chords) < 3 or len(chords) % 3 or target.note.ratio != (3, 2):
+        return False
+    for note in (note for chord in chords for note in chord):
+        drop(note.element, "time-modification")
+        for tuplet in note.element.findall("notations/tuplet"):
+            remove(tuplet)
+    _stretch(target, chords, Fraction(3, 2))
+    return True
+
+
+def _note_as_rest(target: Target) -> bool:
+    if not (_is_plain(target) and target.is_free and len(target.chord) == 1):
+        return False
+    drop(target.note.element, "pitch", "accidental", "stem", "beam")
+    put(target.note.element, "rest")
+    return True
+
+
+def _rest_as_note(target: Target) -> bool:
+    if target.note.pitch is not None or not _is_plain(target):
+        return False
+    drop(target.note.element, "rest")
+    _write_stray_pitch(target, target.note.element)
+    return True
+
+
+def _write_stray_pitch(target: Target, element: Element) -> None:
+    pitch = bottom_line_of(target.bar.clef) + int(target.random.integers(-3, 12))
+    _write_pitch(element, pitch, target.bar.key.get(pitch % 7, 0), None)
+
+
+def _false_note(target: Target) -> bool:
+    """In a voice of its own, as where an engine takes a letter or a slur for a note."""
+    if target.note.grace or target.note.in_chord:
+        return False
+    value = str(target.random.choice(("whole", "half", "half", "quarter", "quarter", "eighth")))
+    timeline, element = target.draft.timeline(target.bar.element), etree.Element("note")
+    _write_stray_pitch(target, element)
+    for tag, text in (("duration", 1), ("voice", 9), ("type", value), ("staff", target.note.element.findtext("staff"))):
+        set_text(element, tag, text)
+    onset, staff = in_quarters(target.note.onset), int(target.note.element.findtext("staff") or 1)
+    at = next((at for at, item in enumerate(timeline.items) if item.closes), len(timeline.items))
+    timeline.items.insert(at, timeline.add(element, onset, staff, Fraction(QUARTERS[value])))
+    timeline.write()
+    return True
+
+
+def _lost_grace_note(target: Target) -> bool:
+    if not target.note.grace or len(target.chord) > 1:
+        return False
+    target.note.element.getparent().remove(target.note.element)
+    return True
+
+
 def _lost_chord_note(target: Target) -> bool:
     if not (target.note.in_chord and target.is_free):
         return False
@@ -161,7 +223,7 @@ def _false_chord_note(target: Target) -> bool:
 
 
 def _next_in_unison(target: Target) -> Note | None:
-    following = target.later[0] if target.later and target.note.pitch is not None else []
+    following = target.next_chord if target.note.pitch is not None else []
     return next(
         (note for note in following if (note.pitch, note.alter) == (target.note.pitch, target.note.alter)), None
     )
@@ -188,8 +250,9 @@ def _false_curve(target: Target, tag: str) -> bool:
 
 
 def _lost_marks(target: Target, path: str) -> bool:
-    """From its whole measure."""
-    marks = [mark for note in target.bar.notes for mark in note.element.iterfind(path)]
+    """From its whole measure, or from the note alone."""
+    notes = target.bar.notes if "slur" in path or target.random.random() < 0.5 else [target.note]
+    marks = [mark for note in notes for mark in note.element.iterfind(path)]
     for mark in marks:
         remove(mark)
     return bool(marks)
@@ -222,14 +285,19 @@ FAULTS: dict[str, tuple[float, Callable[[Target], bool]]] = {
     "lost chord": (2, _lost_chord),
     "lost triplet": (1, lambda target: _other_tuplet(target, is_lost=True)),
     "false triplet": (0.5, lambda target: _other_tuplet(target, is_lost=False)),
+    "lost triplets": (0.7, _lost_tuplets),
+    "note as rest": (1, _note_as_rest),
+    "rest as note": (0.5, _rest_as_note),
+    "false note": (1.5, _false_note),
+    "lost grace note": (0.4, _lost_grace_note),
     "lost chord note": (1.5, _lost_chord_note),
     "false chord note": (1, _false_chord_note),
     "lost tie": (1, lambda target: _lost_tie(target, becomes_slur=False)),
-    "tie as slur": (0.7, lambda target: _lost_tie(target, becomes_slur=True)),
+    "tie as slur": (1.5, lambda target: _lost_tie(target, becomes_slur=True)),
     "false tie": (0.7, lambda target: _false_curve(target, "tied")),
     "lost slurs": (0.7, lambda target: _lost_marks(target, "notations/slur")),
     "false slur": (0.4, lambda target: _false_curve(target, "slur")),
-    "lost marks": (0.7, lambda target: _lost_marks(target, "notations/articulations/*")),
+    "lost marks": (1.2, lambda target: _lost_marks(target, "notations/articulations/*")),
     "lost ornaments": (0.5, lambda target: _lost_marks(target, "notations/ornaments/*")),
     "false staccato": (0.4, _false_staccato),
     "other barline": (0.5, _other_barline),
@@ -259,7 +327,9 @@ def with_faults(
             later = [
                 each for each in bar.chords[position + 1 :] if each[0].voice == chord[0].voice and not each[0].grace
             ]
-            target = Target(draft, chord[random.integers(len(chord))], chord, bar, later, random)
+            beyond = [each for own in draft.staves[number].bars[index + 1 : index + 2] for each in own.chords]
+            following = next((each for each in later + beyond if each[0].voice == chord[0].voice), [])
+            target = Target(draft, chord[random.integers(len(chord))], chord, bar, later, following, random)
             if bar.element not in spoiled and FAULTS[name][1](target):
                 spoiled.add(bar.element)
                 places.append((index, number))

@@ -266,6 +266,7 @@ def _of_curve(difference: Difference) -> Features:
         "is_grace": bool(note.grace),
         "span": log1p(last.index - first.index),
         "is_a_twin": note.pitch == other.pitch,
+        "is_staccato": any(mark.kind == "articulation" for end in (note, other) for mark in end.notations),
         "chord_size": log(len((first.read if edit.is_there else first.file).chord_of[note].notes)),
     }
 

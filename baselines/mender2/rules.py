@@ -9,6 +9,7 @@ from ...collation.differences import Difference
 from ...collation.pairing import SLACK
 from ...notation.changes import change as kinds
 from ...notation.changes.edits import AddStaff, SetClef, SetKey, SetMeter, SetOctaveLine
+from ...notation.music.pitch import clef_of
 from ...notation.tokens.grammar import meter_length, parse_token
 from ...scans.printed import KEY
 from ...scans.recogniser.alphabet import CUE, GROUPS
@@ -40,7 +41,7 @@ def _of_layout(difference: Difference) -> float:
     kind, facts = difference.change.kind, difference.facts
     clarity = min(max(20 * (facts["sureness"] - _USUAL_SURENESS), -4.0), 2.5)
     if facts.get("is_count"):
-        return clarity + 0.5
+        return min(8 * (facts["sureness"] - 0.65), 3.0)
     if kind == kinds.ADDED:
         is_a_sliver = facts["is_silent"] and facts["count"] == 1  # as between a system's last barline and a warning
         return 1.5 + clarity + log(facts["count"]) - 3.0 * facts["read_misfit"] - 2.5 * is_a_sliver
@@ -83,6 +84,10 @@ def _of_clef(difference: Difference) -> float:
     weight = 0.5 + 2.5 * facts["file_is_good"]
     odds -= weight * any(staff.has_unclear_clef for staff, _ in staves)
     odds -= weight * (facts["file_states_it"] and not facts["systems"])
+    # A small clef that only restates the page's own shows that the reader has missed the one before it.
+    later = [sign for staff, opens in staves[1:] for sign in staff.signs if not (opens and sign in staff.opening_signs)]
+    is_restated = any(sign.is_present and sign.text == f"clef.{clef_of(*edit.after)[0]}" for sign in later)
+    odds -= 5.0 * (is_restated and facts["file_states_it"])
     return min(odds - 3.0 * (not edit.steps and facts["measures"] < 3), _SURE)
 
 

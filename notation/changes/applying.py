@@ -13,7 +13,7 @@ from ..music.events import TICKS_PER_QUARTER
 from ..musicxml.reader import read_pitch
 from ..score import Score
 from ..tokens.grammar import is_measurable, meter_length
-from .change import CHORD, GRACE, Change, with_needs_met
+from .change import CHORD, GRACE, RHYTHM, Change, with_needs_met
 from .draft import Draft, in_quarters
 from .edits import (
     AddNote,
@@ -227,7 +227,8 @@ def _further_from_meter(
     """The changes of time on each staff that comes out further from its meter than it went in."""
     faults = {}
     had, has = misfits(before, full), misfits(after, full)
-    is_pickup = may_be_short and len({under for _, under in has.values()}) == 1
+    was_whole = not any(map(any, had.values())) and any(each.kind == RHYTHM for each in changes)
+    is_pickup = may_be_short and not was_whole and len({under for _, under in has.values()}) == 1
     for staff, (over, under) in has.items():
         distance = max(had.get(staff, (full, full)))
         if over > distance + _SLACK or (under > distance + _SLACK and not is_pickup):

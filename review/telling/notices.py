@@ -41,7 +41,7 @@ def _of_notice(score: Score, notice: Notice) -> str:
         case PageOrder(pages):
             return f"The scan's pages are out of order, and were compared in the order {', '.join(map(str, pages))}."
         case RepeatedPage(page, twin):
-            return f"Page {page} of the scan shows the same music as page {twin}, and was passed over."
+            return f"Page {max(page, twin)} of the scan shows the same music as page {min(page, twin)}. One was passed over."
         case PartOfScore(staves, count):
             own = f"{'staff' if len(staves) == 1 else 'staves'} {listed([str(staff + 1) for staff in staves])}"
             return f"The file is a part of the score on the page, and was compared with {own} of its {count}."

@@ -32,6 +32,7 @@ def staff_measure(staff: int, symbols: list[Symbol]) -> StaffMeasure:
     moments = _moments([symbol for symbol in music if symbol.is_present])
     faint = [symbol for symbol in music if not symbol.is_present]
     _offer_dots(moments, [symbol for symbol in faint if parse_token(symbol.text).kind == "dot"])
+    _continue_tremolos(moments, [symbol for symbol in faint if parse_token(symbol.text).kind == "tremolo"])
     moments = sorted([*moments, *_suspected_moments(moments, faint)], key=lambda moment: moment.place)
     return StaffMeasure(staff, symbols, moments, [symbol for symbol in symbols if symbol.text.startswith(_SIGNS)])
 
@@ -160,6 +161,16 @@ def _suspected_moments(moments: list[Moment], faint: list[Symbol]) -> Iterator[M
         if token.kind in ("note", "rest") and not token.grace and stands_alone:
             taken.append(place_of(symbol))
             yield _moment_of([symbol])
+
+
+def _continue_tremolos(moments: Sequence[Moment], faint: Sequence[Symbol]) -> None:
+    """One that is only suspected counts between two notes that have the same."""
+    for before, moment, after in zip(moments, moments[1:], moments[2:], strict=False):
+        for symbol in (symbol for symbol in faint if abs(place_of(symbol) - moment.place) <= _SAME_MOMENT):
+            token = parse_token(symbol.text)
+            has_it = [any(("tremolo", token.value) in c.marks for c in each.chords) for each in (before, moment, after)]
+            if has_it == [True, False, True] and moment.chords:
+                _attach(moment, token)
 
 
 def _attach(moment: Moment, token: Token) -> None:

@@ -15,7 +15,7 @@ from omrbench.support.errors import InputError
 
 from other_readers import complaints, heard_by_music21, schema_errors
 from running import CASES, cli
-from scores import attributes, note, score, write
+from scores import attributes, note, random_piece, score, write
 
 FOLDER = CASES / "fixing"
 PLAIN, PLAIN_PAGE = FOLDER / "plain.musicxml", FOLDER / "plain.pdf"
@@ -248,7 +248,7 @@ def test_other_files_that_cannot_vote_are_refused():
     first = tune_with("first")
     for also, corrector, cause in (
         (first, None, "given twice"),
-        (PLAIN, None, "another piece"),
+        (write(random_piece(1)), None, "another piece"),
         (tune_with("second"), "guesser", "takes no other opinions"),
     ):
         assert cause in omrbench.fix(first, corrector, also=also, out="out.xml")[0]["error"]
