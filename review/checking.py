@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..benchmark.correctors import Corrector, load_corrector
 from ..benchmark.detectors import Detector, find_model
@@ -76,6 +77,7 @@ class Checker:
             if beside is None or score.is_chant:
                 raise InputError(f"{piece}: {detector.name} compares modern notation with its pages. Give --scan.")
             scores[judged] = cast("Compared", beside).scores()[judged]
+            scores = np.maximum(scores, _scores_without_the_page(cast("Compared", beside)))
         elif beside and self.collates:
             raw, collated = scores.copy(), cast(Any, beside)
             collated.collation = detector.target.collate(score.tokens, beside.scan)
@@ -97,6 +99,16 @@ class Checker:
             marking.notices.append(f"{detector.name} was not trained on this kind of notation. Leave out --detector.")
         marking.scores_are_probabilities = getattr(detector.target, "gives_probabilities", False)
         return marking
+
+
+def _scores_without_the_page(beside: "Compared") -> NDArray[np.float64]:
+    """Of the tokens that the default detector would mark, in the measures that were compared with nothing."""
+    score, scores = beside.score, np.zeros(len(beside.score.tokens))
+    if unseen := [at for at in beside.judged if not beside.is_compared(score.staff[at], score.measure[at])]:
+        marking = Checker(DEFAULT_DETECTOR, None).mark(score)
+        for at in set(unseen).intersection(marking.verdicts) - marking.certain:
+            scores[at] = (marking.scores or scores)[at]
+    return scores
 
 
 def report_of(marking: Marking, detector_name: str | None, outputs: Outputs) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from ..benchmark.correction.fixing import propose
 from ..benchmark.correctors import Corrector
 from ..collation.collating import Collation
 from ..collation.differences import Difference
-from ..collation.notices import runs_of
+from ..collation.notices import UnscannedStaves, runs_of
 from ..notation.changes import change as kinds
 from ..notation.changes.change import LIKELY
 from ..notation.changes.edits import AddNote, AddStaff, RemoveParts
@@ -99,6 +99,15 @@ class Compared(Beside):
     @cached_property
     def places(self) -> dict[tuple[int, int], Place]:
         return self._locator.places
+
+    def is_compared(self, staff: int, measure: int) -> bool:
+        return measure not in self._unseen[0] and staff not in self._unseen[1]
+
+    @cached_property
+    def _unseen(self) -> tuple[set[int], set[int]]:
+        """The measures and the staves."""
+        lacking = (each.staves for each in self.collation.notices if isinstance(each, UnscannedStaves))
+        return set(self._locator.unplaced), {staff for staves in lacking for staff in staves}
 
     def unplaced(self) -> list[list[str]]:
         return [[self.score.measure_numbers[0][at] for at in run] for run in runs_of(self._locator.unplaced)]

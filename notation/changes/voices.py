@@ -11,6 +11,7 @@ from lxml import etree
 
 from ..editing.elements import drop, forget_place, put, set_text
 from ..editing.timeline import Timed, Timeline
+from ..editing.tuplets import tuplets_in, write_normal_types
 from ..formats.xmlfile import Element
 from ..music.beams import beam_count, beam_lines
 from ..musicxml.joins import BEAMS
@@ -159,6 +160,9 @@ class Layout:
             if strand.is_touched:
                 strand.chords.sort(key=lambda chord: chord.first.onset)
                 _write_beams(strand.chords, writes_beams)
+                for tuplet in tuplets_in([chord.first.element for chord in strand.chords]):
+                    if all(chord.timing for chord in strand.chords if chord.first.element in tuplet):
+                        write_normal_types(tuplet)
             items += self._items_of(strand, min(length, full or length))
         for item in (*items, *self.loose):
             if not item.is_note:

@@ -7,6 +7,7 @@ from ..music.beams import beam_count, beam_lines
 from .chords import Chord
 from .elements import child_of, drop, put, remove
 from .timing import Placed
+from .tuplets import tuplets_in, write_normal_types
 
 Elements = Mapping[Chord, list[Element]]
 
@@ -42,15 +43,26 @@ def _runs(chords: list[Chord]) -> Iterator[list[Chord]]:
 def write_tuplets(voice: Sequence[Placed], elements: Elements) -> None:
     timed = [each for each in voice if each.duration]
     counts: dict[Placed, int] = {}
+    firsts, scaled = [elements[each.chord][0] for each in timed], {elements[e.chord][0] for e in timed if e.scale != 1}
+    # One that shows no number has no token, and stays if its notes are still in a tuplet.
+    silent = [own for own in tuplets_in(firsts) if own[0].find("notations/tuplet[@show-number='none']") is not None]
+    kept = {
+        end for own in silent if scaled.issuperset(own) for note in own for end in note.iterfind("notations/tuplet")
+    }
     for element in (element for each in voice for element in elements[each.chord]):
         drop(element, "time-modification")
         for each in element.xpath("notations/tuplet | notations/ornaments/tremolo[@type='stop']"):
-            remove(each)
+            if each not in kept:
+                remove(each)
     for at, each in enumerate(timed):
         number, tremolo = each.chord.mark("tuplet"), each.chord.mark("tremolo")
         start = at - (each.spans - 1) // 2
         span = timed[max(start, 0) : start + each.spans]
         if number and span and all(one.scale == each.scale != 1 for one in span):
+            for end in (
+                end for one in span for end in elements[one.chord][0].findall("notations/tuplet") if end in kept
+            ):
+                remove(end)
             counts |= dict.fromkeys(span, int(number.token.value or 0))
             is_beamed = (span[0].chord.token.beam, span[-1].chord.token.beam) == ("start", "stop")
             put(
@@ -69,3 +81,4 @@ def write_tuplets(voice: Sequence[Placed], elements: Elements) -> None:
             modification = put(element, "time-modification")
             put(modification, "actual-notes", count)
             put(modification, "normal-notes", round(count * each.scale))
+    write_normal_types(firsts)

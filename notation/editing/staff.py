@@ -244,7 +244,11 @@ class StaffEdit:
         earliest = 0  # they keep their order, since a hairpin's stop must not come before its start
         for each in floating:
             is_at_the_end = not onsets or 0 < old_end <= each.onset
-            each.onset = end if is_at_the_end else onsets[self._nearest(each.onset, old_onsets)]
+            held = max((onset for onset in old_onsets if onset <= each.onset), default=each.onset)
+            since = each.onset - held if each.element.tag == "harmony" else 0  # a chord may change under a long note
+            each.onset = (
+                end if is_at_the_end else min(onsets[self._nearest(each.onset - since, old_onsets)] + since, end)
+            )
             earliest = timeline.insert(each, earliest) + 1
 
     def _nearest(self, onset: Fraction, old_onsets: list[Fraction]) -> int:

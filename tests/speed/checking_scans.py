@@ -1,6 +1,10 @@
-"""`check --scan` and `fix` from a cold start: a five-page movement, and the same ten times over."""
+"""`check --scan` and `fix` from a cold start: a five-page movement, and the same ten times over.
+
+`checking_scans.py FOLDER` takes release 0.3.0 from there. Make it with `pip install --no-deps --target FOLDER CHECKOUT`.
+"""
 
 import copy
+import sys
 import tempfile
 from pathlib import Path
 
@@ -24,16 +28,16 @@ with tempfile.TemporaryDirectory() as folder:
     book.save(longer[1])
     short = piece.layout_from, piece.scan
 
-    def run(command, score, scan):
+    def run(command, score, scan, **environment):
         out = ["--out", str(Path(folder, "fixed.xml"))] * (command == "fix")
-        return in_new_process(COMMAND, command, str(score), "--scan", str(scan), *out)
+        return in_new_process(COMMAND, command, str(score), "--scan", str(scan), *out, **environment)
 
-    turns = [[run(command, *short) for command in ("check", "fix")] for _ in range(3)]
-    checked, fixed = map(min, zip(*turns, strict=True))
+    turns = [(run("check", *short), run("fix", *short), run("check", *short, PYTHONPATH=sys.argv[1])) for _ in range(3)]
+    checked, fixed, released = map(min, zip(*turns, strict=True))
     tenfold = {
         command: run(command, *longer)[0] / once[0] for command, once in {"check": checked, "fix": fixed}.items()
     }
-report("five pages", f"{checked[0]:.1f} s and {checked[1]:.0f} MB", "15 s", checked[0] < 15)
-report("fix beside check", f"{fixed[0] / checked[0]:.2f} times the time", "1.3", fixed[0] <= 1.3 * checked[0])
+report("five pages", f"{checked[0]:.1f} s, {checked[0] / released[0]:.2f} times 0.3.0's", "1", checked <= released)
+report("fix beside check", f"{fixed[0] / checked[0]:.2f} times the time", "1.2", fixed[0] <= 1.2 * checked[0])
 for command, times in tenfold.items():
-    report(f"{command} of fifty pages", f"{times:.1f} times the time", "12", times <= 12)
+    report(f"{command} of fifty pages", f"{times:.1f} times the time", "11", times <= 11)
