@@ -276,7 +276,7 @@ def _other_barline(target: Target) -> bool:
 
 # Each with how common it is. It says whether its target could have that fault.
 FAULTS: dict[str, tuple[float, Callable[[Target], bool]]] = {
-    "other step": (3, _other_step),
+    "other step": (6, _other_step),
     "lost accidental": (2, lambda target: _other_accidental(target, is_lost=True)),
     "false accidental": (1, lambda target: _other_accidental(target, is_lost=False)),
     "other value": (3, _other_value),

@@ -31,7 +31,16 @@ NAMES = (
     *("is_hollow", "is_grace", "ledger_lines", "chord_size", "steps_apart", "new_in_harmony", "old_in_harmony"),
     *("is_by_a_second", "is_from_a_tie", "is_in_key", "was_in_key", "is_a_twin"),
     *("added", "removed", "lengths", "onsets", "tuplets_added", "tuplets_removed", "is_numbered", "overruled"),
-    *("ragged_before", "ragged_after", "too_long_after", "too_short_after", "span", "is_staccato", "is_repeat"),
+    *(
+        "ragged_before",
+        "ragged_after",
+        "too_long_after",
+        "too_short_after",
+        "breaks_meter",
+        "span",
+        "is_staccato",
+        "is_repeat",
+    ),
 )
 Features = dict[str, float]
 _NEAR_THE_STAFF = range(-1, 10)  # positions
@@ -39,7 +48,7 @@ _NEAR_THE_STAFF = range(-1, 10)  # positions
 
 def sureness(probability: float) -> float:
     """Log-odds, from about -2 to 2."""
-    probability = min(max(probability, 0.003), 0.997)
+    probability = min(max(probability, 0.001), 0.999)
     return log(probability / (1 - probability)) / 3
 
 
@@ -198,6 +207,7 @@ def _of_time(difference: Difference, measure: PairedMeasure) -> Features:
         "ragged_before": log1p(_ragged(before, measure.column.length)),
         "ragged_after": log1p(_ragged(after, measure.column.length)),
         "too_long_after": too_long,
+        "breaks_meter": (too_long or too_short) and not any(misfit_of([e for s in before.values() for _, e in s], bar)),
         "too_short_after": too_short
         and max((e for s in after.values() for _, e in s), default=0) < measure.column.length - SLACK,
     }

@@ -1,4 +1,4 @@
-"""What `mender-2` learns from: pages, their right scores, and files of them from right to very wrong."""
+"""What `mender-2` learns from: pages, their right scores, and files of them from nearly right to very wrong."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -28,7 +28,7 @@ _SONGS = 240
 _SONG_WEAR, _SCAN_WEAR = 1.7, 1.0
 _WEAKER_READER = "recogniser"  # its transcriptions stand for an engine's
 # The shares of the single-staff measures that a made-up file has wrong.
-_FAULT_RATES = (0.0, 0.02, 0.1, 0.35)
+_FAULT_RATES = (0.006, 0.03, 0.1, 0.35)
 
 
 @dataclass
@@ -46,14 +46,14 @@ class Lesson:
         yield from (engine.as_musicxml().score() for engine in self.engines)
         right = self.reference.as_musicxml().score()
         for rate in self.fault_rates:
-            count = random.poisson(rate * sum(len(staff.bars) for staff in right.staves))
+            count = 1 + random.poisson(rate * sum(len(staff.bars) for staff in right.staves))
             file = with_faults(right, random_faults(count, random), random)[0]
             for path, share in (
                 (".//slur", 0.1),
                 (".//articulations", 0.05),
                 (".//time-modification/../notations/tuplet", 0.1),
             ):
-                file = without(file, path) if rate and random.random() < share else file
+                file = without(file, path) if rate > _FAULT_RATES[0] and random.random() < share else file
             yield file
 
 

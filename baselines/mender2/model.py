@@ -22,7 +22,7 @@ from .context import variety_of
 from .doubts import measure_table
 from .features import VARIETIES, feature_table
 from .network import Ensemble, probability_of
-from .rules import odds_by_rule, odds_by_vote, odds_of_opinions
+from .rules import odds_by_convention, odds_by_rule, odds_by_vote, odds_of_opinions
 
 FORMAT_VERSION = 1
 NAME, READER = "mender-2", "recogniser-3"
@@ -61,7 +61,9 @@ class Mender:
         if learned and comparison:
             odds = dict(zip(learned, self.changes.log_odds(feature_table(learned, comparison)), strict=True))
         return [
-            probability_of((odds[each] if each in odds else odds_by_rule(each)) + odds_of_opinions(each))
+            probability_of(
+                (odds[each] if each in odds else odds_by_rule(each)) + odds_by_convention(each) + odds_of_opinions(each)
+            )
             for each in differences
         ]
 

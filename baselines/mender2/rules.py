@@ -14,7 +14,7 @@ from ...notation.tokens.grammar import meter_length, parse_token
 from ...scans.printed import KEY
 from ...scans.recogniser.alphabet import CUE, GROUPS
 from ...scans.transcribing.model import StaffMeasure
-from .context import misfit_of
+from .context import misfit_of, variety_of
 
 _NEVER, _SURE = -5.0, 4.0
 _USUAL_SURENESS = 0.85  # the mean probability of the notes in a measure that is read as often rightly as not
@@ -129,6 +129,16 @@ def _of_meter(difference: Difference) -> float:
         return 8 * (min(seen, 1.0) - 0.8) if is_readable else _NEVER
     fit = facts["read_fits_read"] + facts["file_fits_read"] - 2 * facts["file_fits_own"]
     return min(3 * fit + 2 * min(seen, 1.0) - 1.0 - 2.0 * (facts["measures"] < 2), _SURE)
+
+
+def odds_by_convention(difference: Difference) -> float:
+    """A slur between two single notes of one pitch is a tie, unless they are played or sung apart."""
+    if variety_of(difference) != "tie replaced":
+        return 0.0
+    notes = difference.file_notes
+    is_apart = any(mark.kind == "articulation" for note in notes for mark in note.notations)
+    is_single = all(len(measure.read.chord_of[note].notes) == 1 for measure, note in difference.ends)
+    return 3.5 * (is_single and not is_apart and notes[-1].element.find("lyric") is None)
 
 
 def odds_of_opinions(difference: Difference) -> float:

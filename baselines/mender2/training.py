@@ -37,7 +37,8 @@ STEPS = 3000
 _MEMBERS, _BATCH_SIZE, _PEAK_RATE, _NOISE = 5, 512, 1e-2, 0.1
 _WIDTH_FOR_CHANGES, _WIDTH_FOR_MEASURES = 32, 4
 _WEIGHT_DECAY = 0.1
-_SHARE_DOUBTED = 0.2  # of the validation measures, which leaves room for those that are listed for a reason
+_FEW, _WEIGHT_OF_FEW = 6, 3.0  # changes that help, in one file
+_SHARE_DOUBTED = 0.22  # of the validation measures, which leaves room for those that are listed for a reason
 
 
 class Examples(NamedTuple):
@@ -50,9 +51,17 @@ class Examples(NamedTuple):
         return cls(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 
-def _weights(count: int) -> Table:
-    """A very wrong file has many easy changes, which would drown the few hard ones of a nearly right file."""
-    return np.full(count, min(1.0, (30 / max(count, 1)) ** 0.5), np.float32)
+def _weights(labels: NDArray[np.bool_]) -> Table:
+    """A very wrong file has many easy changes, which would drown the few hard ones of a nearly right file.
+
+    The errors of such a file count the most, since they are what its owner is looking for.
+    """
+    usual = min(1.0, (30 / max(len(labels), 1)) ** 0.5)
+    return np.where(labels & (labels.sum() <= _FEW), _WEIGHT_OF_FEW, usual).astype(np.float32)
+
+
+def _no_examples(names: Sequence[str]) -> Examples:
+    return Examples(np.zeros((0, len(names)), np.float32), np.zeros(0, bool), np.zeros(0, np.float32))
 
 
 def _by_rule(differences: Sequence[Difference], comparison: Comparison | None) -> list[float]:
@@ -66,7 +75,7 @@ def _by_rule(differences: Sequence[Difference], comparison: Comparison | None) -
 def change_examples(seed: int, entry: tuple[int, Lesson]) -> Examples:
     number, lesson = entry
     reading, reference = reading_of_pages(lesson.scan), lesson.reference.as_musicxml().score()
-    found = [Examples(np.zeros((0, len(features.NAMES)), np.float32), np.zeros(0, bool), _weights(0))]
+    found = [_no_examples(features.NAMES)]
     for file in lesson.files(np.random.default_rng([seed, number])):
         collation = collate(file, [reading], _by_rule)
         learned = [each for each in collation.differences.values() if variety_of(each) in features.VARIETIES]
@@ -74,25 +83,25 @@ def change_examples(seed: int, entry: tuple[int, Lesson]) -> Examples:
             verdicts = helps(collation, reference, learned)
             is_known = np.array([verdict is not None for verdict in verdicts])
             table = features.feature_table(learned, collation.comparisons[0])[is_known]
-            found.append(Examples(table, np.array(verdicts, bool)[is_known], _weights(len(table))))
+            labels = np.array(verdicts, bool)[is_known]
+            found.append(Examples(table, labels, _weights(labels)))
     return Examples.joined(found)
 
 
 def measure_examples(weigh: Weigh, seed: int, entry: tuple[int, Lesson]) -> Examples:
-    """Of the engines' files, and of the first that is made up."""
+    """Of its first file, which is an engine's if it has one."""
     number, lesson = entry
     reading, reference = reading_of_pages(lesson.scan), sounding_measures([lesson.reference.score()])
-    found = [Examples(np.zeros((0, len(doubts.NAMES)), np.float32), np.zeros(0, bool), _weights(0))]
-    for file, _ in zip(lesson.files(np.random.default_rng([seed, number])), range(1), strict=False):
-        collation = collate(file, [reading], weigh)
-        if collation.comparisons:
-            applied = apply_changes(file, collation.likely)
-            keys, table = doubts.measure_table(collation, collation.comparisons[0], applied.made)
-            heard = compare_sound(sounding_measures([applied.score]), reference, allowance(lesson.other_music))
-            right = {pair.file for pair in heard.pairs if pair.is_right}
-            labels = np.array([applied.draft.index_of.get(key) not in right for key in keys], bool)
-            found.append(Examples(table, labels, np.ones(len(keys), np.float32)))
-    return Examples.joined(found)
+    file = next(lesson.files(np.random.default_rng([seed, number])))
+    collation = collate(file, [reading], weigh)
+    if not collation.comparisons:
+        return _no_examples(doubts.NAMES)
+    applied = apply_changes(file, collation.likely)
+    keys, table = doubts.measure_table(collation, collation.comparisons[0], applied.made)
+    heard = compare_sound(sounding_measures([applied.score]), reference, allowance(lesson.other_music))
+    right = {pair.file for pair in heard.pairs if pair.is_right}
+    labels = np.array([applied.draft.index_of.get(key) not in right for key in keys], bool)
+    return Examples(table, labels, np.ones(len(keys), np.float32))
 
 
 def fit(examples: Examples, width: int, steps: int, seed: int) -> Ensemble:

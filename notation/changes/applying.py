@@ -229,9 +229,12 @@ def _further_from_meter(
     had, has = misfits(before, full), misfits(after, full)
     was_whole = not any(map(any, had.values())) and any(each.kind == RHYTHM for each in changes)
     is_pickup = may_be_short and not was_whole and len({under for _, under in has.values()}) == 1
+    # One hand may leave the rest of a measure to the other, and its voice is then filled with blank space.
+    is_whole = not all(map(any, has.values()))
     for staff, (over, under) in has.items():
         distance = max(had.get(staff, (full, full)))
-        if over > distance + _SLACK or (under > distance + _SLACK and not is_pickup):
+        is_too_short = under > distance + _SLACK and not is_pickup and not (is_whole and distance)
+        if over > distance + _SLACK or is_too_short:
             cause = f"the measure would have been too {'long' if over > distance + _SLACK else 'short'}"
             for change in changes:
                 timed = (edit for edit in change.edits if isinstance(edit, SetTiming | AddNote | RemoveNote))

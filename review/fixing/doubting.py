@@ -8,19 +8,21 @@ from ...collation.notices import NotScanned
 from ...notation.changes import change as kinds
 from ...notation.changes.change import LIKELY, Change
 from ...notation.changes.places import MeasureKey
-from ...notation.reasons import Reason, find_reasons
+from ...notation.reasons import Reason
 from ...notation.reasons.lengths import short_voices
 from ...scans.transcribing.doubts import doubt_about
+from ..checking import DEFAULT_SENSITIVITY
 from ..telling.changes import tell
-from ..telling.repeats import OFTEN, and_again, is_heard, said_once
-from ..telling.structure import reach_of
+from ..telling.repeats import is_heard, said_once
+from ..telling.structure import measures_named, reach_of
 
 if TYPE_CHECKING:
     from .fixed import Fixed
 
 # The chance that a measure sounds wrong if it has one of these, and nothing else is known.
-_WITH_A_REASON, _UNMATCHED, _WITH_A_SHORT_VOICE, _UNHEARD = 1.0, 0.9, 0.3, 0.01
-_NAMES = {kinds.MARK: "an articulation or ornament", kinds.GRACE: "a grace note", kinds.RESTS: "a rest"}
+_WITH_A_REASON, _UNMATCHED, _WITH_A_SHORT_VOICE = 1.0, 0.9, 0.6
+_HEARD = (*kinds.HEARD, kinds.TIE, kinds.TIME)
+_NAMES = {kinds.MARK: "articulations or ornaments", kinds.GRACE: "grace notes", kinds.ACCIDENTAL: "printed accidentals"}
 
 
 class Doubt(NamedTuple):
@@ -39,7 +41,7 @@ def doubts_of(fixed: "Fixed") -> list[Doubt]:
         by_measure[doubt.measure].append(doubt)
     for doubt in _of_the_corrector(fixed):
         own = by_measure[doubt.measure]
-        own.append(doubt._replace(words="") if any(each.chance > _UNHEARD for each in own) else doubt)
+        own.append(doubt._replace(words="") if own else doubt)
     doubts = [_joined(own, fixed.after.staff_names) for own in by_measure.values()]
     return sorted(doubts, key=lambda doubt: (-doubt.chance, doubt.measure))
 
@@ -55,8 +57,8 @@ def _joined(doubts: list[Doubt], staff_names: list[str]) -> Doubt:
 
 def _of_reasons(fixed: "Fixed") -> Iterator[Doubt]:
     """A voice may rightly end early, so that counts only where no page agrees with it."""
-    for reason in said_once(fixed.after, find_reasons(fixed.after)):
-        yield Doubt(reason.staff, reason.measure, _WITH_A_REASON if is_heard(reason) else _UNHEARD, reason.text)
+    for reason in filter(is_heard, said_once(fixed.after, fixed.reasons)):
+        yield Doubt(reason.staff, reason.measure, _WITH_A_REASON, reason.text)
     made = set(fixed.applied.made)
     left = (change for change in fixed.collation.differences if change.kind == kinds.RHYTHM and change not in made)
     disputed = {fixed.in_result(change)[1] for change in left}
@@ -68,28 +70,38 @@ def _of_reasons(fixed: "Fixed") -> Iterator[Doubt]:
         yield Doubt(reason.staff, reason.measure, _WITH_A_SHORT_VOICE, reason.text)
 
 
-def _of_changes_left(fixed: "Fixed") -> Iterator[Doubt]:
-    """All that `check` would list. Those that are not heard are said once for each kind, if there are many."""
+def _changes_left(fixed: "Fixed") -> list[Change]:
+    """All that `check` would list, and that was not made."""
     target, made = fixed.corrector.target, set(fixed.applied.made)
     thresholds = getattr(target, "thresholds", None) if fixed.corrector.weighs_changes else None
-    least = thresholds[round(100 * target.sensitivity)] if thresholds else 0.0
-    unheard = defaultdict[str, list[Doubt]](list)
-    for change, difference in fixed.collation.differences.items():
-        chance = 1.0 if change.probability is None else change.probability
-        if change in made or chance < least or _is_settled(fixed, change):
-            continue
+    least = thresholds[round(100 * getattr(target, "sensitivity", DEFAULT_SENSITIVITY))] if thresholds else 0.0
+    left = (change for change in fixed.collation.differences if change not in made and _chance_of(change) >= least)
+    return [change for change in left if not _is_settled(fixed, change)]
+
+
+def _chance_of(change: Change) -> float:
+    return 1.0 if change.probability is None else change.probability
+
+
+def _of_changes_left(fixed: "Fixed") -> Iterator[Doubt]:
+    for change in (change for change in _changes_left(fixed) if change.kind in _HEARD):
+        difference, chance = fixed.collation.differences[change], _chance_of(change)
         words = "perhaps " * (chance < LIKELY) + tell(fixed.before, difference).words
         staff, measure = fixed.in_result(change)
-        if change.kind not in (*kinds.HEARD, kinds.TIE, kinds.TIME):
-            unheard[change.kind].append(Doubt(staff, measure, _UNHEARD, words))
-            continue
         yield Doubt(staff, measure, chance, words)
         for index in reach_of(difference)[1:] if chance >= LIKELY and change.kind != kinds.TIME else ():
             yield Doubt(staff, fixed.index_in_result(MeasureKey(index)), chance, words)
-    for kind, own in unheard.items():
-        measures = sorted({doubt.measure for doubt in own})
-        words = f"{_NAMES.get(kind, f'the {kind}')} may differ here{and_again(fixed.after, measures[1:] or measures)}"
-        yield from [min(own, key=lambda doubt: doubt.measure)._replace(words=words)] if len(measures) >= OFTEN else own
+
+
+def unheard_doubts(fixed: "Fixed") -> list[str]:
+    """A sentence for each kind of thing that may still be wrong, and that makes no measure sound wrong."""
+    measures = defaultdict[str, set[int]](set)
+    for reason in (reason for reason in fixed.reasons if not is_heard(reason)):
+        measures[f"The file still has {reason.text}"].add(reason.measure)
+    for change in (change for change in _changes_left(fixed) if change.kind not in _HEARD):
+        name = _NAMES.get(change.kind, change.kind.removesuffix("s") + "s")
+        measures[f"The {name} may be wrong"].add(fixed.in_result(change)[1])
+    return [f"{what} at {measures_named(fixed.after, sorted(own))}." for what, own in measures.items()]
 
 
 def _is_settled(fixed: "Fixed", change: Change) -> bool:

@@ -14,6 +14,7 @@ from ...notation.changes.change import Change
 from ...notation.changes.edits import AddStaff
 from ...notation.changes.places import MeasureKey, StaffKey
 from ...notation.judging import unpitched_staves
+from ...notation.reasons import Reason, find_reasons
 from ...notation.score import Score
 from ...scans.scan import Place, Scan
 from ..beside import on_page, scan_notices
@@ -21,7 +22,7 @@ from ..locating import Locator, Tokens
 from ..telling.changes import tell
 from ..telling.notices import NEVER_COMPARED, tell_notices
 from ..telling.structure import reach_of
-from .doubting import Doubt, doubts_of
+from .doubting import Doubt, doubts_of, unheard_doubts
 
 FORMAT_VERSION = 1
 _BARE = "Music that was put in has no lyrics, dynamics or volta brackets. Copy any from the page."
@@ -117,6 +118,11 @@ class Fixed:
         return [at for change in self.changes for at in self.tokens_of(change)[1]]
 
     @cached_property
+    def reasons(self) -> list[Reason]:
+        """That the result has."""
+        return find_reasons(self.after)
+
+    @cached_property
     def doubts(self) -> list[Doubt]:
         return doubts_of(self)
 
@@ -163,7 +169,7 @@ class Fixed:
         if self.scan:
             said += [*scan_notices(self.scan), *tell_notices(self.before, self.beside.notices, self.locator.unplaced)]
         is_new = (c.kind == kinds.ADDED or any(isinstance(e, AddStaff) for e in c.edits) for c in self.changes)
-        return said + [_BARE] * any(is_new)
+        return said + unheard_doubts(self) + [_BARE] * any(is_new)
 
     def _not_compared(self) -> list[str]:
         unpitched = [f"the notes of {self.before.staff_names[staff]}" for staff in unpitched_staves(self.before)]

@@ -261,8 +261,9 @@ def test_a_barline_that_is_wrong_throughout_is_said_once():
     for measure in root.iterfind("part/measure"):
         measure.append(etree.fromstring("<barline><bar-style>heavy</bar-style></barline>"))
     source = write(etree.tostring(root))
-    (doubt,) = fixed(source, None, corrector="unchanged")["doubts"]
-    assert "a heavy barline" in doubt["description"] and "so in 10 more: 2 to 11" in doubt["description"]
+    report = fixed(source, None, corrector="unchanged")
+    assert not report["doubts"]
+    assert report["warnings"] == ["The file still has a heavy barline in the middle of the music at measures 1 to 11."]
     assert sum(bool(each["reasons"]) for each in omrbench.check(source, "rules")[0]["findings"]) == 1
 
 
