@@ -15,5 +15,5 @@ class Transcriber(ReadingAlone):
         from ..scans.reading import read_pages
         from ..scans.transcribing.score import page_scores
 
-        scan = read_pages([page.read_bytes() for page in pages], "scan", exact=True)
+        scan = read_pages([page.read_bytes() for page in pages], "scan", exact=True, text=True)
         return [piece.content for piece in page_scores(scan, "Scan")]

@@ -15,7 +15,7 @@ from .metrics import METRIC_VERSION
 from .suite import NEVER_RANKED, UNSUITED, WITH_SOUND
 from .tracks import CORRECTION as CORRECTION
 from .tracks import DETECTION as DETECTION
-from .tracks import DETECTION_METRICS, OMR_NED, RANGES, TRACKS
+from .tracks import DETECTION_METRICS, OPTIONAL, RANGES, TRACKS
 
 FORMAT_VERSION = 1
 RESULT, PREDICTIONS = "result.json", "predictions.parquet"
@@ -119,7 +119,7 @@ class Result(_Model):
             if self.track == DETECTION:
                 scored.check_figures(f"configs.{name}")
             else:
-                names = [key for key in TRACKS[self.track].metrics if key != OMR_NED or key in scored.metrics]
+                names = [key for key in TRACKS[self.track].metrics if key not in OPTIONAL or key in scored.metrics]
                 scored.check_correction_figures(f"configs.{name}", names)
         return self
 

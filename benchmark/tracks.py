@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from .correction import markings, sound
 from .correction import metrics as tokens
-from .correction import sound
 
 DETECTION, CORRECTION, TRANSCRIPTION = "detection", "correction", "transcription"
 DETECTION_METRICS = {
@@ -38,22 +38,25 @@ class Track:
     headline: tuple[str, ...]
 
 
-_OF_FILES = sound.METRICS | tokens.METRICS | {OMR_NED: "OMR-NED"}
+_OF_FILES = sound.METRICS | tokens.METRICS | {OMR_NED: "OMR-NED"} | markings.METRICS
+# A result has these only if they were asked for, or if its references record such markings.
+OPTIONAL = (OMR_NED, *markings.METRICS)
 _OF_ENGINES = ("wrong_measures", "note_error_rate", "symbol_error_rate", OMR_NED)
 TRACKS = {
     track.name: track
     for track in (
         Track(DETECTION, "Detector", DETECTION_METRICS, ("ap", "normalized_recall", "precision_at_90", "measure_ap")),
         Track(CORRECTION, "Corrector", _OF_FILES, (*sound.METRICS, *tokens.HEADLINE, OMR_NED)),
-        Track(TRANSCRIPTION, "Engine", {key: _OF_FILES[key] for key in _OF_ENGINES}, _OF_ENGINES),
+        Track(TRANSCRIPTION, "Engine", {key: _OF_FILES[key] for key in (*_OF_ENGINES, *markings.METRICS)}, _OF_ENGINES),
     )
 }
-LOWER_IS_BETTER = (*sound.LOWER_IS_BETTER, *tokens.LOWER_IS_BETTER, OMR_NED)
+LOWER_IS_BETTER = (*sound.LOWER_IS_BETTER, *tokens.LOWER_IS_BETTER, OMR_NED, markings.SYLLABLE_ERROR_RATE)
 # The lowest and the highest value that each metric can take.
 RANGES = (
     dict.fromkeys(DETECTION_METRICS, (0.0, 1.0))
     | {"mcc": (-1.0, 1.0)}
     | sound.RANGES
     | tokens.RANGES
+    | markings.RANGES
     | {OMR_NED: (0.0, 1.0)}
 )

@@ -39,11 +39,13 @@ def page_images(scan: Path | tuple[Path, ...], indices: range | None = None) -> 
     ]
 
 
-def scan_of(row: dict[str, Any], reader: str | None = None) -> "Scan":
+def scan_of(row: dict[str, Any], reader: str | None = None, text: bool = False) -> "Scan":
     """From the pictures alone. It is not told the row's id. It is exact, so that figures repeat anywhere."""
     from ..scans.reading import read_pages
     from ..scans.sheet import prepare_sheet
 
     reader = reader or RELEASED_READER
     prepare = kept("released-sheet") if reader == RELEASED_READER else prepare_sheet
-    return read_pages([page["bytes"] for page in row["pages"]], "scan", exact=True, reader=reader, prepare=prepare)
+    return read_pages(
+        [page["bytes"] for page in row["pages"]], "scan", exact=True, reader=reader, prepare=prepare, text=text
+    )

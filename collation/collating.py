@@ -22,6 +22,7 @@ from .consequences import Groundwork, follow_curves, need_new_notes, need_pitche
 from .curves import PartCurves
 from .differences import Difference
 from .ids import Namer
+from .markings import compare_markings
 from .marks import compare_barlines, compare_marks
 from .matching import match
 from .notices import Notice
@@ -144,6 +145,7 @@ def compare_symbols(comparison: Comparison, refused_signs: Sequence[Change] = ()
     parts = list(map(PartCurves, by_part.values()))
     differences += [difference for part in parts for difference in part.compare(comparison.reading)]
     follow_curves(differences, parts)
+    differences += compare_markings(comparison)
     changes = need_new_notes([difference.change for difference in differences])
     need_pitches(changes)
     possible = set(with_needs_met(changes))
@@ -164,6 +166,7 @@ class _Stage:
         comparison, draft = self.collation.comparison_with(reading), self.collation.draft
         place = draft.index_of[change.measure], draft.staff_keys.index(change.staff) if change.staff else 0
         is_blind = {kinds.SLUR: "slurs", kinds.MARK: "marks"}.get(change.kind) in reading.lacks
+        is_blind |= change.kind in kinds.OF_MARKINGS and change.kind not in reading.marking_kinds
         return comparison is not None and place in comparison.read_staves and not is_blind
 
     def settle(

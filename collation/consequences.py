@@ -23,6 +23,7 @@ from ..notation.changes.edits import (
 )
 from ..notation.changes.places import MeasureKey, NoteKey, Point, StaffKey
 from ..notation.music.events import Note
+from ..notation.music.markings import OF_THE_HEAD
 from .curves import Curve, PartCurves
 from .differences import Difference
 
@@ -155,5 +156,7 @@ class Groundwork:
         first = change.edits[0]
         is_silent_sign = isinstance(first, SetClef | SetOctaveLine) and not first.steps
         starts_there = self.new_measures.get(change.measure) or self.new.get(change.staff or StaffKey(-1, 0))
+        if change.kind in OF_THE_HEAD:
+            return
         if (makers and all(makers)) or (is_curve and any(makers)) or (is_silent_sign and starts_there):
             change.part_of = starts_there or next(filter(None, makers))

@@ -8,6 +8,7 @@ from ..notation.changes import change as kinds
 from ..notation.changes.change import Change
 from ..notation.changes.edits import AddNote, Edit, NewNote, RemoveNote, SetPitch, SetTiming
 from ..notation.changes.places import MeasureKey, NoteKey, Point, StaffKey
+from ..notation.music.markings import Marking
 from ..notation.score import Score
 
 
@@ -68,13 +69,19 @@ def _effect(edit: Edit, start: MeasureKey) -> str:
                 value.staff.number,
                 (note.onset, note.pitch, None if value.is_new else note.value),
             )
+        if isinstance(value, Marking):
+            return value.essence, value.verse
         if isinstance(value, MeasureKey):
             return value.origin - start.origin, value.added
         if isinstance(value, Point):
             return plain(value.measure), value.onset
         return tuple(map(plain, value)) if isinstance(value, tuple) else value
 
-    fields = {name: value for name, value in vars(edit).items() if name not in ("lengths", "host", "heir", "placement")}
+    fields = {
+        name: value
+        for name, value in vars(edit).items()
+        if name not in ("lengths", "host", "heir", "placement", "origins")
+    }
     if isinstance(edit, SetPitch | NewNote) and edit.pitch:
         fields["pitch"] = edit.pitch.step, float(edit.pitch.alter)
     if isinstance(edit, SetTiming | AddNote):

@@ -7,7 +7,9 @@ from itertools import groupby
 from statistics import fmean
 
 from ..notation.editing.plan import Plan
+from ..notation.music import markings
 from ..notation.music.events import Bar, Note, Staff
+from ..notation.music.markings import Marking
 from ..notation.music.pitch import clef_of
 from ..notation.score import Score
 from ..notation.tokens.spelling import barline_name
@@ -17,6 +19,7 @@ from ..scans.transcribing.model import PrintedMeasure
 from ..scans.transcribing.score import page_scores
 from .likeness import Outline
 
+_WITHOUT_TOKENS = (markings.HAIRPIN, markings.PEDAL, markings.VOLTA, markings.SEGNO, markings.CODA)
 _LONGEST_SYSTEM = 6  # measures, in a file that does not say where its systems start
 
 
@@ -39,6 +42,7 @@ class Column:
     rests: int = 1
     sureness: float = 1.0
     printed: PrintedMeasure | None = None
+    markings: "list[tuple[Marking, Column | None]]" = field(default_factory=list)  # each with the column of its end
 
     @cached_property
     def outlines(self) -> list[Outline]:
@@ -82,6 +86,7 @@ class Reading:
     origins: dict[Note, Origin] = field(default_factory=dict)
     plan: Plan | None = None
     lacks: frozenset[str] = frozenset()
+    marking_kinds: frozenset[str] = frozenset()  # that it tells of
 
 
 def reading_of_pages(scan: Scan) -> Reading:
@@ -89,7 +94,11 @@ def reading_of_pages(scan: Scan) -> Reading:
     if isinstance(scan.reading, Reading):
         return scan.reading
     reading = scan.reading = Reading("", [], scan)
+    knows_lines = any(measure.markings for system in scan.systems for measure in system.measures)
+    unread = [*(() if scan.has_text else markings.OF_TEXT), *(() if knows_lines else _WITHOUT_TOKENS)]
+    reading.marking_kinds = frozenset(markings.KINDS).difference(unread)
     for piece in page_scores(scan, ""):
+        by_measure: list[Column] = []
         reading.origins |= piece.origins
         staves, index = piece.staves, 0
         for printed, run in groupby(piece.printed):
@@ -109,7 +118,9 @@ def reading_of_pages(scan: Scan) -> Reading:
                 printed=printed,
             )
             reading.columns.append(column)
+            by_measure += [column] * count
             index += count
+        _add_markings(by_measure, piece.markings)
     return reading
 
 
@@ -127,13 +138,23 @@ def reading_of_file(name: str, scores: Sequence[Score], plan: Plan | None = None
             system = (columns[-1].system if columns else -1) + opens
             parts, shown = tuple(staff.part for staff in staves), list(range(len(staves)))
             columns.append(Column(bars, parts, shown, _barline_after(longest, index), system, opens_system=opens))
+        _add_markings(columns[len(columns) - len(longest.bars) :], score.markings)
     for column, following in zip(columns, [*columns[1:], None], strict=True):
         column.closes_system = following is None or following.opens_system
     lacks = {kind for score in scores for kind in score.derived}
     marks = {mark.kind for column in columns for bar in column.bars for note in bar.notes for mark in note.notations}
     if not plan:
         lacks |= {name for name, kind in (("slurs", "slur"), ("marks", "articulation")) if kind not in marks}
-    return Reading(name, columns, plan=plan, lacks=frozenset(lacks))
+    has = {markings.DYNAMIC} if plan else {marking.kind for column in columns for marking, _ in column.markings}
+    return Reading(name, columns, plan=plan, lacks=frozenset(lacks), marking_kinds=frozenset(has))
+
+
+def _add_markings(by_measure: Sequence[Column], found: Sequence[Marking]) -> None:
+    for marking in found:
+        if marking.kind != markings.HAIRPIN or marking.end:
+            by_measure[marking.start.measure].markings.append(
+                (marking, marking.end and by_measure[marking.end.measure])
+            )
 
 
 def _barline_after(staff: Staff, index: int) -> str:

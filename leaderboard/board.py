@@ -15,7 +15,7 @@ from ..benchmark.editions import seen_editions
 from ..benchmark.published import PUBLISHED
 from ..benchmark.results import DETECTION, ConfigResult, Result, read_result, result_path
 from ..benchmark.suite import ANY_PAGES, NEVER_RANKED, SUITE, WITH_PAGES
-from ..benchmark.tracks import LOWER_IS_BETTER, OMR_NED, TRACKS, TRANSCRIPTION
+from ..benchmark.tracks import LOWER_IS_BETTER, OPTIONAL, TRACKS, TRANSCRIPTION
 from ..support.errors import InputError
 from ..support.files import write_json
 from ..support.progress import say
@@ -224,7 +224,7 @@ def _measured(result: Result, config: str, scored: ConfigResult) -> Standing:
     return Standing(
         detector.name,
         status,
-        dict.fromkeys(key for key in TRACKS[result.track].metrics if key != OMR_NED) | scored.metrics,
+        dict.fromkeys(key for key in TRACKS[result.track].metrics if key not in OPTIONAL) | scored.metrics,
         detector.parameter_count,
         None,
         scored.intervals,

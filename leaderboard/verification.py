@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..benchmark.comparison import stored_predictions
+from ..benchmark.correction import markings
 from ..benchmark.correction.omr_ned import NedCounts
 from ..benchmark.detectors import is_bundled, registered_engines, registered_models
 from ..benchmark.harness import evaluate
@@ -136,7 +137,7 @@ class _Check:
 
     def differences(self, recorded: Any, measured: Any, place: str) -> Iterator[str]:
         if isinstance(recorded, dict) and isinstance(measured, dict):
-            may_lack = measured if self.is_older else LATER_METRICS
+            may_lack = measured if self.is_older else (*LATER_METRICS, *markings.METRICS, *markings.TALLIED)
             for key in {**recorded, **measured}:
                 if key not in self.passed_over and (key in recorded or key not in may_lack):
                     yield from self.differences(

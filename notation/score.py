@@ -15,7 +15,9 @@ from .mei import neumes
 from .mei import reader as mei
 from .music import engraving
 from .music.events import Bar, Note, Staff
+from .music.markings import Marking
 from .music.naming import name_staves
+from .musicxml.markings import read_markings
 from .musicxml.reader import read_staves
 from .tokens.grammar import REGULAR_BARLINE, RETURN_TO_TOP
 from .tokens.spelling import Symbol, spell_bar
@@ -67,6 +69,17 @@ class Score:
     def system_starts(self) -> list[int]:
         """The measures that the file says open a printed system, and the first."""
         return [index for index, bar in enumerate(self.staves[0].bars) if bar.starts_system or not index]
+
+    @cached_property
+    def markings(self) -> list[Marking]:
+        """Its lyrics, chord symbols, dynamics and the like. Other formats have those that their MusicXML copy has."""
+        if self.is_chant:
+            return []
+        if self.document.is_mei:
+            from .score_file import musicxml_copy
+
+            return musicxml_copy(self).markings
+        return read_markings(self.document.root, self.staves)
 
     def note_at(self, index: int) -> Note | None:
         """The note or rest that a token belongs to."""

@@ -78,6 +78,9 @@ class Beside:
         """A detector's scores of the judged tokens, with the marks on what to mend."""
         return scores
 
+    def not_compared(self) -> list[str]:
+        return ["text", "chord symbols", "hairpins", "volta brackets"]
+
     def notice(self) -> list[str]:
         return [*scan_notices(self.scan), *self._differences_noticed()]
 

@@ -36,6 +36,9 @@ class BesideChant(Beside):
         runs = runs_of([line for line, system in enumerate(self.chant.systems) if system is None])
         return [[self.score.measure_numbers[0][at] for at in run] for run in runs]
 
+    def not_compared(self) -> list[str]:
+        return ["the text", "how notes are grouped into neumes"]
+
     def _differences_noticed(self) -> list[str]:
         used = [each.system for each in self.chant.steps if each.system is not None]
         surplus = {"before the file begins": used[0], "after the file ends": len(self.scan.systems) - 1 - used[-1]}

@@ -22,7 +22,6 @@ from ..support.plugins import kept
 from ..support.progress import track
 from .marking import Marking
 from .outputs import Outputs, PathLike, refuse_overwriting
-from .telling.notices import NEVER_COMPARED
 from .wording import listed
 
 if TYPE_CHECKING:
@@ -132,15 +131,9 @@ def _report(marking: Marking, detector_name: str | None, written: list[str]) -> 
         "tokens": score.tokens,
         "scores": marking.raw_scores or marking.scores,
         "findings": marking.findings(),
-        "not_compared": _not_compared(marking),
+        "not_compared": marking.beside.not_compared() if marking.beside else ["the page, since no scan was given"],
         "written": written,
     } | ({"not_on_page": marking.beside.unplaced(), "reader": marking.beside.scan.reader} if marking.beside else {})
-
-
-def _not_compared(marking: Marking) -> list[str]:
-    if marking.beside is None:
-        return ["the page, since no scan was given"]
-    return ["the text", "how notes are grouped into neumes"] if marking.score.is_chant else list(NEVER_COMPARED)
 
 
 def check(
@@ -239,7 +232,7 @@ def beside_pages(
     if scores[0].is_chant and (collates or weigher):
         path = scores[0].document.path
         raise InputError(f"{path}: is square notation, which this detector cannot compare. Leave out --detector.")
-    scan = read_pages_of(scores[0], paths, reader, wanted, pages)
+    scan = read_pages_of(scores[0], paths, reader, wanted, pages, text=bool(weigher))
     besides: list[Beside]
     if scores[0].is_chant or collates:
         kind = BesideChant if scores[0].is_chant else kept("collated")
@@ -258,11 +251,12 @@ def read_pages_of(
     reader: PathLike | None,
     wanted: str | None,
     pages: PageNumbers | None,
+    text: bool,
 ) -> "Scan":
     """They must show its kind of notation."""
     from ..scans.reading import read_scan
 
-    scan = read_scan(paths, reader=reader, preferred=wanted or SCAN_READER, pages=pages)
+    scan = read_scan(paths, reader=reader, preferred=wanted or SCAN_READER, pages=pages, text=text)
     if scan.is_chant == score.is_chant:
         return scan
     if scan.warnings:

@@ -14,6 +14,7 @@ from ..benchmark.correctors import Corrector
 from ..collation.collating import Collation
 from ..collation.differences import Difference
 from ..collation.notices import UnscannedStaves, runs_of
+from ..collation.readings import reading_of_pages
 from ..notation.changes import change as kinds
 from ..notation.changes.change import LIKELY
 from ..notation.changes.edits import AddNote, AddStaff, RemoveParts
@@ -26,7 +27,7 @@ from .beside import Beside, StructuralFinding
 from .converted import converted
 from .locating import Locator, Tokens
 from .telling.changes import tell
-from .telling.notices import tell_notices
+from .telling.notices import not_compared, tell_notices, text_notice
 from .telling.repeats import OFTEN, and_again
 from .telling.structure import measures_named, on_the_page, reach_of
 from .telling.symbols import note_before
@@ -113,7 +114,13 @@ class Compared(Beside):
         return [[self.score.measure_numbers[0][at] for at in run] for run in runs_of(self._locator.unplaced)]
 
     def _differences_noticed(self) -> list[str]:
-        return tell_notices(self.score, self.collation.notices, self._locator.unplaced)
+        return (
+            tell_notices(self.score, self.collation.notices, self._locator.unplaced)
+            + text_notice(self.scan) * self.leads
+        )
+
+    def not_compared(self) -> list[str]:
+        return not_compared([reading_of_pages(self.scan)]) if self.leads else super().not_compared()
 
     @cached_property
     def _listed(self) -> list[Difference]:
@@ -176,19 +183,21 @@ class Compared(Beside):
 
     @cached_property
     def _marks(self) -> list[_Mark]:
-        """For each difference that is not a fault, the likeliest first. The same wrong barline is marked once."""
+        """For each difference that is not a fault, the likeliest first. What repeats throughout is marked once."""
         explained = {difference for fault in self._faults for difference in fault.differences}
-        marks, barlines = [], defaultdict[str, list[tuple[int, _Mark]]](list)
+        marks, alike = [], defaultdict[str, list[tuple[int, _Mark]]](list)
         for difference in self._listed:
             if difference not in explained and (difference.change.probability or 0) >= _WORTH_WORDS:
                 mark = self._mark(difference)
-                if difference.change.kind == kinds.BARLINE and mark.probability >= LIKELY:
-                    barlines[mark.words].append((self._locator.in_input(difference)[1], mark))
+                repeats = difference.change.kind if difference.facts.get("file_has_none") else None
+                if repeats or (difference.change.kind == kinds.BARLINE and mark.probability >= LIKELY):
+                    alike[repeats or mark.words].append((self._locator.in_input(difference)[1], mark))
                 else:
                     marks.append(mark)
-        for words, own in barlines.items():
-            again = and_again(self.score, [measure for measure, _ in own[1:]]) if len(own) >= OFTEN else None
-            marks += [own[0][1]._replace(words=words + again)] if again else [mark for _, mark in own]
+        for own in alike.values():
+            first, later = max(own[:OFTEN], key=lambda e: e[1].probability >= LIKELY), sorted({at for at, _ in own})
+            again = and_again(self.score, [at for at in later if at != first[0]]) if len(later) >= OFTEN else None
+            marks += [first[1]._replace(words=first[1].words + again)] if again else [mark for _, mark in own]
         return sorted(marks, key=lambda mark: -mark.probability)
 
     def _mark(self, difference: Difference) -> _Mark:

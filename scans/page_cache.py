@@ -22,13 +22,14 @@ from .square.glyphs import Glyph
 from .staves import StaffLines
 from .straightening.flattening import Mesh
 from .systems import SystemLines
+from .text.lines import TextLine, Word
 
 FORMAT_VERSION = 1
 ReadPage = tuple[Page, list[System]]
 _KINDS: dict[str, Any] = {
-    each.__name__: each for each in (Mesh, SystemLines, StaffLines, Measure, Glyph, Symbol, Marking)
+    each.__name__: each for each in (Mesh, SystemLines, StaffLines, Measure, Glyph, Symbol, Marking, TextLine, Word)
 }
-_OF_A_PAGE = ("size", "to_page", "mesh", "is_turned_over", "reader", "warnings")
+_OF_A_PAGE = ("size", "to_page", "mesh", "is_turned_over", "reader", "warnings", "text")
 
 
 @dataclass
@@ -38,7 +39,7 @@ class PageCache:
     _files: dict[Path, tuple[tuple[int, int], str]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, choice: Choice) -> "PageCache | None":
+    def of(cls, choice: Choice, text_network: str | None = None) -> "PageCache | None":
         """None if it is switched off, or a reader declares no `digest`."""
         try:
             digests = {name: getattr(reader, "digest", None) for name, reader in choice.readers.items()}
@@ -47,7 +48,7 @@ class PageCache:
         if not settings.page_cache_bytes() or not all(isinstance(each, str) for each in digests.values()):
             return None
         blobs = BlobCache(settings.cache_folder() / "readings", settings.page_cache_bytes())
-        return cls(blobs, json.dumps([FORMAT_VERSION, _code_digest(), choice.is_named, digests]))
+        return cls(blobs, json.dumps([FORMAT_VERSION, _code_digest(), choice.is_named, digests, text_network]))
 
     def key_of(self, source: PageSource) -> str | None:
         if source.content is not None:
@@ -66,7 +67,9 @@ class PageCache:
         if content is None:
             return None
         page, systems = json.loads(zlib.decompress(content), object_hook=_decoded)
-        return Page(number, source, *page), [System(number, *each) for each in systems]
+        return Page(number, source, **dict(zip(_OF_A_PAGE, page, strict=True))), [
+            System(number, *each) for each in systems
+        ]
 
     def put(self, key: str, page: Page, systems: list[System]) -> None:
         if key != self.key_of(page.source):  # the file changed while it was read

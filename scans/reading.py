@@ -21,6 +21,7 @@ from .readers.choice import Choice
 from .readers.protocol import PageReading, ReadSystem
 from .scan import NO_SIZE, Measure, Page, Scan, System, box_on, boxes_of
 from .sheet import Sheet, prepare_sheet
+from .text.recognising import network_file, read_text
 from .transcribing.keys import with_keys_settled
 
 T = TypeVar("T")
@@ -35,12 +36,14 @@ def read_scan(
     reader: Name = None,
     preferred: str | None = None,
     pages: PageNumbers | None = None,
+    text: bool = False,
 ) -> Scan:
     """From a PDF, images or a folder of them, or from the `pages` of a dataset's row.
 
     `reader` is a registered name, or a folder from `omrbench train recogniser-3`, as `recogniser` is. With neither,
     each page gets the reader that suits what it holds, and a printed one the `preferred` reader, if there is one.
     `pages` are those to read, as numbers from 1 or as text such as `2-5`. They keep their numbers.
+    With `text`, the text of printed pages is read too, if the extra `omrbench[text]` is installed.
     """
     if recogniser is not None and reader is not None:
         raise InputError("--recogniser and --reader both say what to read with. Give one of them.")
@@ -48,19 +51,26 @@ def read_scan(
     choice = Choice.for_print(preferred) if named is None and preferred else Choice.of(named)
     sources = list_pages(paths)
     chosen = {number: sources[number - 1] for number in page_numbers(pages, len(sources), _names_of(sources))}
-    return _read_sources(chosen, choice, False, prepare_sheet, PageCache.of(choice))
+    network = network_file() if text else None
+    return _read_sources(chosen, choice, False, prepare_sheet, PageCache.of(choice, network and network.name), text)
 
 
 def read_pages(
-    pictures: Sequence[bytes], name: str, exact: bool = False, *, reader: Name = None, prepare: Prepare = prepare_sheet
+    pictures: Sequence[bytes],
+    name: str,
+    exact: bool = False,
+    *,
+    reader: Name = None,
+    prepare: Prepare = prepare_sheet,
+    text: bool = False,
 ) -> Scan:
     """From the contents of image files. `name` stands for their path. An `exact` reading is alike on any processor."""
     sources = {at + 1: PageSource(Path(name), at, False, each) for at, each in enumerate(pictures)}
-    return _read_sources(sources, Choice.of(reader), exact, prepare)
+    return _read_sources(sources, Choice.of(reader), exact, prepare, None, text)
 
 
 def _read_sources(
-    sources: dict[int, PageSource], choice: Choice, exact: bool, prepare: Prepare, cache: PageCache | None = None
+    sources: dict[int, PageSource], choice: Choice, exact: bool, prepare: Prepare, cache: PageCache | None, text: bool
 ) -> Scan:
     """`sources` are by page number. A page that fails gets a warning, and stops nothing unless no other has music."""
     failures: list[InputError] = []
@@ -83,8 +93,11 @@ def _read_sources(
             reading = choice.readers[name].read(prepared, exact) if name else PageReading(prepared, [])
             sheet, warnings = reading.sheet, tuple(reading.warnings)
             placing = sheet.page_size, sheet.to_page, sheet.mesh, sheet.is_turned_over
-            page = Page(number, source, *placing, name, warnings, prepare)
-            found = [_placed(page, ReadSystem(*each)) for each in reading.systems]
+            systems = [ReadSystem(*each) for each in reading.systems]
+            modern = [each.lines for each in systems if text and not each.glyphs]
+            lines = tuple(read_text(sheet.ink, modern)) if modern and network_file() else None
+            page = Page(number, source, *placing, name, warnings, prepare, lines)
+            found = [_placed(page, each) for each in systems]
             if cache and key:
                 cache.put(key, page, found)
             return page, found

@@ -17,6 +17,7 @@ from .square.strips import Strip
 from .staves import find_staves
 from .straightening.flattening import Mesh
 from .systems import SystemLines, find_systems
+from .text.lines import TextLine
 
 Box = tuple[int, int, int, int]
 NO_SIZE = (0, 0)  # of a page that could not be opened
@@ -35,6 +36,7 @@ class Page:
     """`number` counts from 1 through all the files. `size` is the width and height in the pixels that boxes use.
 
     `reader` names what read it, and each of `warnings` says why it may be misread, and what to do about that.
+    `text` has the lines of text on its sheet, or is None if that was not read.
     """
 
     number: int
@@ -46,6 +48,7 @@ class Page:
     reader: str | None = None
     warnings: tuple[str, ...] = ()
     prepare: Callable[[PageSource], Sheet] = field(default=prepare_sheet, repr=False, compare=False)
+    text: tuple[TextLine, ...] | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -138,6 +141,11 @@ class Scan:
     def pages_without_music(self) -> list[Page]:
         with_music = {system.page for system in self.systems}
         return [page for page in self.pages if page.number not in with_music]
+
+    @property
+    def has_text(self) -> bool:
+        """Whether its text was read, even if none was found."""
+        return any(page.text is not None for page in self.pages)
 
     @property
     def is_chant(self) -> bool:

@@ -26,6 +26,7 @@ from omrbench.builders.cache import get_config  # noqa: E402
 from omrbench.builders.catalogue import SPLITS  # noqa: E402
 from omrbench.builders.pages import scan_of  # noqa: E402
 from omrbench.builders.sources.scans import msqd_pieces  # noqa: E402
+from omrbench.notation.changes.change import OF_MARKINGS, OF_SYMBOLS  # noqa: E402
 from omrbench.notation.comparing.sound import compare_sound, sounding_measures  # noqa: E402
 from omrbench.notation.editing.editor import edit  # noqa: E402
 from omrbench.review.fixing.fixed import Fixed  # noqa: E402
@@ -38,6 +39,7 @@ from other_readers import complaints, schema_errors  # noqa: E402
 TARGET = ROOT / "docs" / "data" / "fix.json"
 SPLIT = "validation" if "validation" in sys.argv else "test"
 KINDS = {"schumann": "Songs", "mendelssohn": "String quartets"}
+LEARNED = set(OF_SYMBOLS) - set(OF_MARKINGS)
 CONFIDENCES = (0.5, 0.7, 0.9, 0.97)
 LENGTHS_CHANGED = 8  # in each piece
 
@@ -75,7 +77,7 @@ def of_sound(result, files):
 
 def of_confidences(result, files):
     """Of the changes of symbols that the reference has a verdict on."""
-    made = [result.collation.differences[change] for change in result.changes if change.is_of_symbols]
+    made = [result.collation.differences[change] for change in result.changes if change.kind in LEARNED]
     verdicts = helps(result.collation, files.reference.as_musicxml().score(), made) if made else []
     counts = Counter()
     for difference, verdict in zip(made, verdicts, strict=True):
@@ -99,7 +101,7 @@ def of_the_file(result, files):
 
 def of_engine(job):
     row, files = job
-    result = fixed(files.omr.as_musicxml().score(), scan_of(row, mender().reader))
+    result = fixed(files.omr.as_musicxml().score(), scan_of(row, mender().reader, text=True))
     counts = Counter(files=1, refused=not result.collation.comparisons, changes=len(result.changes))
     counts.update(undone=len(result.undone))
     for section in (of_sound, of_confidences, of_the_file):
@@ -109,15 +111,15 @@ def of_engine(job):
 
 def of_right(job):
     row, files = job
-    result = fixed(files.reference.as_musicxml().score(), scan_of(row, mender().reader))
+    result = fixed(files.reference.as_musicxml().score(), scan_of(row, mender().reader, text=True))
     sound = compare_sound(sounding_measures([result.after]), sounding_measures([result.before]))
-    changed = {result.in_result(change)[1] for change in result.changes}
+    changed = {result.in_result(change)[1] for change in result.changes if change.kind not in OF_MARKINGS}
     return Counter(measures=sound.reference_measures, sound_changed=sound.wrong_measures, changed=len(changed))
 
 
 def measure_contents(score):
     """All that each part's measure says, without its times: every note with its lyrics and marks, and all else."""
-    skipped = ("duration", "type", "dot", "beam", "backup", "forward", "divisions")
+    skipped = ("direction", "duration", "type", "dot", "beam", "backup", "forward", "divisions")
     return [
         sorted(
             [
@@ -135,7 +137,7 @@ def measure_contents(score):
 def of_voices(job):
     """Against what `fix` makes of the right file, since that may differ from its page."""
     row, files = job
-    right, scan = files.reference.as_musicxml().score(), scan_of(row, mender().reader)
+    right, scan = files.reference.as_musicxml().score(), scan_of(row, mender().reader, text=True)
     random, wanted = np.random.default_rng(len(right.tokens)), fixed(right, scan).after
     names = list(random.choice(["other value", "other value", "lost dot", "false dot"], LENGTHS_CHANGED))
     wrong, places = with_faults(right, names, random, lambda bar: len({note.voice for note in bar.notes}) > 1)

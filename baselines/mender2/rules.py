@@ -27,6 +27,8 @@ def odds_by_rule(difference: Difference) -> float:
     kind = difference.change.kind
     if kind in kinds.OF_LAYOUT:
         return _of_layout(difference) - 4.0 * (not difference.facts["is_legible"])
+    if kind in kinds.OF_MARKINGS:
+        return _of_markings(difference)
     if kind == kinds.SIZE:
         origins = (difference.reading.origins[note] for note in difference.read_notes)
         return _NEVER if any(origin.chord.symbol.trait == CUE for origin in origins) else 3.0
@@ -35,6 +37,18 @@ def odds_by_rule(difference: Difference) -> float:
     return {kinds.CLEF: _of_clef, kinds.OCTAVE: _of_octave_line, kinds.KEY: _of_key, kinds.TIME: _of_meter}[kind](
         difference
     )
+
+
+def _of_markings(difference: Difference) -> float:
+    """A file that lacks many of a kind gets what the page has. In one that has most, the page must be sure."""
+    facts = difference.facts
+    sure, share = min(max(facts["sure"], 0.05), 0.998), min(facts["share"], 1.0)
+    evidence = log(sure / (1 - sure))
+    if not facts["count"]:
+        return min(12.0 * (facts["extra_share"] - 0.33), 2.0)
+    if facts["takes_out"]:
+        return min(evidence - 4.0 + 9.0 * min(share, 0.6), 3.0)
+    return min(evidence + (1.3 if facts["file_has_none"] else min(6.0 * share - 2.7, 1.3)), 3.0)
 
 
 def _of_layout(difference: Difference) -> float:

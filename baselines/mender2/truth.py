@@ -19,6 +19,7 @@ def helps(collation: Collation, reference: Score, differences: Sequence[Differen
     """For differences in symbols. None where the reference does not say, or the change is neither better nor worse."""
     draft, reading = collation.draft, reading_of_file("reference", [reference])
     reading.lacks -= {"slurs", "marks"}
+    reading.marking_kinds = frozenset()
     matching = match(outlines_of(draft), reading)
     groups = (group for group in matching.groups if len(group.rows) == len(group.columns) == 1)
     placed = {draft.measure_keys[group.rows[0]]: group.columns[0] for group in groups}

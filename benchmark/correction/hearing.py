@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...builders.score_files import RowFiles
+from ...notation.comparing.markings import MarkingCounts, count_markings
 from ...notation.comparing.sound import SoundingMeasure, compare_sound, sounding_measures
 from ...notation.musicxml.splicing import excerpt
 from ...notation.score_file import ScoreFile, in_musicxml
 from ...support.workers import parallel_map
 from ..predictions import named_pieces
+from .markings import marking_tallies
 from .omr_ned import ned_counts
 from .other_music import allowance
 from .sound import SoundCounts, sound_counts
@@ -21,16 +24,27 @@ class Hearing:
 
     files: RowFiles
     output: ScoreFile | None
+    edition: str | None = None
+
+
+class _Heard(NamedTuple):
+    """`span` has the measures of the output that were compared, if it holds other music too."""
+
+    sound: SoundCounts
+    markings: MarkingCounts
+    span: range | None
 
 
 def hear(pieces: Mapping[str, Hearing], with_omr_ned: bool) -> tuple[dict[str, Tally], list[str]]:
     """The counts of each piece that is in modern notation, with notes for the result."""
     outcomes = parallel_map(_hear, list(pieces.values()), "Comparing the sound")
     heard = {piece: outcome for piece, outcome in zip(pieces, outcomes, strict=True) if outcome}
-    tallies: dict[str, Tally] = {piece: counts._asdict() for piece, (counts, _) in heard.items()}
+    editions = {piece: pieces[piece].edition for piece in heard}
+    of_markings = marking_tallies({piece: each.markings for piece, each in heard.items()}, editions)
+    tallies: dict[str, Tally] = {piece: each.sound._asdict() | of_markings[piece] for piece, each in heard.items()}
     if not with_omr_ned:
         return tallies, []
-    pairs = [(_cut(pieces[piece].output, span), pieces[piece].files.reference) for piece, (_, span) in heard.items()]
+    pairs = [(_cut(pieces[piece].output, each.span), pieces[piece].files.reference) for piece, each in heard.items()]
     unread = []
     for piece, counts in zip(heard, ned_counts(pairs), strict=True):
         if counts is None:
@@ -42,17 +56,18 @@ def hear(pieces: Mapping[str, Hearing], with_omr_ned: bool) -> tuple[dict[str, T
     return tallies, []
 
 
-def _hear(piece: Hearing) -> tuple[SoundCounts, range | None] | None:
-    """With the measures of the output that were compared, if it holds other music too."""
+def _hear(piece: Hearing) -> _Heard | None:
     reference_score = piece.files.reference.score()
     if reference_score.is_chant:
         return None
     reference, other_music = sounding_measures([reference_score]), allowance(piece.files.other_music)
-    output = _measures_of(piece.output)
+    scores = [piece.output.score()] if piece.output else []
+    output = sounding_measures(scores)
     after = compare_sound(output, reference, other_music)
     is_unchanged = piece.output == piece.files.omr
     before = after if is_unchanged else compare_sound(_measures_of(piece.files.omr), reference, other_music)
-    return sound_counts(before, after), None if len(after.span) == len(output) else after.span
+    span = None if len(after.span) == len(output) else after.span
+    return _Heard(sound_counts(before, after), count_markings(scores, reference_score, after), span)
 
 
 def _measures_of(file: ScoreFile | None) -> list[SoundingMeasure]:

@@ -58,10 +58,10 @@ class RunOnFiles:
         self, rows: Sequence[Row], row_files: Mapping[str, RowFiles], given: Mapping[str, Submission]
     ) -> dict[str, Hearing]:
         hearings = {}
-        for piece in (row["id"] for row in rows if self.with_sound):
+        for piece, edition in ((row["id"], row.get("source")) for row in rows if self.with_sound):
             files = row_files.get(piece)
             if files and (files.omr or self.track != CORRECTION):
-                hearings[piece] = Hearing(files, given[piece].file if piece in given else files.omr)
+                hearings[piece] = Hearing(files, given[piece].file if piece in given else files.omr, edition)
         return hearings
 
     def _why_unheard(self, config: str, row_files: Mapping[str, RowFiles]) -> str:

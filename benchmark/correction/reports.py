@@ -5,6 +5,7 @@ from typing import Any
 from ...support.tables import decimal, plain_table, printable, with_interval
 from ..reports import result_notes, size_rows, time_saved_range
 from ..tracks import CORRECTION, TRACKS, Track
+from . import markings
 
 _GROUPS = {"by_genre": "Genre", "by_edition": "Edition"}
 _KINDS_OF_ERROR = {"by_class": "Symbol class", "by_operation": "Operation", "ladder": "Ladder"}
@@ -12,7 +13,11 @@ _KINDS_OF_ERROR = {"by_class": "Symbol class", "by_operation": "Operation", "lad
 
 def describe_result(result: dict[str, Any], breakdowns: bool = False) -> str:
     track, configs = TRACKS[result["track"]], result["configs"].values()
-    keys = [key for key in track.headline if any(each["metrics"].get(key) is not None for each in configs)]
+    keys = [
+        key
+        for key in (*track.headline, *markings.METRICS)
+        if any(each["metrics"].get(key) is not None for each in configs)
+    ]
     rows = [
         [track.metrics[key], *(with_interval(each["metrics"].get(key), each["intervals"].get(key)) for each in configs)]
         for key in keys

@@ -90,7 +90,8 @@ class CorrectionRun(RunOnFiles):
         rows = stored.read(self.split, [*COLUMNS, "pages"] if reader else COLUMNS)
         for row in track(rows, f"{corrector.name} on {name} {self.split}"):
             started, piece = working_time(), f"piece {row['id']} ({name}, {self.split})"
-            scan = scan_of({"pages": row.pop("pages")}, reader) if reader else None
+            reads_text = corrector.weighs_changes and writer.has_file(row)
+            scan = scan_of({"pages": row.pop("pages")}, reader, reads_text) if reader else None
             submission = writer.weighed(row, corrector, scan) or Submission(
                 _checked(row, corrector.correct(row["tokens"], piece, scan), f"{corrector.name} on {piece}")
             )
@@ -105,6 +106,9 @@ class _Writer:
 
     row_files: Mapping[str, RowFiles]
     notes: list[str] = field(default_factory=list)
+
+    def has_file(self, row: Row) -> bool:
+        return row["id"] in self.row_files and self.row_files[row["id"]].omr is not None
 
     def weighed(self, row: Row, corrector: Corrector, scan: Scan | None) -> Submission | None:
         """None unless the corrector weighs changes, and the row has a file to make them in."""

@@ -8,11 +8,12 @@ import numpy as np
 from ..bootstrap import Works
 from ..metrics import Floats, ratio
 from ..tracks import OMR_NED, TRACKS
+from .markings import marking_metrics
 from .metrics import Counts, ExtraMeasures, correction_metrics
 from .omr_ned import NedCounts
 from .sound import SoundCounts, sound_metrics
 
-# The fields of the four kinds of counts, and the number of the piece's `work`. A kind that was not measured is absent.
+# The fields of each kind of counts, and the number of the piece's `work`. A kind that was not measured is absent.
 Tally = dict[str, int]
 
 
@@ -23,7 +24,11 @@ def weighted_metrics(tallies: Sequence[Tally], weights: Floats, track: str) -> d
         return kind(*(weights @ [tally.get(field, 0) for tally in tallies] for field in kind._fields))
 
     measured = correction_metrics(totals(Counts), totals(ExtraMeasures)) | sound_metrics(totals(SoundCounts))
-    if any("omr_symbols" in tally for tally in tallies):
+    tallied = {name for tally in tallies for name in tally}
+    measured |= marking_metrics(
+        lambda name: weights @ [each.get(name, 0) for each in tallies] if name in tallied else None
+    )
+    if "omr_symbols" in tallied:
         measured[OMR_NED] = ratio(*totals(NedCounts))
     return {name: values for name, values in measured.items() if name in TRACKS[track].metrics}
 

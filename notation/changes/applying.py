@@ -16,8 +16,10 @@ from ..tokens.grammar import is_measurable, meter_length
 from .change import CHORD, GRACE, RHYTHM, Change, with_needs_met
 from .draft import Draft, in_quarters
 from .edits import (
+    AddMarking,
     AddNote,
     AddStaff,
+    MarkingEdit,
     MeasureEdit,
     NoteEdit,
     RemoveNote,
@@ -31,6 +33,7 @@ from .edits import (
     SignEdit,
     StructureEdit,
 )
+from .markings import write_markings
 from .measures import rearrange, set_rest_count
 from .naming import named_by_notes, named_by_signs, named_by_structure
 from .places import MeasureKey, NoteKey, StaffKey
@@ -72,7 +75,7 @@ def apply_changes(score: Score, changes: Sequence[Change]) -> Applied:
     undone: Faults = {}
     while True:
         applied = Applied(Draft(score), with_needs_met(each for each in changes if each not in undone), undone)
-        faults = _make_structure(applied) or _make_signs(applied) or _make_symbols(applied)
+        faults = _make_structure(applied) or _make_signs(applied) or _make_symbols(applied) or _make_markings(applied)
         if not faults:
             break
         undone |= faults
@@ -165,6 +168,7 @@ def _make_signs(applied: Applied) -> Faults:
 
 def _make_symbols(applied: Applied) -> Faults:
     draft, edits, barlines = applied.draft, _edits(applied, NoteEdit), _edits(applied, SetBarline)
+    applied.elements = elements_of(draft, [*edits, *_edits(applied, AddMarking)])
     if not edits and not barlines:
         return {}
     changes_in: dict[Element, list[Change]] = {}
@@ -173,7 +177,6 @@ def _make_symbols(applied: Applied) -> Faults:
         for part, key in places or {(part, change.measure) for part in draft.parts}:
             changes_in.setdefault(draft.measure(part, key), []).append(change)
     before, meters = stored_measures(draft), _meters(draft)
-    applied.elements = elements_of(draft, edits)
     write_notes(draft, edits, applied.elements)
     write_barlines(draft, barlines)
     named, faults = named_by_notes(draft, edits, barlines, applied.elements), Faults()
@@ -185,6 +188,21 @@ def _make_symbols(applied: Applied) -> Faults:
         if measure in meters:
             faults |= _further_from_meter(own, old, new, meters[measure], _may_be_short(measure))
     return faults
+
+
+def _make_markings(applied: Applied) -> Faults:
+    draft, changes = applied.draft, _having(applied, MarkingEdit)
+    if not changes:
+        return {}
+    before, key_of = (
+        stored_measures(draft),
+        {draft.measure(p, key): key for p in draft.parts for key in draft.measure_keys},
+    )
+    named = write_markings(draft, _edits(applied, MarkingEdit), applied.elements)
+    for measure, old, new in _changed(draft, before):
+        if cause := next(unnamed_differences(measure, old, new, named), None):
+            return dict.fromkeys([change for change in changes if change.measure == key_of[measure]] or changes, cause)
+    return {}
 
 
 def _meters(draft: Draft) -> dict[Element, Fraction]:

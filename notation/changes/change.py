@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from ..music import markings
 from .edits import Edit, notes_named
 from .places import MeasureKey, NoteKey, StaffKey
 
@@ -16,7 +17,23 @@ VOICES, SIZE, GRACE, TIE, SLUR, MARK, BARLINE = "voices", "size", "grace", "tie"
 
 OF_LAYOUT = (ADDED, REMOVED, MOVED, DIVIDED, JOINED, STAVES)
 OF_SIGNS = (CLEF, KEY, TIME, OCTAVE)
-OF_SYMBOLS = (PITCH, RHYTHM, CHORD, ACCIDENTAL, RESTS, BEAMS, VOICES, SIZE, GRACE, TIE, SLUR, MARK, BARLINE)
+OF_MARKINGS = markings.KINDS
+OF_SYMBOLS = (
+    PITCH,
+    RHYTHM,
+    CHORD,
+    ACCIDENTAL,
+    RESTS,
+    BEAMS,
+    VOICES,
+    SIZE,
+    GRACE,
+    TIE,
+    SLUR,
+    MARK,
+    BARLINE,
+    *OF_MARKINGS,
+)
 # What decides which pitch sounds when.
 HEARD = (*OF_LAYOUT, CLEF, KEY, OCTAVE, PITCH, RHYTHM, CHORD, SIZE)
 

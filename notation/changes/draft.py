@@ -16,18 +16,23 @@ from ..music.events import TICKS_PER_QUARTER, Note, Staff
 from ..score import Score, engraved_staves, score_of
 from .places import MeasureKey, NoteKey, StaffKey
 
+_FOLLOWED = ("note", "lyric", "harmony", "dynamics", "wedge", "words", "rehearsal", "pedal", "segno", "coda", "ending")
+
 
 def in_quarters(ticks: float) -> Fraction:
     return Fraction(round(ticks), TICKS_PER_QUARTER)
 
 
 class Draft:
-    """It is partwise, and all its parts are equally long. Call `forget` after changing its XML."""
+    """It is partwise, and all its parts are equally long. Call `forget` after changing its XML.
+
+    `origin_of` has the input's element for each of its notes and markings.
+    """
 
     def __init__(self, score: Score) -> None:
         self.input = score
         self.root = deepcopy(score.document.root.getroottree()).getroot()
-        self.origin_of = dict(zip(self.root.iter("note"), score.document.root.iter("note"), strict=True))
+        self.origin_of = dict(zip(self.root.iter(*_FOLLOWED), score.document.root.iter(*_FOLLOWED), strict=True))
         if self.root.tag == "score-timewise":
             transposed(self.root)
         parts = self.root.findall("part")

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..formats.xmlfile import Element
 from ..music.events import Clef
+from ..music.markings import Marking
 from .places import MeasureKey, NoteKey, Point, StaffKey
 
 
@@ -233,16 +235,38 @@ class SetMark:
     placement: str | None = None
 
 
+@dataclass(frozen=True)
+class AddMarking:
+    """Only what the `marking` says counts, and not its own places. A lyric goes on its `note`."""
+
+    marking: Marking
+    staff: StaffKey
+    start: Point
+    end: Point | None = None
+    note: NoteKey | None = None
+
+
+@dataclass(frozen=True)
+class RemoveMarking:
+    """`origins` are its elements in the input."""
+
+    marking: Marking
+    staff: StaffKey
+    start: Point
+    origins: tuple[Element, ...]
+
+
+MarkingEdit = AddMarking | RemoveMarking
 MeasureEdit = AddMeasures | RemoveMeasures | MoveMeasures | DivideMeasure | JoinMeasures
 StructureEdit = MeasureEdit | SetRestCount | AddStaff | RemoveParts
 SignEdit = SetClef | SetOctaveLine | SetKey | SetMeter
 NewNote = AddNote | AddToChord | AddGraceNote
 NoteEdit = SetPitch | SetFullSize | SetTiming | NewNote | RemoveNote | SetCurve | SetMark
-Edit = StructureEdit | SignEdit | SetBarline | NoteEdit
+Edit = StructureEdit | SignEdit | SetBarline | NoteEdit | MarkingEdit
 
 
 def notes_named(edit: Edit) -> list[NoteKey]:
     """Those that it alters, puts in or takes out."""
     if isinstance(edit, SetCurve):
         return [note for _, note in edit.ends]
-    return [edit.note] if isinstance(edit, NoteEdit) else []
+    return [edit.note] if isinstance(edit, NoteEdit | AddMarking) and edit.note else []

@@ -1,4 +1,4 @@
-"""The last stage of applying: the edits of notes, marks, curves and barlines."""
+"""The third stage of applying: the edits of notes, marks, curves and barlines."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -16,6 +16,7 @@ from .edits import (
     AddGraceNote,
     AddNote,
     AddToChord,
+    Edit,
     NoteEdit,
     RemoveNote,
     SetBarline,
@@ -32,7 +33,7 @@ from .voices import Layout, write_beam
 Elements = dict[NoteKey, Element]
 
 
-def elements_of(draft: Draft, edits: Sequence[NoteEdit]) -> Elements:
+def elements_of(draft: Draft, edits: Sequence[Edit]) -> Elements:
     """Of the notes that the edits refer to and that are there already."""
     notes: dict[Element, list[Element]] = {}
     elements = {}

@@ -18,14 +18,13 @@ from .draft import Draft
 from .elements import child_of, drop, forget_place, place, put, remove, set_text
 from .groups import write_beams, write_tuplets
 from .hidden import in_voices, retimed
+from .markings import DYNAMICS
 from .notes import carry_over, write_head, write_marks, write_value
 from .timeline import Timed, Timeline
 from .timing import Hints, voices_of
 
 _FLOATING = ("direction", "harmony", "figured-bass", "sound")
 _VOICES_OF_A_STAFF = 4
-_DYNAMICS = {"p" * count for count in range(1, 7)} | {"f" * count for count in range(1, 7)}
-_DYNAMICS |= {"mp", "mf", "sf", "sfp", "sfpp", "fp", "rf", "rfz", "sfz", "sffz", "fz"}
 
 
 def moments_of(bar: Bar) -> list[Cell]:
@@ -284,7 +283,7 @@ class StaffEdit:
             elif (sign := self.draft.element_of(item).find(item.token.value or "")) is not None:
                 remove(sign)
         for at, text in wanted:
-            if (name := text.partition(".")[2]) in _DYNAMICS:
+            if (name := text.partition(".")[2]) in DYNAMICS:
                 direction = etree.Element("direction", placement="below")
                 put(put(put(direction, "direction-type"), "dynamics"), name)
                 set_text(direction, "staff", self.staff if self.staves > 1 else None)

@@ -23,7 +23,7 @@ def read_staves(root: Element) -> list[Staff]:
     listed = root.findall("part-list/score-part")
     by_id = {entry.get("id"): entry for entry in listed}
     staves = []
-    for index, (part_id, measures) in enumerate(_parts(root)):
+    for index, (part_id, measures) in enumerate(parts_in(root)):
         entry = by_id.get(part_id, listed[index] if index < len(listed) else None)
         names = () if entry is None else (" ".join(entry.findtext(tag, "").split()) for tag in _NAME_TAGS)
         name = next(filter(None, names), "")
@@ -38,7 +38,7 @@ def _empty_like(bar: Bar) -> Bar:
     return Bar(bar.element, bar.number, barlines=bar.barlines, is_irregular=bar.is_irregular)
 
 
-def _parts(root: Element) -> list[tuple[str | None, list[tuple[str, Element]]]]:
+def parts_in(root: Element) -> list[tuple[str | None, list[tuple[str, Element]]]]:
     """Each part's id, and its measures as a printed number and the element that holds the music."""
     if root.tag == "score-partwise":
         return [

@@ -7,6 +7,7 @@ from itertools import chain, groupby
 from lxml import etree
 
 from ...support.tables import printable
+from ..editing.markings import transposition
 from ..formats.xmlfile import Element
 from ..mei.vocabulary import syllables_of
 from ..music.events import TICKS_PER_QUARTER, Bar, Barline, Mark, Note, Sign, Staff
@@ -90,7 +91,7 @@ class _PartWriter:
             self._write_attributes(measure, opening, is_first)
         if bars[0].transposition != self.transposition:
             self.transposition = bars[0].transposition
-            _write_transposition(measure, self.transposition)
+            _add(measure, "attributes").append(transposition(self.transposition))
         for staff, bar in enumerate(bars, 1):
             for sign in bar.dynamics:
                 dynamics = _direction(measure, "dynamics", staff, sign.onset)
@@ -202,16 +203,6 @@ class _PartWriter:
                 _add(_add(tuplet, "tuplet-actual"), "tuplet-number", shown)
         if len(notations):
             element.append(notations)
-
-
-def _write_transposition(measure: Element, semitones: float) -> None:
-    octaves = int(semitones / 12)
-    within_octave = semitones - 12 * octaves
-    transpose = _add(_add(measure, "attributes"), "transpose")
-    _add(transpose, "diatonic", round(within_octave * 7 / 12))
-    _add(transpose, "chromatic", f"{within_octave:g}")
-    if octaves:
-        _add(transpose, "octave-change", octaves)
 
 
 def _direction(measure: Element, tag: str, staff: int, offset: int, **attributes: object) -> Element:

@@ -48,6 +48,10 @@ def fix(
         list[Path] | None,
         typer.Option(metavar="SCORE", help="Another engine's file of the same music, as a further opinion. Repeat it."),
     ] = None,
+    only: Annotated[
+        str | None,
+        typer.Option(metavar="notes", help="Leave lyrics, chord symbols, dynamics and other markings alone."),
+    ] = None,
 ) -> None:
     """Correct a score from its scan, and write it back with nothing else changed."""
     collect_seldom()
@@ -67,5 +71,6 @@ def fix(
             reader=reader,
             pages=pages,
             also=also or (),
+            only=only,
         )
     report_each(reports, as_json, lambda each: describe_fix(each, top))

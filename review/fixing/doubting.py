@@ -13,6 +13,7 @@ from ...notation.reasons.lengths import short_voices
 from ...scans.transcribing.doubts import doubt_about
 from ..checking import DEFAULT_SENSITIVITY
 from ..telling.changes import tell
+from ..telling.markings import PLURALS
 from ..telling.repeats import is_heard, said_once
 from ..telling.structure import measures_named, reach_of
 
@@ -99,14 +100,15 @@ def unheard_doubts(fixed: "Fixed") -> list[str]:
     for reason in (reason for reason in fixed.reasons if not is_heard(reason)):
         measures[f"The file still has {reason.text}"].add(reason.measure)
     for change in (change for change in _changes_left(fixed) if change.kind not in _HEARD):
-        name = _NAMES.get(change.kind, change.kind.removesuffix("s") + "s")
+        name = (_NAMES | PLURALS).get(change.kind, change.kind.removesuffix("s") + "s").removeprefix("the ")
         measures[f"The {name} may be wrong"].add(fixed.in_result(change)[1])
     return [f"{what} at {measures_named(fixed.after, sorted(own))}." for what, own in measures.items()]
 
 
 def _is_settled(fixed: "Fixed", change: Change) -> bool:
     """A person has refused it, or what it belongs to is told already."""
-    return fixed.is_skipped(change) or bool(change.part_of and change.part_of not in fixed.applied.made)
+    is_refused = fixed.is_skipped(change) or fixed.is_out_of_bounds(change)
+    return is_refused or bool(change.part_of and change.part_of not in fixed.applied.made)
 
 
 def _of_measures_unseen(fixed: "Fixed") -> Iterator[Doubt]:

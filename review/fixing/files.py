@@ -33,12 +33,14 @@ def fix(
     reader: PathLike | None = None,
     pages: PageNumbers | None = None,
     also: PathLike | Iterable[PathLike] = (),
+    only: str | None = None,
 ) -> list[dict[str, Any]]:
     """A report for each movement of each file, and of each score in a folder. A file that fails has its `error` set.
 
     `scan` is the pages of the one score given, or a folder of scans that are named as the scores are. `also` are other
     engines' files of the one score. With no `corrector`, it is `mender-2`, or `guesser` if there is nothing to compare
     with. `skip` has the ids of changes to leave out. `pages` chooses among the scan's, as in `read_scan`.
+    With `only="notes"`, all markings stay as they are.
     """
     given, scans = _paths(paths), None if scan is None else _paths(scan)
     several = len(given) > 1 or any(path.is_dir() for path in given)
@@ -47,6 +49,8 @@ def fix(
     ]
     if min_confidence is not None and not 0 <= min_confidence <= 1:
         raise InputError(f"The least confidence is a probability, from 0 to 1, not {min_confidence:g}.")
+    if only not in (None, "notes"):
+        raise InputError(f"--only takes `notes`, which leaves all markings as they are, and not `{only}`.")
     files = dict(expand(given, out))
     if several and (skipped or out is None) and files and all(path.is_dir() for path in files):
         raise no_scores(next(iter(files)))
@@ -63,7 +67,7 @@ def fix(
     if scan is None:
         refuse_options_of_scans(reader, pages)
     scan_of = _scans_by_score(files, scans) if scans and several else dict.fromkeys(files, scans)
-    run = Run(corrector, scan is not None, others, min_confidence, skipped, mark, reader, pages)
+    run = Run(corrector, scan is not None, others, min_confidence, skipped, mark, reader, pages, only == "notes")
     targets = {path: Targets.of(path, name, out, html, several) for path, name in files.items()}
     refuse_overwriting(targets, [*others, *(each for own in scan_of.values() for each in own or ())], out)
     reports: list[dict[str, Any]] = []

@@ -11,7 +11,7 @@ from ...collation.notices import runs_of
 from ...notation.changes import change as kinds
 from ...notation.changes.applying import Applied, apply_changes
 from ...notation.changes.change import Change
-from ...notation.changes.edits import AddStaff
+from ...notation.changes.edits import AddStaff, SetMark
 from ...notation.changes.places import MeasureKey, StaffKey
 from ...notation.judging import unpitched_staves
 from ...notation.reasons import Reason, find_reasons
@@ -20,7 +20,7 @@ from ...scans.scan import Place, Scan
 from ..beside import on_page, scan_notices
 from ..locating import Locator, Tokens
 from ..telling.changes import tell
-from ..telling.notices import NEVER_COMPARED, tell_notices
+from ..telling.notices import not_compared, tell_notices, text_notice
 from ..telling.structure import reach_of
 from .doubting import Doubt, doubts_of, unheard_doubts
 
@@ -39,10 +39,17 @@ class Fixed:
     min_confidence: float | None
     skip: list[str]
     notices: list[str]
+    only_notes: bool = False
 
     @cached_property
     def applied(self) -> Applied:
-        return apply_changes(self.before, chosen(self.collation, self.min_confidence, self.skip))
+        wanted = chosen(self.collation, self.min_confidence, self.skip)
+        return apply_changes(self.before, [change for change in wanted if not self.is_out_of_bounds(change)])
+
+    def is_out_of_bounds(self, change: Change) -> bool:
+        """Whether it is of markings, and only notes are to be mended. A tremolo says how notes sound."""
+        is_tremolo = any(isinstance(edit, SetMark) and edit.kind == "tremolo" for edit in change.edits)
+        return self.only_notes and change.kind in (*kinds.OF_MARKINGS, kinds.MARK) and not is_tremolo
 
     @property
     def before(self) -> Score:
@@ -63,9 +70,12 @@ class Fixed:
 
     @cached_property
     def changes(self) -> list[Change]:
-        """Those that were made and are listed. Those of structure come first."""
+        """Those that were made and are listed. Those of structure come first, and those of markings last."""
         listed = (change for change in self.applied.made if not change.part_of)
-        return sorted(listed, key=lambda change: (change.is_of_symbols, self.in_result(change)[::-1]))
+        return sorted(
+            listed,
+            key=lambda change: (change.is_of_symbols, change.kind in kinds.OF_MARKINGS, self.in_result(change)[::-1]),
+        )
 
     @cached_property
     def undone(self) -> dict[Change, str]:
@@ -108,7 +118,7 @@ class Fixed:
         if change.kind in (*kinds.OF_SIGNS, kinds.BARLINE):
             place = self.locator.in_input(self.collation.differences[change])
             return [before.of_sign(*place, change.kind)], [after.of_sign(*self.in_result(change), change.kind)]
-        keys = [key for key in change.notes if key.note in notes]
+        keys = [key for key in change.notes if key.note in notes and change.kind not in kinds.OF_MARKINGS]
         fills = [key for each in self.applied.made if each.part_of is change for key in each.notes] if not keys else []
         origins = (self.collation.draft.origin_of.get(key.note.element) for key in keys)
         return before.of_notes(origins), after.of_notes(map(self.applied.elements.get, [*keys, *fills]))
@@ -168,14 +178,17 @@ class Fixed:
         said = list(self.notices)
         if self.scan:
             said += [*scan_notices(self.scan), *tell_notices(self.before, self.beside.notices, self.locator.unplaced)]
+        is_compared = self.corrector.weighs_changes and not self.only_notes
+        said += text_notice(self.scan) if self.scan and is_compared else []
         is_new = (c.kind == kinds.ADDED or any(isinstance(e, AddStaff) for e in c.edits) for c in self.changes)
-        return said + unheard_doubts(self) + [_BARE] * any(is_new)
+        return said + unheard_doubts(self) + [_BARE] * (any(is_new) and not is_compared)
 
     def _not_compared(self) -> list[str]:
         unpitched = [f"the notes of {self.before.staff_names[staff]}" for staff in unpitched_staves(self.before)]
         if not self.scan and not self.corrector.weighs_changes:
             return ["the page, since no scan was given"]
-        return [*["the page"] * (not self.scan), *unpitched, *NEVER_COMPARED]
+        readings = [] if self.only_notes else [each.reading for each in self.collation.comparisons]
+        return [*["the page"] * (not self.scan), *unpitched, *not_compared(readings)]
 
     def report(self, written: list[str]) -> dict[str, Any]:
         numbers, unplaced = self.after.measure_numbers[0], map(MeasureKey, self.locator.unplaced if self.scan else ())

@@ -60,6 +60,7 @@ class Run:
     mark: bool
     reader: PathLike | None
     chosen_pages: PageNumbers | None
+    only_notes: bool
 
     @cached_property
     def corrector(self) -> Corrector:
@@ -74,7 +75,8 @@ class Run:
         if pages == []:
             raise InputError(f"{path}: no scan is named after it. Name its scan {path.stem}.pdf, or fix it alone.")
         others = self._other_readings(path)
-        scan = read_pages_of(scores[0], pages, self.reader, self.corrector.reader, self.chosen_pages) if pages else None
+        text, wanted = self.corrector.weighs_changes and not self.only_notes, self.corrector.reader
+        scan = read_pages_of(scores[0], pages, self.reader, wanted, self.chosen_pages, text) if pages else None
         movements = self._fixed(scores, scan, others)
         files = packed(movements, path, content, targets, self.mark)
         written = [*map(str, files), *[str(targets.page)] * bool(targets.page)]
@@ -120,7 +122,16 @@ class Run:
                     )
                 )
         movements = [
-            Fixed(collation, self.corrector, scan, beside, self.min_confidence, self.skip, self._notices(collation))
+            Fixed(
+                collation,
+                self.corrector,
+                scan,
+                beside,
+                self.min_confidence,
+                self.skip,
+                self._notices(collation),
+                self.only_notes,
+            )
             for collation, beside in zip(collations, located or collations, strict=True)
         ]
         changes = [change for each in collations for change in each.differences]
@@ -151,6 +162,7 @@ class Run:
             ("--out", targets.score),
             ("--reader", self.reader),
             ("--pages", as_text(self.chosen_pages)),
+            ("--only", "notes" if self.only_notes else None),
             ("--min-confidence", self.min_confidence),
             ("--corrector", None if self.given is None else self.corrector.spec),
             *(("--skip", each) for each in self.skip),

@@ -11,13 +11,29 @@ from ...collation.notices import (
     Transposed,
     UnscannedStaves,
 )
+from ...collation.readings import Reading
 from ...notation.score import Score
+from ...scans.scan import Scan
+from ...scans.text.recognising import HOW_TO_INSTALL, network_file
 from ..wording import listed
+from .markings import PLURALS
 from .structure import measures_named
 
-NEVER_COMPARED = ("lyrics and other text", "chord symbols", "dynamics", "hairpins", "volta brackets", "pedal marks")
+_NEVER_COMPARED = ("fingerings",)
 _INTERVALS = ("unison", "second", "third", "fourth", "fifth", "sixth", "seventh")
 _MAJOR = (0, 2, 4, 5, 7, 9, 11)
+
+
+def not_compared(readings: Sequence[Reading]) -> list[str]:
+    """What none of them tells of."""
+    told = {kind for reading in readings for kind in reading.marking_kinds}
+    return [*(name for kind, name in PLURALS.items() if kind not in told), *_NEVER_COMPARED]
+
+
+def text_notice(scan: Scan) -> list[str]:
+    """One sentence, if the extra is lacking."""
+    lacking = f"The page's lyrics, chord symbols and other text were not read. For those, {HOW_TO_INSTALL}."
+    return [lacking] * (not scan.has_text and not scan.is_chant and network_file() is None)
 
 
 def tell_notices(score: Score, notices: Sequence[Notice], unmatched: Sequence[int]) -> list[str]:
@@ -41,7 +57,8 @@ def _of_notice(score: Score, notice: Notice) -> str:
         case PageOrder(pages):
             return f"The scan's pages are out of order, and were compared in the order {', '.join(map(str, pages))}."
         case RepeatedPage(page, twin):
-            return f"Page {max(page, twin)} of the scan shows the same music as page {min(page, twin)}. One was passed over."
+            first, second = sorted((page, twin))
+            return f"Page {second} of the scan shows the same music as page {first}. One of them was passed over."
         case PartOfScore(staves, count):
             own = f"{'staff' if len(staves) == 1 else 'staves'} {listed([str(staff + 1) for staff in staves])}"
             return f"The file is a part of the score on the page, and was compared with {own} of its {count}."

@@ -19,6 +19,7 @@ from ...notation.changes.edits import (
 )
 from ...notation.music.events import Note
 from ..wording import counted, listed, with_article
+from .markings import tell_markings
 from .notes import chord_names, note_name, tuplet_name, with_pitch, with_timing
 
 _CHORDS_NAMED = 5
@@ -49,6 +50,8 @@ def _tell(difference: Difference, edits: Sequence[Edit], source: str) -> Told:
     kind, first = difference.change.kind, next(iter(edits), None)
     if first is None:
         return Told(f"{source} has other notes here", [])
+    if kind in kinds.OF_MARKINGS:
+        return Told(tell_markings(edits, source), difference.file_notes)
     if isinstance(first, SetBarline):
         before, after = (with_article(_BARLINES.get(name, name)) for name in (first.before, first.after))
         return Told(f"{source} has {after} barline here, not {before} one", [])

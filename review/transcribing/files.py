@@ -100,7 +100,7 @@ class _Job:
 
     def run(self, reader: PathLike | None, pages: PageNumbers | None) -> list[dict[str, Any]]:
         self._check_room([self.score])  # before the long part, and again once the names are known
-        scan = read_scan(self.files, reader=reader, pages=pages)
+        scan = read_scan(self.files, reader=reader, pages=pages, text=True)
         say("Working out the rhythm")
         pieces = transcriptions(scan, self.title)
         targets = [self._target(piece) for piece in pieces]

@@ -9,18 +9,15 @@ from ...notation.tokens.grammar import LINE_BREAK
 from ...scans.scan import Place, Scan
 from ...scans.transcribing.doubts import doubt_about
 from ...scans.transcribing.score import PageScore, page_scores
+from ..telling.notices import text_notice
 
 FORMAT_VERSION = 1
 _LEAST_DOUBT = 0.115  # doubts just under a quarter of the measures in the validation split of `audiveris`
 _UNSURE_GLYPH = 0.8
-_NOT_READ = [
-    "lyrics and other text",
-    "instruments and their transpositions",
-    "jumps such as D.S. and D.C.",
-    "pedal marks",
-    "fingerings",
-]
+_NOT_READ = ["fingerings", "metronome marks"]
+_NOT_READ_WITHOUT_TEXT = ["lyrics and other text", "instruments and their transpositions"]
 _NOT_READ_WITHOUT_MARKINGS = ["octave lines", "volta brackets", "repeat-measure signs", "hairpins", "arpeggios"]
+_NOT_READ_WITHOUT_MARKINGS += ["pedal marks"]
 _NOT_READ_IN_CHANT = ["the text", "how notes are grouped into neumes", "accidentals", "divisions"]
 
 Doubted = tuple[Place, dict[str, Any]]
@@ -83,7 +80,11 @@ class Transcribed:
         if self.is_chant:
             return _NOT_READ_IN_CHANT
         has_markings = all(self.scan.systems[index].measures[0].markings for index in self.systems)
-        return _NOT_READ if has_markings else _NOT_READ + _NOT_READ_WITHOUT_MARKINGS
+        return (
+            _NOT_READ_WITHOUT_TEXT * (not self.scan.has_text)
+            + _NOT_READ
+            + _NOT_READ_WITHOUT_MARKINGS * (not has_markings)
+        )
 
     def report(self, written: list[str]) -> dict[str, Any]:
         pages = sorted({self.scan.systems[index].page for index in self.systems})
@@ -99,7 +100,7 @@ class Transcribed:
             "staves": len(self.music.printed[0].staves) if self.music else 1,
             "doubts": [doubt for _, doubt in self.doubts],
             "not_read": self._not_read,
-            "warnings": self.scan.warnings if self.movement in (None, 1) else [],
+            "warnings": self.scan.warnings + text_notice(self.scan) if self.movement in (None, 1) else [],
             "written": written,
         }
 

@@ -69,7 +69,7 @@ def _moments(symbols: Sequence[Symbol]) -> list[Moment]:
             _add_dots(moments[-1], dots)
         for symbol in stack:
             token = parse_token(symbol.text)
-            comes_first = token.kind in ("accidental", "dynamic") or token.value == "end"
+            comes_first = token.kind == "accidental" or token.value == "end"
             if not timed and (comes_first or not moments):
                 waiting.append(symbol)
             else:
@@ -174,9 +174,7 @@ def _continue_tremolos(moments: Sequence[Moment], faint: Sequence[Symbol]) -> No
 
 
 def _attach(moment: Moment, token: Token) -> None:
-    if token.kind == "dynamic":
-        moment.dynamics.append(token.value or "")
-    elif token.kind == "tuplet":
+    if token.kind == "tuplet":
         moment.tuplet_number = int(token.value or 3)
     elif token.kind in _MARKS:
         _nearest_chord(moment, token.position).marks.append((token.kind, token.value or ""))

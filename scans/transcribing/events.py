@@ -94,9 +94,8 @@ class _PartSpeller:
         for kind, value in signs.items():
             if self._is_new(staff, kind, value):
                 bar.signs.append(Sign(0, next(self.order), _NOWHERE, kind, value))
-        for moment in own.moments if has_marks else ():
-            if moment.onset is not None and moment.dynamics:
-                bar.dynamics.append(Sign(moment.onset, next(self.order), _NOWHERE, "dynamics", moment.dynamics))
+        for onset, name, _ in sorted(own.dynamics) if has_marks else ():
+            bar.dynamics.append(Sign(onset, next(self.order), _NOWHERE, "dynamics", [name]))
 
     def _changes(self, measure: PrintedMeasure, staff: int, after: PrintedMeasure | None) -> list[Sign]:
         """The signs within one staff's measure, in order of time. They get their place in the file later."""

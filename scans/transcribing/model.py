@@ -100,7 +100,6 @@ class Moment:
     place: float
     chords: list[Chord]
     presence: float = 1.0
-    dynamics: list[str] = field(default_factory=list)
     tuplet_number: int | None = None
     clef: str = "treble"
     shift: int = 0
@@ -113,6 +112,12 @@ class Moment:
     @property
     def is_grace(self) -> bool:
         return all(chord.grace for chord in self.chords)
+
+
+class Dynamic(NamedTuple):
+    onset: int
+    name: str
+    probability: float
 
 
 @dataclass(eq=False)
@@ -132,6 +137,7 @@ class StaffMeasure:
     fifths: int = 0
     has_unclear_clef: bool = False
     hairpins: list[tuple[int, str]] = field(default_factory=list)
+    dynamics: list[Dynamic] = field(default_factory=list)
 
     @property
     def opening_signs(self) -> list[Symbol]:

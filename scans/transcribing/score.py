@@ -8,18 +8,25 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from lxml import etree
 
+from ...notation.editing.markings import MarkingWriter, Spot
 from ...notation.formats.xmlfile import Element, load_document
 from ...notation.music.events import Note, Staff
+from ...notation.music.markings import Marking
 from ...notation.music.naming import name_staves
 from ...notation.music.pitch import MIDDLE_LINE
 from ...notation.musicxml.writer import MusicXmlWriter
 from ...notation.score import Score, score_of
 from ...notation.tokens.staff_state import StaffState
 from ...support.collector import collector_paused
+from ..marking.layout import staves_on_pages
+from ..marking.signs import lone_signs, signs_in_events
+from ..marking.texts import text_markings
 from ..scan import Box, Scan, box_on
 from .chords import place_of
 from .clefs import settle_clefs
+from .dynamics import settle_dynamics
 from .events import Origin, spelled
 from .keys import settle_keys
 from .markings import settle_markings
@@ -70,10 +77,32 @@ class PageScore:
         with collector_paused():
             return MusicXmlWriter(self.staves, self.title)
 
-    @property
+    @cached_property
+    def markings(self) -> list[Marking]:
+        return [*signs_in_events(self.staves, self.printed), *self._markings_beside_the_events]
+
+    @cached_property
+    def _markings_beside_the_events(self) -> list[Marking]:
+        on_pages = staves_on_pages(self.scan, self.staves, self.printed, self.origins)
+        return [
+            *lone_signs(on_pages, self.printed),
+            *(text_markings(on_pages, self.staves) if self.scan.has_text else ()),
+        ]
+
+    @cached_property
     def content(self) -> bytes:
         """Its MusicXML."""
-        return self._writer.content
+        if not self._markings_beside_the_events:
+            return self._writer.content
+        root = etree.fromstring(self._writer.content, etree.XMLParser(remove_blank_text=True))
+        writer, parts = MarkingWriter(root), root.findall("part")
+        elements = dict(zip(self._writer.notes, root.iter("note"), strict=True))
+        for marking in self._markings_beside_the_events:
+            part = self.staves[marking.staff].part
+            number = sum(staff.part == part for staff in self.staves[: marking.staff + 1])
+            start = Spot(parts[part][marking.start.measure], marking.start.onset)
+            writer.write(marking, number, start, None, marking.note and elements[marking.note])
+        return bytes(etree.tostring(root, encoding="utf-8", pretty_print=True))
 
     @cached_property
     def score(self) -> Score:
@@ -126,6 +155,7 @@ def settled_pieces(scan: Scan) -> list[Piece]:
         for index, measure in enumerate(piece.measures):
             in_threes = _values_in_threes(piece.measures[max(index - _MEASURES_REMEMBERED, 0) : index])
             settle_times(measure, piece.parts, ticks_in(measure.meter), _may_be_short(piece, index), in_threes)
+            settle_dynamics(measure, piece.parts)
         write_out_repeats(piece)
         settle_cues(piece)
         settle_crosses(piece)

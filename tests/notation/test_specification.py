@@ -12,6 +12,7 @@ from omrbench.notation.editing.timeline import Timeline, divisions_of
 from scores import attributes, backup, note, score, write
 
 C, D, E = (note(pitch) for pitch in ("C5", "D5", "E5"))
+PLAIN = attributes(), attributes()
 HARMONY = "<harmony><root><root-step>{}</root-step></root><kind>major</kind></harmony>"
 
 
@@ -22,7 +23,7 @@ def by_changes(wrong, right):
 
 @pytest.fixture(params=[by_changes, lambda wrong, right: edit(wrong, right.tokens).score], ids=["changes", "editor"])
 def mended(request):
-    def mend(wrong, right, openings=(attributes(),) * 2):
+    def mend(wrong, right, openings=PLAIN):
         """Each is one measure among three others."""
         scores = [
             omrbench.read_score(write(score([opening + C + D + E + D, own, E + D + C + D, C * 4]), f"{name}.xml"))

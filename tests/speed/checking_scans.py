@@ -1,6 +1,6 @@
 """`check --scan` and `fix` from a cold start: a five-page movement, and the same ten times over.
 
-`checking_scans.py FOLDER` takes release 0.3.0 from there. Make it with `pip install --no-deps --target FOLDER CHECKOUT`.
+`checking_scans.py FOLDER` has release 0.3.0 there. Make it with `pip install --no-deps --target FOLDER CHECKOUT`.
 """
 
 import copy

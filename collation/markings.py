@@ -1,0 +1,286 @@
+"""The markings that a reading has and a score lacks, or has otherwise."""
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from statistics import fmean
+
+from rapidfuzz.fuzz import ratio
+
+from ..notation.changes.change import Change
+from ..notation.changes.edits import AddMarking, Edit, RemoveMarking
+from ..notation.changes.places import NoteKey, Point
+from ..notation.comparing.markings import beat_of
+from ..notation.music import markings as kinds
+from ..notation.music.events import TICKS_PER_QUARTER, Note
+from ..notation.music.markings import Marking, When, plain_letters
+from ..notation.musicxml.markings import read_markings
+from .comparison import Comparison
+from .differences import Difference
+from .pairing import SLACK
+
+_OF_ALL_PARTS = (kinds.REHEARSAL, kinds.VOLTA, kinds.SEGNO, kinds.CODA, kinds.TITLE, kinds.COMPOSER)
+_NAMELESS = re.compile(r"((musicxml|music|unnamed)?(part|staff|instrument|instr|track|p)?\d*)")
+_FEW = 4  # markings, which say little of a file
+_ALIKE = 50  # percent, of two texts
+
+
+@dataclass(eq=False)
+class _Placed:
+    """A marking of either side, at the draft's `staff` and measure, and at the reading's time.
+
+    A read one has its `column`'s own staff in `read_staff`, and a read lyric the `note` that is to have it.
+    """
+
+    marking: Marking
+    staff: int
+    start: When
+    end: When | None = None
+    note: NoteKey | None = None
+    read_staff: int | None = None
+
+
+def compare_markings(comparison: Comparison) -> list[Difference]:
+    """Each has among its facts how `sure` the reading is, the `share` of its kind that differs, and the share that only the score has."""
+    read = list(_read_markings(comparison)) if comparison.reading.marking_kinds else []
+    if not read and not comparison.reading.plan:
+        return []
+    own = [_own_marking(comparison, each) for each in read_markings(comparison.draft.root, comparison.draft.staves)]
+    comparer, differences = _Comparer(comparison), []
+    for kind in (kind for kind in kinds.KINDS if kind in comparison.reading.marking_kinds):
+        ours, theirs = ([each for each in side if each.marking.kind == kind] for side in (own, read))
+        if kind in (kinds.LYRIC, kinds.HARMONY):
+            found = list(comparer.by_measure(ours, theirs))
+        elif kind in kinds.OF_THE_HEAD:
+            found = list(comparer.of_the_head(ours, theirs))
+        else:
+            found = list(comparer.one_by_one(ours, theirs))
+        differing = sum(each.facts["count"] for each in found)
+        extra = sum(not each.facts["count"] for each in found)
+        for each in found:
+            each.facts["extra_share"] = extra / (len(ours) + _FEW)
+            others = len(theirs) - each.facts["count"]
+            each.facts |= {
+                "file_has_none": not ours,
+                "share": (differing - each.facts["count"] + 0.3) / (max(others, 0) + 1),
+            }
+        differences += found
+    return differences
+
+
+def _read_markings(comparison: Comparison) -> Iterator[_Placed]:
+    first_index = {column: index for index, column in reversed(list(enumerate(comparison.columns))) if column}
+    for column, index in first_index.items():
+        homes = comparison.staffing.of(column)
+        for marking, last in column.markings:
+            staff = homes.get(marking.staff, 0 if marking.kind in _OF_ALL_PARTS else None)
+            if staff is None or (last and last not in first_index):
+                continue
+            placed = _Placed(marking, staff, When(index, marking.start.onset), read_staff=marking.staff)
+            placed.end = When(first_index[last], marking.end.onset) if last and marking.end else None
+            placed.note = _bearer(comparison, placed) if marking.note else None
+            is_transposed = marking.kind == kinds.HARMONY and comparison.intervals[staff].steps
+            if (
+                bool(placed.note) == bool(marking.note)
+                and not is_transposed
+                and (placed.end or placed.start) >= placed.start
+            ):
+                yield placed
+
+
+def _bearer(comparison: Comparison, lyric: _Placed) -> NoteKey | None:
+    if (lyric.start.measure, lyric.staff) not in comparison.read_staves or lyric.marking.note is None:
+        return None
+    measure = comparison.paired(lyric.start.measure, lyric.staff)
+    note = next((each for each in measure.read.bars[lyric.staff].notes if each.order == lyric.marking.note.order), None)
+    return note and measure.bearer_for(note)
+
+
+def _own_marking(comparison: Comparison, marking: Marking) -> _Placed:
+    """It takes the time that the reading gives to the note at which it stands."""
+    index, onset = marking.start
+    if (index, marking.staff) in comparison.read_staves and onset:
+        measure = comparison.paired(index, marking.staff)
+        notes = (
+            [marking.note] if marking.note else [n for n in measure.file.bars[marking.staff].notes if n.onset == onset]
+        )
+        onset = next((measure.partner[note].onset for note in notes if note in measure.partner), onset)
+    return _Placed(marking, marking.staff, When(index, onset), marking.end)
+
+
+@dataclass
+class _Comparer:
+    comparison: Comparison
+
+    def _part(self, placed: _Placed) -> int:
+        is_shared = placed.marking.kind in (*_OF_ALL_PARTS, kinds.HARMONY)
+        return 0 if is_shared else self.comparison.draft.staff_keys[placed.staff].part
+
+    def _difference(self, gone: Sequence[_Placed], new: Sequence[_Placed]) -> Iterator[Difference]:
+        """None if what would go is not the input's own."""
+        draft, first = self.comparison.draft, (new or gone)[0]
+
+        def point(when: When) -> Point:
+            return Point(draft.measure_keys[when.measure], when.onset)
+
+        if not all(element in draft.origin_of for each in gone for element in each.marking.elements):
+            return
+        edits: list[Edit] = [
+            RemoveMarking(
+                e.marking,
+                draft.staff_keys[e.staff],
+                point(e.start),
+                tuple(map(draft.origin_of.get, e.marking.elements)),
+            )
+            for e in gone
+        ]
+        edits += [
+            AddMarking(e.marking, draft.staff_keys[e.staff], point(e.start), e.end and point(e.end), e.note)
+            for e in new
+        ]
+        change = Change(
+            first.marking.kind, draft.measure_keys[first.start.measure], draft.staff_keys[first.staff], edits
+        )
+        column, chances = (
+            self.comparison.columns[first.start.measure],
+            [each.marking.probability for each in new] or [0.5],
+        )
+        facts = {"sure": min(chances) if gone else fmean(chances), "count": len(new), "takes_out": len(gone)}
+        notes = [each.note.note for each in new if each.note] or self._note_at(first)
+        yield Difference(change, self.comparison.reading, column, first.read_staff, file_notes=notes, facts=facts)
+
+    def _note_at(self, placed: _Placed) -> list[Note]:
+        notes = self.comparison.draft.staves[placed.staff].bars[placed.start.measure].notes
+        return sorted(notes, key=lambda note: abs(note.onset - placed.start.onset))[:1]
+
+    def by_measure(self, own: Sequence[_Placed], read: Sequence[_Placed]) -> Iterator[Difference]:
+        """The syllables of one verse in a measure are one change, and so are its chord symbols."""
+        sides = [defaultdict[tuple[int, int], list[_Placed]](list) for _ in range(2)]
+        for side, markings in zip(sides, (own, read), strict=True):
+            for each in sorted(markings, key=lambda each: (each.marking.verse, each.start)):
+                side[self._part(each), each.start.measure].append(each)
+        for place in sorted(sides[1].keys() | sides[0].keys()):
+            ours = list(sides[0][place])
+            around = [
+                "".join(e.marking.essence for at in (-1, 0, 1) for e in side.get((place[0], place[1] + at), ()))
+                for side in sides
+            ]
+            unmatched = sides[1][place]
+            for has_its_verse in (True, False):
+                theirs = []
+                for each in unmatched:
+                    at_once = [
+                        other for other in ours if _is_at_once(each, other) and _says_the_same(each, other, around)
+                    ]
+                    twins = (
+                        [e for e in at_once if e.marking.verse == each.marking.verse] if has_its_verse else at_once[:1]
+                    )
+                    ours = [other for other in ours if other not in twins]
+                    theirs += [each] * (not twins)
+                unmatched = theirs
+            for verse in sorted({each.marking.verse for each in sides[1][place]}):
+                gone, new = ([each for each in side if each.marking.verse == verse] for side in (ours, theirs))
+                on_new_notes = [each for each in new if each.note and each.note.is_new]
+                for removed, added in ((gone, [each for each in new if each not in on_new_notes]), ([], on_new_notes)):
+                    yield from self._difference(removed, added) if removed or added else ()
+            is_bare_on_the_page = read and not sides[1][place] and self.comparison.columns[place[1]]
+            if ours and is_bare_on_the_page and ours[0].marking.kind == kinds.HARMONY:
+                yield from self._difference(ours, [])
+
+    def one_by_one(self, own: Sequence[_Placed], read: Sequence[_Placed]) -> Iterator[Difference]:
+        """One that the score has a little earlier or later is there.
+
+        One that only the score has may be an editor's, so only dynamics are taken out: engines make them of letters.
+        """
+        unused = defaultdict[int, list[_Placed]](list)
+        for each in own:
+            unused[each.start.measure].append(each)
+        read_in = defaultdict[int, list[_Placed]](list)
+        for each, step in product(read, (-1, 0, 1)):
+            read_in[each.start.measure + step].append(each)
+        lacking, is_exact = [], bool(self.comparison.reading.plan)
+        for each in (each for each in read if each.marking.kind != kinds.VOLTA or not each.read_staff):
+            nearby = [other for step in (0, -1, 1) for other in unused[each.start.measure + step]]
+            twins = [other for other in nearby if self._is_twin(each, other)]
+            for twin in twins if each.marking.kind in _OF_ALL_PARTS else twins[:1] if is_exact else ():
+                unused[twin.start.measure].remove(twin)
+            lacking += [each] * (not twins)
+        for each in lacking:
+            rivals = [other for at in self._measures_of(each) for other in unused[at] if self._is_rival(each, other)]
+            for rival in rivals:
+                unused[rival.start.measure].remove(rival)
+            yield from self._difference(rivals, [each])
+        left = [each for own in unused.values() for each in own if self.comparison.columns[each.start.measure]]
+        for each in left if is_exact or (left and left[0].marking.kind == kinds.DYNAMIC) else ():
+            if is_exact or not any(self._is_twin(other, each) for other in read_in.get(each.start.measure, ())):
+                yield from self._difference([each], [])
+
+    def _measures_of(self, placed: _Placed) -> range:
+        last = placed.end.measure if placed.end and placed.marking.kind == kinds.VOLTA else placed.start.measure
+        return range(placed.start.measure, last + 1)
+
+    def _beats_apart(self, first: _Placed, second: _Placed) -> float:
+        earlier, later = sorted((first.start, second.start))
+        bar = self.comparison.draft.staves[first.staff].bars[earlier.measure]
+        length = max((note.onset + note.duration for note in bar.notes), default=4 * TICKS_PER_QUARTER)
+        return (later.onset - earlier.onset + length * (later.measure - earlier.measure)) / beat_of(bar)
+
+    def _is_twin(self, read: _Placed, own: _Placed) -> bool:
+        ours, theirs, kind = own.marking.essence, read.marking.essence, read.marking.kind
+        if kind == kinds.WORDS:  # a program may part a phrase, or join two
+            return bool(ours) and (ours in theirs or theirs in ours)
+        if kind == kinds.VOLTA:  # the reader counts endings, and does not read their numbers
+            return (own.start, own.end and own.end.measure) == (read.start, read.end and read.end.measure) or (
+                own.start == read.start and own.marking.text == read.marking.text != "1"
+            )
+        reach = 0 if self.comparison.reading.plan else 1 if kind == kinds.PEDAL else 2.5
+        is_near = kind in _OF_ALL_PARTS or self._beats_apart(read, own) <= reach
+        return ours == theirs and self._part(read) == self._part(own) and is_near
+
+    def _is_rival(self, read: _Placed, own: _Placed) -> bool:
+        """Whether it stands in the place of the read one."""
+        if self._part(read) != self._part(own) or read.marking.kind == kinds.PEDAL:
+            return False
+        if read.marking.kind == kinds.WORDS:
+            return ratio(read.marking.essence, own.marking.essence) > _ALIKE
+        return read.marking.kind in _OF_ALL_PARTS or self._beats_apart(read, own) <= 0.5
+
+    def of_the_head(self, own: Sequence[_Placed], read: Sequence[_Placed]) -> Iterator[Difference]:
+        """A name that a person has given stays."""
+        credits = Counter(plain_letters(each.text or "") for each in self.comparison.draft.root.iter("credit-words"))
+        named = {self._part(each) for each in own if not _NAMELESS.fullmatch(each.marking.essence)}
+        for each in (each for each in read if not each.start.measure):
+            is_at_another_pitch = each.marking.kind == kinds.PART_NAME and self.comparison.intervals[each.staff].steps
+            if self._part(each) not in named and not credits[each.marking.essence] and not is_at_another_pitch:
+                named.add(self._part(each))
+                yield from self._difference([], [each])
+
+
+def _is_at_once(read: _Placed, own: _Placed) -> bool:
+    return abs(read.start.onset - own.start.onset) <= (SLACK if read.note else TICKS_PER_QUARTER // 2)
+
+
+def _says_the_same(read: _Placed, own: _Placed, around: Sequence[str]) -> bool:
+    """A word may be divided in several ways, and a reading may lose an accent or a letter that touches a stem.
+
+    `around` are the letters that each side has nearby.
+    """
+    ours, theirs = own.marking.essence, read.marking.essence
+    is_divided_otherwise = (
+        bool(read.note) and ours in around[1] and theirs in around[0] and ratio(ours, theirs) > _ALIKE
+    )
+    is_misread = bool(read.note) and _without_accents(theirs) in _without_accents(ours) and len(ours) - len(theirs) < 2
+    return (
+        ours == theirs or is_divided_otherwise or (is_misread and len(theirs) > 1 and not _is_garbled(own.marking.text))
+    )
+
+
+def _without_accents(text: str) -> str:
+    return "".join(each for each in unicodedata.normalize("NFD", text) if not unicodedata.combining(each))
+
+
+def _is_garbled(text: str) -> bool:
+    return re.search(r"[a-z][A-Z\d]|(\w)\1\1|[|@#$%^*]", text) is not None

@@ -1,0 +1,34 @@
+"""Divides a word that an engraver has left whole over several notes. It knows no language, only vowels."""
+
+import re
+
+_VOWELS = "aeiouyäöüàáâãåæèéêëìíîïòóôõøùúûýœ"
+_CORE = re.compile(rf"qu[{_VOWELS}]+|[{_VOWELS}]+", re.IGNORECASE)
+# Consonants that open a syllable together.
+_OPENING = re.compile(r"(sch|ch|ck|ph|th|sh|[bdfgkpt]r|[bfp]l|.)$", re.IGNORECASE)
+_GLIDES = ("ei", "ai", "au", "eu", "äu", "ie", "ou")
+
+
+def _cuts(word: str) -> list[int]:
+    cores, cuts = list(_CORE.finditer(word)), []
+    for before, core in zip([None, *cores], cores, strict=False):
+        if before and (opening := _OPENING.search(word[before.end() : core.start()])):
+            cuts.append(core.start() - len(opening[0]))
+        if len(core[0]) > 2 and core[0][:2].lower() in _GLIDES and core[0][2].lower() in "ei":
+            cuts.append(core.start() + 2)
+    return cuts
+
+
+def most_syllables(word: str) -> int:
+    return len(_cuts(word)) + 1
+
+
+def may_end_silently(word: str) -> bool:
+    """As `shine` and `named` do in English."""
+    return re.search(r"[^aeiou]e[sd]?\W*$", word, re.IGNORECASE) is not None
+
+
+def divided(word: str, count: int) -> list[str]:
+    """Into at most so many syllables."""
+    cuts = _cuts(word)[: count - 1]
+    return [word[start:stop] for start, stop in zip([0, *cuts], [*cuts, len(word)], strict=True)]
