@@ -26,10 +26,14 @@ class StructuralFinding(NamedTuple):
     place: Place | None
 
 
+def is_handwritten(scan: Scan) -> bool:
+    return HANDWRITING in scan.reader.split(", ")
+
+
 def scan_notices(scan: Scan) -> list[str]:
     blank = [str(page.number) for page in scan.pages_without_music if not page.warnings]
     passed_over = f"No staves were found on page{'s' * (len(blank) > 1)} {', '.join(blank)} of the scan."
-    return [*scan.warnings, *[_BY_HAND] * (HANDWRITING in scan.reader.split(", ")), *[passed_over] * bool(blank)]
+    return [*scan.warnings, *[_BY_HAND] * is_handwritten(scan), *[passed_over] * bool(blank)]
 
 
 def on_page(scan: Scan, place: Place | None) -> dict[str, Any]:
@@ -77,6 +81,10 @@ class Beside:
     def refocused(self, scores: NDArray[np.float64]) -> NDArray[np.float64]:
         """A detector's scores of the judged tokens, with the marks on what to mend."""
         return scores
+
+    @property
+    def is_handwritten(self) -> bool:
+        return is_handwritten(self.scan)
 
     def not_compared(self) -> list[str]:
         return ["text", "chord symbols", "hairpins", "volta brackets"]

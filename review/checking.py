@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 DEFAULT_DETECTOR = "proofreader-2"
 CHANT_DETECTOR, SCAN_DETECTOR, CHANT_SCAN_DETECTOR = "chant", "mender-2", "chant-collator"
+HANDWRITING_DETECTOR = "collator-2"  # which does better than SCAN_DETECTOR beside handwriting
 SCAN_READER = "recogniser-3"  # whose habits the model that checks and fixes has learned
 _TRAINED_ON_ONE_NOTATION = (CHANT_DETECTOR, "proofreader-2", "proofreader", "proofreader-synthetic", "lstm", "lstut")
 DEFAULT_SENSITIVITY = 0.7
@@ -189,6 +190,9 @@ def check(
             try:
                 if scan is not None:
                     besides = beside_pages(scores, scan, reader, checker.collates, wanted, pages, checker.weigher)
+                    if detector is None and besides[0] and besides[0].is_handwritten:
+                        checker, read = Checker(HANDWRITING_DETECTOR, sensitivity), besides[0].scan
+                        besides = [kept("collated")(score, read, judged_indices(score)) for score in scores]
             except NothingRead as error:
                 if not scores[0].is_chant or detector is not None:
                     raise

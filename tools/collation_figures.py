@@ -6,7 +6,6 @@ Add `validation` to only print that split's figures.
 import json
 import sys
 from collections import Counter
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +19,7 @@ from omrbench.legacy.collator2.gross import GROSS, with_gross_error
 from omrbench.notation.changes.applying import apply_changes
 from omrbench.notation.differences.bars import Bar, rounds_of, tokens_of
 from omrbench.notation.editing.editor import edit
+from omrbench.notation.editing.from_tokens import score_from_tokens
 from omrbench.notation.judging import judged_indices
 from omrbench.notation.score_file import musicxml_copy
 from omrbench.review.checking import SCAN_DETECTOR, Checker
@@ -38,7 +38,6 @@ LONE_ERRORS = {
 }
 
 
-@cache
 def checker():
     return Checker(SCAN_DETECTOR, None)
 
@@ -74,7 +73,7 @@ def of_piano(piece):
         counts.update(of_lone_errors(right, scan, group))
     for name in GROSS:
         if gross := with_gross_error(right.tokens, name, Stream(0, f"{piece.id} {name}")):
-            wrong = edit(right, gross.tokens).score
+            wrong = score_from_tokens(gross.tokens) if name == "lost staff" else edit(right, gross.tokens).score
             found = [(each.kind, wrong.measure[each.at]) for each in compared(wrong, scan).structural_findings]
             counts.update({f"made: {name}": 1, f"named: {name}": (gross.kind, gross.measure) in found})
     return counts

@@ -8,7 +8,6 @@ import json
 import sys
 import tempfile
 from collections import Counter, defaultdict
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -44,7 +43,6 @@ CONFIDENCES = (0.5, 0.7, 0.9, 0.97)
 LENGTHS_CHANGED = 8  # in each piece
 
 
-@cache
 def mender():
     return omrbench.load_corrector("mender-2")
 

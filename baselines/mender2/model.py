@@ -20,9 +20,9 @@ from ...support.graphs import count_parameters
 from ...support.model_folder import ModelFolder, TrainedRecord
 from .context import variety_of
 from .doubts import measure_table
-from .features import VARIETIES, feature_table
+from .features import NAMES, VARIETIES, feature_table
 from .network import Ensemble, probability_of
-from .rules import odds_by_convention, odds_by_rule, odds_by_vote, odds_of_opinions
+from .rules import odds_by_convention, odds_by_rule, odds_by_trust, odds_by_vote, odds_of_opinions
 
 FORMAT_VERSION = 1
 NAME, READER = "mender-2", "recogniser-3"
@@ -57,13 +57,13 @@ class Mender:
         if not differences or differences[0].reading.scan is None:
             return [probability_of(odds_by_vote(difference)) for difference in differences]
         learned = [difference for difference in differences if variety_of(difference) in VARIETIES]
-        odds = {}
+        odds: dict[Difference, float] = {}
         if learned and comparison:
-            odds = dict(zip(learned, self.changes.log_odds(feature_table(learned, comparison)), strict=True))
+            table = feature_table(learned, comparison)
+            rows = zip(learned, self.changes.log_odds(table), table[:, NAMES.index("file_rate")], strict=True)
+            odds = {each: own + odds_by_trust(each, rate) + odds_by_convention(each) for each, own, rate in rows}
         return [
-            probability_of(
-                (odds[each] if each in odds else odds_by_rule(each)) + odds_by_convention(each) + odds_of_opinions(each)
-            )
+            probability_of((odds[each] if each in odds else odds_by_rule(each)) + odds_of_opinions(each))
             for each in differences
         ]
 

@@ -12,6 +12,7 @@ from ...notation.changes.edits import AddStaff, SetClef, SetKey, SetMeter, SetOc
 from ...notation.music.pitch import clef_of
 from ...notation.tokens.grammar import meter_length, parse_token
 from ...scans.printed import KEY
+from ...scans.readers.handwriting import NAME as HANDWRITING
 from ...scans.recogniser.alphabet import CUE, GROUPS
 from ...scans.transcribing.model import StaffMeasure
 from .context import misfit_of, variety_of
@@ -145,9 +146,27 @@ def _of_meter(difference: Difference) -> float:
     return min(3 * fit + 2 * min(seen, 1.0) - 1.0 - 2.0 * (facts["measures"] < 2), _SURE)
 
 
+def odds_by_trust(difference: Difference, file_rate: float) -> float:
+    """The network learned beside worn pages, and from files that are better or worse than real ones are.
+
+    So it trusts the page too little against a bad file, and too much against a good one. `file_rate` is its feature.
+    """
+    kind, scan = difference.change.kind, difference.reading.scan
+    if scan and difference.column and scan.page(difference.column.page).reader == HANDWRITING:
+        return 0.0 if kind in (kinds.PITCH, kinds.CHORD) else -3.0  # it has seen only print
+    is_heard = kind in (*kinds.HEARD, kinds.GRACE)
+    return min(max(0.8 * (file_rate + 0.6), -0.7), 0.9) * is_heard
+
+
 def odds_by_convention(difference: Difference) -> float:
-    """A slur between two single notes of one pitch is a tie, unless they are played or sung apart."""
-    if variety_of(difference) != "tie replaced":
+    """A slur between two single notes of one pitch is a tie, unless they are played or sung apart.
+
+    The small accidental of a grace note is easily missed.
+    """
+    variety = variety_of(difference)
+    if variety == "alter" and difference.file_notes[0].grace and difference.file_notes[0].accidental:
+        return -2.0
+    if variety != "tie replaced":
         return 0.0
     notes = difference.file_notes
     is_apart = any(mark.kind == "articulation" for note in notes for mark in note.notations)

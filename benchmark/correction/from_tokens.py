@@ -11,6 +11,7 @@ from ...collation.ids import Namer
 from ...collation.readings import reading_of_file
 from ...notation.changes import change as kinds
 from ...notation.changes.change import Change
+from ...notation.changes.edits import MoveMeasures
 from ...notation.changes.places import MeasureKey
 from ...notation.differences.bars import Bar, Own, rounds_of
 from ...notation.differences.cells import MOMENT
@@ -18,6 +19,7 @@ from ...notation.editing.editor import Edited, edit_measures
 from ...notation.editing.parts import can_restaff
 from ...notation.editing.plan import Plan, Rounds, Step, plan_of, with_exact_moves
 from ...notation.editing.version import Version
+from ...notation.music.markings import DYNAMIC
 from ...notation.score import Score
 from ...scans.scan import Scan
 from ...support.collector import collector_paused
@@ -66,6 +68,7 @@ def collation_from_tokens(
         return [None] * len(differences)
 
     collation = collate(score, [reading_of_file(_NAME, [latest.score], plan)], weigh, prefix)
+    _leave_dynamics_of_moved_measures(collation)
     _bundle(collation, Namer(score, prefix))
     for change in collation.differences:
         change.probability = _confidence(change, known, Namer(score).staves.get(change.staff) if change.staff else None)
@@ -115,6 +118,15 @@ def _on_the_old_staves(old: Rounds, wanted: Rounds, plan: Plan) -> list[list[Bar
                     had[staff] = bar
             rounds.append(had)
     return rounds
+
+
+def _leave_dynamics_of_moved_measures(collation: Collation) -> None:
+    """A corrector that moves measures note by note leaves their dynamics behind, and does not mean to."""
+    edits = (edit for change in collation.likely for edit in change.edits)
+    moved = {key for edit in edits if isinstance(edit, MoveMeasures) for key in edit.measures}
+    for change in [change for change in collation.likely if change.kind == DYNAMIC and change.measure in moved]:
+        collation.likely.remove(change)
+        del collation.differences[change]
 
 
 def _bundle(collation: Collation, namer: Namer) -> None:

@@ -3,7 +3,7 @@
 import os
 import re
 import shlex
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -19,13 +19,14 @@ from ...scans.choosing_pages import PageNumbers, as_text
 from ...scans.scan import Scan
 from ...support.errors import InputError
 from ...support.progress import say
+from ..beside import is_handwritten
 from ..checking import SCAN_DETECTOR, another_piece, read_pages_of
 from ..outputs import PathLike, identity
 from .fixed import Fixed
 from .packing import packed
 from .targets import Targets
 
-PLAIN_CORRECTOR = "guesser"
+PLAIN_CORRECTOR, HANDWRITING_CORRECTOR = "guesser", "mender"  # the last does better than `mender-2` there
 _WITHOUT_PAGES = (
     "With no scan, only a few errors in a hundred can be mended. Give the pages with --scan to mend most of them."
 )
@@ -77,7 +78,8 @@ class Run:
         others = self._other_readings(path)
         text, wanted = self.corrector.weighs_changes and not self.only_notes, self.corrector.reader
         scan = read_pages_of(scores[0], pages, self.reader, wanted, self.chosen_pages, text) if pages else None
-        movements = self._fixed(scores, scan, others)
+        is_by_hand = scan is not None and is_handwritten(scan) and self.given is None and not others
+        movements = (replace(self, given=HANDWRITING_CORRECTOR) if is_by_hand else self)._fixed(scores, scan, others)
         files = packed(movements, path, content, targets, self.mark)
         written = [*map(str, files), *[str(targets.page)] * bool(targets.page)]
         reports = [each.report(written) for each in movements]

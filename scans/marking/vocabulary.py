@@ -164,6 +164,6 @@ def is_dynamic(word: str) -> bool:
 
 
 def is_direction(words: list[str]) -> bool:
-    """Whether some are terms, and all but one of the others could go with those."""
+    """Whether some are terms, and most could go with those."""
     others = [word for word in words if not (is_term(word) or is_dynamic(word) or plain_letters(word) in _LITTLE_WORDS)]
-    return any(map(is_term, words)) and sum(len(plain_letters(word)) > 1 for word in others) < max(len(words) // 2, 1)
+    return any(map(is_term, words)) and sum(len(plain_letters(word)) > 1 for word in others) < len(words) / 2

@@ -53,4 +53,4 @@ def _copy(moment: Moment, sign: Symbol) -> Moment:
         replace(chord, symbol=sign, heads=[replace(head, symbol=sign) for head in chord.heads])
         for chord in moment.chords
     ]
-    return replace(moment, chords=chords, dynamics=[])
+    return replace(moment, chords=chords)
