@@ -52,11 +52,20 @@ def _tidied(words: Sequence[Word]) -> list[Word]:
     for word in words:
         text = _VERSE_NUMBER.sub("", word.text)
         width = (word.right - word.left) / max(len(text), 1)
-        for found in re.finditer(r"([^-_–—]*)([-_–—]*)", text):
-            piece, follows = found[1], "hyphen" if found[2] else word.is_followed_by
+        for found in re.finditer(r"([^-_–—,;:!?]*[,;:!?]*)([-_–—]*)", text):
+            piece, follows = found[1], "hyphen" if found[2] else word.is_followed_by * (found.end() == len(text))
             if any(map(str.isalpha, piece)):
                 left = word.left + found.start() * width
-                tidy.append(Word(piece, left, left + len(piece) * width, word.probability, follows))
+                tidy.append(
+                    Word(
+                        piece,
+                        left,
+                        left + len(piece) * width,
+                        word.probability,
+                        follows,
+                        word.gap * (piece == word.text),
+                    )
+                )
             elif tidy and found[0] and not plain_letters(piece):
                 tidy[-1] = tidy[-1]._replace(
                     text=tidy[-1].text + piece, is_followed_by=follows or tidy[-1].is_followed_by
@@ -75,7 +84,7 @@ def sung_slots(staff: StaffOnPage) -> list[Slot]:
 
 def _syllables(word: Word, count: int) -> list[_Syllable]:
     width, start, found = (word.right - word.left) / len(word.text), word.left, []
-    for text in divided(word.text, count):
+    for text in divided(word.text, count, word.gap):
         found.append(_Syllable(text, start, start + width * len(text.rstrip(",.;:!? "))))
         start += width * len(text)
     return found
@@ -132,8 +141,10 @@ def lyrics_under(staff: StaffOnPage, lines: Sequence[TextLine]) -> Iterator[Mark
     for verse, sung in enumerate(verses_of(lines), 1):
         for at, place, count in _laid_along([each.word for each in sung], slots, staff.lines.space):
             word, line = sung[at]
-            for index, (syllable, slot) in enumerate(zip(_syllables(word, count), slots[place:], strict=False)):
-                follows = word.is_followed_by if index == count - 1 else "hyphen"
+            syllables = _syllables(word, count)
+            for index, (syllable, slot) in enumerate(zip(syllables, slots[place:], strict=False)):
+                is_at_the_gap = sum(len(each.text) for each in syllables[: index + 1]) == word.gap
+                follows = word.is_followed_by if index == count - 1 else "" if is_at_the_gap else "hyphen"
                 marking = Marking(LYRIC, staff.staff, slot.when, syllable.text, note=slot.note, verse=verse)
                 marking.syllabic = "begin" if follows == "hyphen" and syllable.text[-1] not in ",.;:!?" else "single"
                 marking.extends, marking.probability = follows == "extender", word.probability

@@ -5,7 +5,7 @@ import re
 _VOWELS = "aeiouyäöüàáâãåæèéêëìíîïòóôõøùúûýœ"
 _CORE = re.compile(rf"qu[{_VOWELS}]+|[{_VOWELS}]+", re.IGNORECASE)
 # Consonants that open a syllable together.
-_OPENING = re.compile(r"(sch|ch|ck|ph|th|sh|[bdfgkpt]r|[bfp]l|.)$", re.IGNORECASE)
+_OPENING = re.compile(r"(sch[lmnrw]?|ch|ck|ph|thr?|sh|[bdfgkpt]r|[bfp]l|.)$", re.IGNORECASE)
 _GLIDES = ("ei", "ai", "au", "eu", "äu", "ie", "ou")
 
 
@@ -28,7 +28,11 @@ def may_end_silently(word: str) -> bool:
     return re.search(r"[^aeiou]e[sd]?\W*$", word, re.IGNORECASE) is not None
 
 
-def divided(word: str, count: int) -> list[str]:
-    """Into at most so many syllables."""
-    cuts = _cuts(word)[: count - 1]
+def divided(word: str, count: int, gap: int = 0) -> list[str]:
+    """Into at most so many syllables. A cut that is next to a `gap` in the print, at this index, moves there."""
+    cuts = _cuts(word)
+    nearest = min(cuts, key=lambda cut: abs(cut - gap), default=0)
+    if gap and count > 1 and abs(nearest - gap) <= 2 and gap not in cuts:
+        cuts = sorted([gap, *[cut for cut in cuts if cut != nearest][: count - 2]])
+    cuts = cuts[: count - 1]
     return [word[start:stop] for start, stop in zip([0, *cuts], [*cuts, len(word)], strict=True)]

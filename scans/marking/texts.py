@@ -1,7 +1,7 @@
 """Says what each line of text on a piece's pages is: lyrics, chord symbols, words, or a part of its heading."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from statistics import fmean
@@ -24,6 +24,8 @@ _FEWEST_CHORDS, _FEWEST_SYLLABLES, _SHARE_OF_NOTES_SUNG = 3, 5, 0.15
 def text_markings(on_pages: Sequence[StaffOnPage], staves: Sequence[Staff]) -> list[Marking]:
     """Each line is used once: as chord symbols, or else as lyrics, or else phrase by phrase."""
     lines = [(page, line) for page in dict.fromkeys(own.page for own in on_pages) for line in _lines_on(on_pages, page)]
+    voltas = [_volta(line, _below(on_pages, page, line)) for page, line in lines if line.bracket]
+    lines = [entry for entry in lines if not entry[1].bracket]
     chords = {entry: found for entry in lines if (found := list(_chords_in(entry[1], _below(on_pages, *entry))))}
     if sum(each.probability > _SURE for found in chords.values() for each in found) < _FEWEST_CHORDS:
         chords = {}
@@ -37,7 +39,7 @@ def text_markings(on_pages: Sequence[StaffOnPage], staves: Sequence[Staff]) -> l
         *(each for _, each in heading),
         *(e for found in chords.values() for e in found),
         *lyrics,
-        *filter(None, words),
+        *filter(None, (*words, *voltas)),
     ]
 
 
@@ -77,6 +79,32 @@ def _marking(kind: str, staff: StaffOnPage, when: When, text: str, line: TextLin
     return staff.located(marking, line.left, line.baseline - 1.6 * line.size, line.right, line.baseline + line.size / 2)
 
 
+def _volta(line: TextLine, staff: StaffOnPage | None) -> Marking | None:
+    """The reader misses those that stand high, over chord symbols."""
+    numbers = re.findall(r"[1-9]", re.sub(r"[Il]", "1", line.text))
+    if not (staff and line.bracket and numbers) or staff.printed or line.left - line.bracket[0] > 3 * staff.lines.space:
+        return None
+    first, last = (
+        staff.measure_at(x + way * 2 * staff.lines.space) for x, way in zip(line.bracket, (1, -1), strict=True)
+    )
+    marking = _marking(kinds.VOLTA, staff, When(first), ",".join(numbers), line)
+    marking.end = When(max(first, last))
+    return (
+        marking
+        if abs(staff.starts[first] - line.bracket[0]) < 3 * staff.lines.space or first == min(staff.starts)
+        else None
+    )
+
+
+def _parted(word: Word) -> list[Word]:
+    """Two chord symbols may touch."""
+    for at in range(1, len(word.text)) if not _chord_text(word.text) else ():
+        if parse_harmony(word.text[:at]) and parse_harmony(word.text[at:]):
+            x = word.left + (word.right - word.left) * at / len(word.text)
+            return [word._replace(text=word.text[:at], right=x), word._replace(text=word.text[at:], left=x)]
+    return [word]
+
+
 def _chord_text(text: str) -> str | None:
     """As it is printed. A `B` that starts it may have been read as an 8, and the like."""
     if plain_letters(text) == "nc":
@@ -90,7 +118,7 @@ def _chords_in(line: TextLine, staff: StaffOnPage | None) -> Iterator[Marking]:
     """None unless most of it is chord symbols."""
     if staff is None or line.is_framed or staff.rise_of(line.left, line.baseline) > _FURTHEST_CHORD:
         return
-    words = [word for word in _rejoined(line) if not word.text.strip(".").isdecimal()]
+    words = [word for whole in _rejoined(line) for word in _parted(whole) if not word.text.strip(".").isdecimal()]
     chords = [(word, text) for word in words if (text := _chord_text(word.text)) and word.probability > 0.3]
     for word, text in chords if len(chords) > 0.6 * len(words) else ():
         x = min((word.left + word.right) / 2, word.left + 0.8 * staff.lines.space)
@@ -147,8 +175,9 @@ def _lyrics(
         verses = {own: _as_far_as_verses_go(own, under[own]) for own in systems}
         found = [lyric for own in systems for lyric in lyrics_under(own, [under[own][line] for line in verses[own]])]
         notes = sum(len(sung_slots(own)) for own in systems)
-        if sum(lyric.verse == 1 for lyric in found) >= max(_FEWEST_SYLLABLES, _SHARE_OF_NOTES_SUNG * notes):
-            lyrics += found
+        syllables = Counter(lyric.verse for lyric in found)
+        if syllables[1] >= max(_FEWEST_SYLLABLES, _SHARE_OF_NOTES_SUNG * notes):
+            lyrics += [lyric for lyric in found if syllables[lyric.verse] >= _FEWEST_SYLLABLES]
             used.update(line for own in verses.values() for line in own)
     join_syllables(lyrics)
     return lyrics, used

@@ -65,6 +65,7 @@ class Row:
     offset: float
     size: float
     is_framed: bool = False
+    bracket: tuple[float, float] | None = None
     stretches: list[Stretch] = field(default_factory=list)
 
     def baseline_at(self, x: float) -> float:
@@ -86,15 +87,19 @@ def find_rows(ink: Ink, systems: Sequence[SystemLines]) -> tuple[list[Row], NDAr
     _, labels, stats, _ = cv2.connectedComponentsWithStats((ink > _INK).view(np.uint8), connectivity=8)
     blots = [Blot(label, x, y, x + w, y + h, area) for label, (x, y, w, h, area) in enumerate(stats.tolist()) if label]
     blots = [blot for blot in blots if blot.area > 2 and not any(_is_on(staff, blot) for staff in staves)]
-    frames = [blot for blot in blots if _is_a_frame(blot, labels)]
+    frames = [blot for blot in blots if _is_a_frame(blot, labels) and any(_encloses(blot, each) for each in blots)]
     first_staff = min(float(staff.middle.min()) for staff in staves)
     letters = {blot for blot in blots if _is_a_letter(blot, first_staff)} - set(frames)
     free, rows = set(blots) - set(frames), []
+    brackets = [blot for blot in blots if _is_a_bracket(blot, labels)]
+    for outline in (*frames, *brackets):
+        if inside := sorted((blot for blot in letters & free if _encloses(outline, blot)), key=lambda blot: blot.left):
+            rows.append(_row_within(outline, inside, staves, outline in frames))
+            free -= {outline, *rows[-1].stretches[0].blots}
     for level in sorted(_levels(letters, staves), key=lambda level: -len(level[1])):
         staff, own = level[0], [blot for blot in level[1] if blot in free]
         if own and (_makes_a_word(own) or any(_is_above(system, own[0]) for system in systems)):
             row = Row(staff, median(blot.bottom - _middle(staff, blot.left) for blot in own), _size_of(own))
-            row.is_framed = any(_encloses(frame, own[0]) for frame in frames)
             held = sorted((blot for blot in free if row.holds(blot)), key=lambda blot: blot.left)
             row.stretches = _stretches(row, held, own, letters)
             free -= {blot for stretch in row.stretches for blot in stretch.blots}
@@ -127,11 +132,28 @@ def _is_a_frame(blot: Blot, labels: NDArray[np.integer]) -> bool:
         return False
     own = labels[blot.top : blot.bottom, blot.left : blot.right] == blot.label
     sides = own[:4].any(0), own[-4:].any(0), own[:, :4].any(1), own[:, -4:].any(1)
-    return all(side.mean() > 0.75 for side in sides) and not own[7:-7, 7:-7].any()
+    return all(side.mean() > 0.7 for side in sides) and not own[8:-8, 8:-8].any()
 
 
-def _encloses(frame: Blot, blot: Blot) -> bool:
-    return frame.left < blot.left and blot.right < frame.right and frame.top < blot.top and blot.bottom < frame.bottom
+def _is_a_bracket(blot: Blot, labels: NDArray[np.integer]) -> bool:
+    """A volta's: a long level line, with a hook down at its left end."""
+    if not (1.3 * PAGE_SPACE < blot.height < 4.5 * PAGE_SPACE and blot.width > 4 * PAGE_SPACE):
+        return False
+    own = labels[blot.top : blot.bottom, blot.left : blot.right] == blot.label
+    return bool(own[:6].any(0).mean() > 0.9 and own[:, :4].any(1).mean() > 0.7 and own[7:, 5:-5].mean() < 0.1)
+
+
+def _encloses(outline: Blot, blot: Blot) -> bool:
+    is_within = outline.left < blot.left and blot.right < outline.right
+    return is_within and outline.top < blot.top < outline.bottom - blot.height / 2
+
+
+def _row_within(outline: Blot, letters: list[Blot], staves: Sequence[StaffLines], is_framed: bool) -> Row:
+    """A bracket's number stands at its hook."""
+    own = [blot for blot in letters if is_framed or blot.left - letters[0].left < 3 * PAGE_SPACE]
+    staff = min(staves, key=lambda staff: abs(_middle(staff, outline.left) - outline.bottom))
+    offset, bracket = own[0].bottom - _middle(staff, own[0].left), None if is_framed else (outline.left, outline.right)
+    return Row(staff, offset, _size_of(own), is_framed, bracket, [Stretch(own)])
 
 
 def _levels(letters: set[Blot], staves: Sequence[StaffLines]) -> list[tuple[StaffLines, list[Blot]]]:

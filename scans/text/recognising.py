@@ -25,7 +25,8 @@ from .lines import TextLine, Word
 
 HOW_TO_INSTALL = 'pip install "omrbench[text]"'
 _HEIGHT, _STRIDE = 48, 8  # of the network's input, and its pixels for each output
-_GAP = 18  # of those pixels, between two stretches
+_NARROWEST_SPACE = 3  # pixels of the sheet
+_GAP = 18  # pixels of the input, between two stretches
 _SIGNS = "♭♯♮°øΔ’‘“”„–—…"
 
 
@@ -91,7 +92,7 @@ def _read_row(row: Row, ink: Ink, labels: NDArray[np.int32]) -> TextLine:
     words = [
         word for stretch, letters in zip(row.stretches, by_stretch, strict=True) for word in _words(letters, stretch)
     ]
-    return TextLine(tuple(words), row.baseline_at(row.stretches[0].left), float(row.size), row.is_framed)
+    return TextLine(tuple(words), row.baseline_at(row.stretches[0].left), float(row.size), row.is_framed, row.bracket)
 
 
 def _letters(picture: Ink) -> list[_Letter]:
@@ -108,11 +109,28 @@ def _letters(picture: Ink) -> list[_Letter]:
     return letters
 
 
+def _gap_in(letters: Sequence[_Letter], stretch: Stretch) -> int:
+    """The index of the letter after a gap that is clearly wider than the others, or 0."""
+    gaps, reach = [], stretch.blots[0].right
+    for blot in stretch.blots[1:]:
+        gaps += [(blot.left - reach, blot.left)] * (letters[0].x < blot.left < letters[-1].x)
+        reach = max(reach, blot.right)
+    (widest, x), (second, _) = sorted([*gaps, (0, 0), (0, 0)], reverse=True)[:2]
+    return sum(letter.x < x for letter in letters) if widest >= max(2 * second, _NARROWEST_SPACE) else 0
+
+
 def _words(letters: Sequence[_Letter], stretch: Stretch) -> list[Word]:
     runs = [list(run) for is_space, run in groupby(letters, key=lambda each: each.text == " ") if not is_space]
     edges = [(first[-1].x + second[0].x) / 2 for first, second in pairwise(runs)]
     words = [
-        Word("".join(each.text for each in run), left, right, min(each.probability for each in run))
+        Word(
+            "".join(each.text for each in run),
+            left,
+            right,
+            min(each.probability for each in run),
+            "",
+            _gap_in(run, stretch),
+        )
         for run, left, right in zip(runs, [stretch.left, *edges], [*edges, stretch.right], strict=False)
     ]
     return [*words[:-1], *(word._replace(is_followed_by=stretch.is_followed_by) for word in words[-1:])]

@@ -13,7 +13,7 @@ from lxml import etree
 from ...notation.editing.markings import MarkingWriter, Spot
 from ...notation.formats.xmlfile import Element, load_document
 from ...notation.music.events import Note, Staff
-from ...notation.music.markings import Marking
+from ...notation.music.markings import VOLTA, Marking
 from ...notation.music.naming import name_staves
 from ...notation.music.pitch import MIDDLE_LINE
 from ...notation.musicxml.writer import MusicXmlWriter
@@ -84,10 +84,12 @@ class PageScore:
     @cached_property
     def _markings_beside_the_events(self) -> list[Marking]:
         on_pages = staves_on_pages(self.scan, self.staves, self.printed, self.origins)
-        return [
-            *lone_signs(on_pages, self.printed),
-            *(text_markings(on_pages, self.staves) if self.scan.has_text else ()),
-        ]
+        texts = text_markings(on_pages, self.staves) if self.scan.has_text else []
+        return [*lone_signs(on_pages, self.printed), *(each for each in texts if not self._is_read_already(each))]
+
+    def _is_read_already(self, marking: Marking) -> bool:
+        span = self.printed[marking.start.measure : (marking.end or marking.start).measure + 1]
+        return marking.kind == VOLTA and any(measure.volta for measure in span)
 
     @cached_property
     def content(self) -> bytes:
@@ -100,8 +102,11 @@ class PageScore:
         for marking in self._markings_beside_the_events:
             part = self.staves[marking.staff].part
             number = sum(staff.part == part for staff in self.staves[: marking.staff + 1])
-            start = Spot(parts[part][marking.start.measure], marking.start.onset)
-            writer.write(marking, number, start, None, marking.note and elements[marking.note])
+            for own in parts if marking.kind == VOLTA else [parts[part]]:
+                start, end = (
+                    Spot(own[when.measure], when.onset) for when in (marking.start, marking.end or marking.start)
+                )
+                writer.write(marking, number, start, end, marking.note and elements[marking.note])
         return bytes(etree.tostring(root, encoding="utf-8", pretty_print=True))
 
     @cached_property
