@@ -24,6 +24,7 @@ from .pairing import SLACK
 
 _OF_ALL_PARTS = (kinds.REHEARSAL, kinds.VOLTA, kinds.SEGNO, kinds.CODA, kinds.TITLE, kinds.COMPOSER)
 _NAMELESS = re.compile(r"((musicxml|music|unnamed)?(part|staff|instrument|instr|track|p)?\d*)")
+_NO_TIME = -TICKS_PER_QUARTER  # of a lyric whose note the reading lacks
 _FEW = 4  # markings, which say little of a file
 _ALIKE = 50  # percent, of two texts
 
@@ -102,12 +103,12 @@ def _bearer(comparison: Comparison, lyric: _Placed) -> NoteKey | None:
 def _own_marking(comparison: Comparison, marking: Marking) -> _Placed:
     """It takes the time that the reading gives to the note at which it stands."""
     index, onset = marking.start
-    if (index, marking.staff) in comparison.read_staves and onset:
+    if (index, marking.staff) in comparison.read_staves:
         measure = comparison.paired(index, marking.staff)
-        notes = (
-            [marking.note] if marking.note else [n for n in measure.file.bars[marking.staff].notes if n.onset == onset]
-        )
-        onset = next((measure.partner[note].onset for note in notes if note in measure.partner), onset)
+        at_once = [note for note in measure.file.bars[marking.staff].notes if note.onset == onset]
+        notes = measure.file.chord_of[marking.note].notes if marking.note else at_once
+        onsets = (measure.partner[note].onset for note in notes if note in measure.partner)
+        onset = next(onsets, _NO_TIME if marking.note else onset)
     return _Placed(marking, marking.staff, When(index, onset), marking.end)
 
 
@@ -163,24 +164,11 @@ class _Comparer:
             for each in sorted(markings, key=lambda each: (each.marking.verse, each.start)):
                 side[self._part(each), each.start.measure].append(each)
         for place in sorted(sides[1].keys() | sides[0].keys()):
-            ours = list(sides[0][place])
             around = [
                 "".join(e.marking.essence for at in (-1, 0, 1) for e in side.get((place[0], place[1] + at), ()))
                 for side in sides
             ]
-            unmatched = sides[1][place]
-            for has_its_verse in (True, False):
-                theirs = []
-                for each in unmatched:
-                    at_once = [
-                        other for other in ours if _is_at_once(each, other) and _says_the_same(each, other, around)
-                    ]
-                    twins = (
-                        [e for e in at_once if e.marking.verse == each.marking.verse] if has_its_verse else at_once[:1]
-                    )
-                    ours = [other for other in ours if other not in twins]
-                    theirs += [each] * (not twins)
-                unmatched = theirs
+            ours, theirs = _unshared(sides[0][place], sides[1][place], around)
             for verse in sorted({each.marking.verse for each in sides[1][place]}):
                 gone, new = ([each for each in side if each.marking.verse == verse] for side in (ours, theirs))
                 on_new_notes = [each for each in new if each.note and each.note.is_new]
@@ -257,6 +245,16 @@ class _Comparer:
             if self._part(each) not in named and not credits[each.marking.essence] and not is_at_another_pitch:
                 named.add(self._part(each))
                 yield from self._difference([], [each])
+
+
+def _unshared(own: list[_Placed], read: list[_Placed], around: Sequence[str]) -> tuple[list[_Placed], list[_Placed]]:
+    """Those of each side that the other lacks. A file may number its verses otherwise."""
+    pairs = [(a, b) for a in own for b in read if _is_at_once(b, a) and _says_the_same(b, a, around)]
+    shared = {each for pair in pairs if pair[0].marking.verse == pair[1].marking.verse for each in pair}
+    for pair in pairs:
+        if shared.isdisjoint(pair):
+            shared.update(pair)
+    return [each for each in own if each not in shared], [each for each in read if each not in shared]
 
 
 def _is_at_once(read: _Placed, own: _Placed) -> bool:

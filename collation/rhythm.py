@@ -152,9 +152,10 @@ def _compare_knot(
     slots += carried
     gone = [chord for chord in lacking if chord not in {slot.own for slot in carried}]
     edits: list[Edit] = [RemoveNote(measure.key_of(note)) for chord in gone for note in chord.notes + chord.hidden]
+    is_retimed = bool(gone) or not all(map(_keeps_its_time, slots))
     for voice in in_voices(slots):
         give_beams(voice, read)
-        edits += _timings(measure, voice, has_lost_tuplet=any(chord.first.ratio for chord in gone))
+        edits += _timings(measure, voice, any(chord.first.ratio for chord in gone), is_retimed)
     if kind := _kind_of(edits, is_tangled):
         yield _difference(measure, kind, edits, slots, gone)
     for slot in (slot for slot in carried if slot.own and slot.own.notes and not _must_stay(slot.own)):
@@ -172,12 +173,16 @@ def _voice_for_a_double(slot: Slot, slots: list[Slot], voicer: Voicer) -> str:
     return voicer.new_voice(slot.staff)
 
 
+def _keeps_its_time(slot: Slot) -> bool:
+    return bool(slot.notes) and slot.model is slot.notes[0] and _is_near(slot.notes[0].onset, slot.onset)
+
+
 def _is_as_it_was(measure: PairedMeasure, slot: Slot) -> bool:
     if slot.own is None:
         return bool(slot.read and not slot.read.notes)
-    first = slot.notes[0]
-    if slot.model is not first or not _is_near(first.onset, slot.onset):
+    if not _keeps_its_time(slot):
         return False
+    first = slot.notes[0]
     if slot.read is None or first.pitch is None or slot.read.is_rest:
         return True
     lacks = {*measure.draft.input.derived, *measure.reading.lacks}
@@ -197,7 +202,8 @@ def _timing_of(note: Note) -> Timing:
     )
 
 
-def _timings(measure: PairedMeasure, voice: list[Slot], has_lost_tuplet: bool) -> Iterator[Edit]:
+def _timings(measure: PairedMeasure, voice: list[Slot], has_lost_tuplet: bool, is_retimed: bool) -> Iterator[Edit]:
+    """Where times change, a stem is turned only if its note changes its voice or its beam."""
     lacks = {*measure.draft.input.derived, *measure.reading.lacks}
     is_regrouped = has_lost_tuplet or any(
         slot.model.ratio != (slot.notes[0].ratio if slot.notes else None)
@@ -216,7 +222,8 @@ def _timings(measure: PairedMeasure, voice: list[Slot], has_lost_tuplet: bool) -
                 wanted = wanted._replace(onset=had.onset)
             if "beams" in lacks or note.pitch is None:
                 wanted = wanted._replace(beam=had.beam)
-            if "stems" in lacks and had.stem and wanted.stem:
+            stays_joined = is_retimed and (had.voice, slot.notes[0].beam) == (wanted.voice, wanted.beam)
+            if ("stems" in lacks or stays_joined) and had.stem and wanted.stem:
                 wanted = wanted._replace(stem=had.stem)
             if is_regrouped and (note.ratio or wanted.ratio or note.tuplet):
                 wanted = wanted._replace(tuplet_ends=() if position else tuple(slot.tuplet_ends))

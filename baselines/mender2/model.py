@@ -50,7 +50,7 @@ class Mender:
     record: Record
     name, reader = NAME, READER
     gives_probabilities = True
-    sensitivity = 0.97
+    sensitivity = 0.93  # a little more than `fix` makes
 
     def weigh_changes(self, differences: Sequence[Difference], comparison: Comparison | None) -> list[float]:
         """Of one reading."""

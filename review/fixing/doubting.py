@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 # The chance that a measure sounds wrong if it has one of these, and nothing else is known.
 _WITH_A_REASON, _UNMATCHED, _WITH_A_SHORT_VOICE = 1.0, 0.9, 0.6
+_WORTH_A_LOOK = 0.25
 _HEARD = (*kinds.HEARD, kinds.TIE, kinds.TIME)
 _NAMES = {kinds.MARK: "articulations or ornaments", kinds.GRACE: "grace notes", kinds.ACCIDENTAL: "printed accidentals"}
 
@@ -72,12 +73,12 @@ def _of_reasons(fixed: "Fixed") -> Iterator[Doubt]:
 
 
 def _changes_left(fixed: "Fixed") -> list[Change]:
-    """All that `check` would list, and that was not made."""
+    """All that `check` would list, and that was not made. For what is heard, a lesser chance will do."""
     target, made = fixed.corrector.target, set(fixed.applied.made)
     thresholds = getattr(target, "thresholds", None) if fixed.corrector.weighs_changes else None
     least = thresholds[round(100 * getattr(target, "sensitivity", DEFAULT_SENSITIVITY))] if thresholds else 0.0
-    left = (change for change in fixed.collation.differences if change not in made and _chance_of(change) >= least)
-    return [change for change in left if not _is_settled(fixed, change)]
+    left = (change for change in fixed.collation.differences if change not in made and not _is_settled(fixed, change))
+    return [c for c in left if _chance_of(c) >= (min(least, _WORTH_A_LOOK) if c.kind in _HEARD else least)]
 
 
 def _chance_of(change: Change) -> float:

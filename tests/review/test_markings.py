@@ -207,7 +207,7 @@ def test_check_says_once_what_a_file_lacks_and_only_notes_leaves_it(sheet):
     )
     (report,) = cli_json("fix", source, "--scan", sheet[1], "--only", "notes", "--out", "out.musicxml")
     assert Path("out.musicxml").read_bytes() == source.read_bytes() and "lyrics" in report["not_compared"]
-    assert "--only takes" in cli("fix", source, "--only", "words", status=2).stderr
+    assert "--only takes" in cli("fix", source, "--only", "words", status=1).stderr
 
 
 @needs_text
