@@ -45,7 +45,10 @@ class _Placed:
 
 
 def compare_markings(comparison: Comparison) -> list[Difference]:
-    """Each has among its facts how `sure` the reading is, the `share` of its kind that differs, and the share that only the score has."""
+    """Their facts say how `sure` the reading is, and what `share` of the others of their kind differs.
+
+    `extra_share` is the share of the score's own of that kind that the reading lacks.
+    """
     read = list(_read_markings(comparison)) if comparison.reading.marking_kinds else []
     if not read and not comparison.reading.plan:
         return []
@@ -97,7 +100,7 @@ def _bearer(comparison: Comparison, lyric: _Placed) -> NoteKey | None:
         return None
     measure = comparison.paired(lyric.start.measure, lyric.staff)
     note = next((each for each in measure.read.bars[lyric.staff].notes if each.order == lyric.marking.note.order), None)
-    return note and measure.bearer_for(note)
+    return measure.bearer_for(note) if note else None
 
 
 def _own_marking(comparison: Comparison, marking: Marking) -> _Placed:

@@ -52,7 +52,9 @@ def read_scan(
     sources = list_pages(paths)
     chosen = {number: sources[number - 1] for number in page_numbers(pages, len(sources), _names_of(sources))}
     network = network_file() if text else None
-    return _read_sources(chosen, choice, False, prepare_sheet, PageCache.of(choice, network and network.name), text)
+    return _read_sources(
+        chosen, choice, False, prepare_sheet, PageCache.of(choice, network.name if network else None), text
+    )
 
 
 def read_pages(

@@ -328,7 +328,7 @@ def with_faults(
                 each for each in bar.chords[position + 1 :] if each[0].voice == chord[0].voice and not each[0].grace
             ]
             beyond = [each for own in draft.staves[number].bars[index + 1 : index + 2] for each in own.chords]
-            following = next((each for each in later + beyond if each[0].voice == chord[0].voice), [])
+            following = next((each for each in later + beyond if each[0].voice == chord[0].voice), list[Note]())
             target = Target(draft, chord[random.integers(len(chord))], chord, bar, later, following, random)
             if bar.element not in spoiled and FAULTS[name][1](target):
                 spoiled.add(bar.element)

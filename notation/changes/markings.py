@@ -19,10 +19,10 @@ _TAG_OF = {kinds.HARMONY: "harmony", kinds.VOLTA: "ending", kinds.PART_NAME: "tr
 def write_markings(draft: Draft, edits: Sequence[MarkingEdit], notes: Mapping[NoteKey, Element]) -> Named:
     """Returns what the edits say that they change."""
     named, copy_of = Named(), {origin: copy for copy, origin in draft.origin_of.items()}
-    for edit in (edit for edit in edits if isinstance(edit, RemoveMarking)):
-        for element in (copy_of[origin] for origin in edit.origins):
+    for removal in (edit for edit in edits if isinstance(edit, RemoveMarking)):
+        for element in (copy_of[origin] for origin in removal.origins):
             if (measure := next(element.iterancestors("measure"), None)) is not None:
-                named.markings[measure].add(_TAG_OF.get(edit.marking.kind, "direction"))
+                named.markings[measure].add(_TAG_OF.get(removal.marking.kind, "direction"))
                 named.sides[element.getparent()].add(sides.LYRICS)
                 _take_out(element)
     writer = MarkingWriter(draft.root)

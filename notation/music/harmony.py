@@ -32,7 +32,7 @@ KINDS = {
     "5": "power",
 }
 NO_CHORD = "N.C."
-_SIGNS = str.maketrans({"♭": "b", "♯": "#", "–": "-", "—": "-", "(": "", ")": "", ",": "", " ": ""})
+_SIGNS = str.maketrans({"♭": "b", "♯": "#", "\u2013": "-", "\u2014": "-", "(": "", ")": "", ",": "", " ": ""})
 # Other spellings, in the order in which they are replaced.
 _SPELLINGS = {
     r"^(Δ|\^)(?!\d)": "maj7",

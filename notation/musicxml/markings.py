@@ -102,7 +102,7 @@ def harmony_text(harmony: Element) -> str:
 
     def pitch(name: str) -> str:
         alter = round(number(harmony.findtext(f"{name}/{name}-alter")))
-        return harmony.findtext(f"{name}/{name}-step", "").strip() + {-1: "b", 1: "#"}.get(alter, "")
+        return str(harmony.findtext(f"{name}/{name}-step", "")).strip() + {-1: "b", 1: "#"}.get(alter, "")
 
     kind = harmony.findtext("kind", "").strip()
     if kind == "none":

@@ -34,7 +34,7 @@ def _x_of(slot: Slot) -> float:
 class StaffOnPage:
     """The score's `staff` within one of the scan's systems, where it is the `printed`th.
 
-    `slots` are its own chords, and `times` those of all the system's staves. `starts` has the left edge of each measure.
+    `slots` are its own chords, and `times` those of all the system's staves. `starts` has each measure's left edge.
     """
 
     scan: Scan

@@ -15,6 +15,7 @@ from .syllables import divided, may_end_silently, most_syllables
 # Costs, as if in staff spaces of distance between a syllable and its note.
 _LEFT_OUT, _UNDIVIDED, _ON_A_HELD_NOTE, _WITHOUT_A_SYLLABLE = 5.0, 1.5, 1.5, 0.5
 _FURTHEST = 5.0
+_PIECE = r"([^-_\u2013\u2014,;:!?]*[,;:!?]*)([-_\u2013\u2014]*)"  # of a word, and the dashes after it
 _VERSE_NUMBER = re.compile(r"^\d{1,2}[.)]")
 
 
@@ -52,7 +53,7 @@ def _tidied(words: Sequence[Word]) -> list[Word]:
     for word in words:
         text = _VERSE_NUMBER.sub("", word.text)
         width = (word.right - word.left) / max(len(text), 1)
-        for found in re.finditer(r"([^-_–—,;:!?]*[,;:!?]*)([-_–—]*)", text):
+        for found in re.finditer(_PIECE, text):
             piece, follows = found[1], "hyphen" if found[2] else word.is_followed_by * (found.end() == len(text))
             if any(map(str.isalpha, piece)):
                 left = word.left + found.start() * width

@@ -109,7 +109,7 @@ def _chord_text(text: str) -> str | None:
     """As it is printed. A `B` that starts it may have been read as an 8, and the like."""
     if plain_letters(text) == "nc":
         return NO_CHORD
-    text = re.sub(r"(?<=/)[a-g]|^[cf]", lambda found: found[0].upper(), text.strip(".,'’:")).replace("l", "/")
+    text = re.sub(r"(?<=/)[a-g]|^[cf]", lambda found: found[0].upper(), text.strip(".,'\u2019:")).replace("l", "/")
     text = {"8": "B", "6": "G", "0": "D"}.get(text[:1], text[:1]) + text[1:] if not text.isdecimal() else text
     return text if parse_harmony(text) else None
 
@@ -185,7 +185,7 @@ def _lyrics(
 
 def _as_far_as_verses_go(staff: StaffOnPage, lines: dict[TextLine, TextLine]) -> list[TextLine]:
     """They follow each other closely. What comes after a gap belongs to the next staff, or to the page's foot."""
-    kept, last = [], -5.5
+    kept, last = list[TextLine](), -5.5
     for line in sorted(lines, key=lambda line: line.baseline):
         rise = staff.rise_of(line.left, line.baseline)
         if rise < last - (3.8 if kept else 5.0):

@@ -84,7 +84,8 @@ def _middle(staff: StaffLines, x: float) -> float:
 def find_rows(ink: Ink, systems: Sequence[SystemLines]) -> tuple[list[Row], NDArray[np.int32]]:
     """With a picture of the blots' labels. Those with most letters are found first, and take all the blots in line."""
     staves = [staff for system in systems for staff in system.staves]
-    _, labels, stats, _ = cv2.connectedComponentsWithStats((ink > _INK).view(np.uint8), connectivity=8)
+    _, found, stats, _ = cv2.connectedComponentsWithStats((ink > _INK).view(np.uint8), connectivity=8)
+    labels = np.asarray(found, np.int32)
     blots = [Blot(label, x, y, x + w, y + h, area) for label, (x, y, w, h, area) in enumerate(stats.tolist()) if label]
     blots = [blot for blot in blots if blot.area > 2 and not any(_is_on(staff, blot) for staff in staves)]
     frames = [blot for blot in blots if _is_a_frame(blot, labels) and any(_encloses(blot, each) for each in blots)]
@@ -104,7 +105,7 @@ def find_rows(ink: Ink, systems: Sequence[SystemLines]) -> tuple[list[Row], NDAr
             row.stretches = _stretches(row, held, own, letters)
             free -= {blot for stretch in row.stretches for blot in stretch.blots}
             rows += [row] * bool(row.stretches)
-    return rows, np.asarray(labels, np.int32)
+    return rows, labels
 
 
 def _is_on(staff: StaffLines, blot: Blot) -> bool:
@@ -127,7 +128,7 @@ def _is_a_letter(blot: Blot, first_staff: float) -> bool:
     return has_the_size and blot.area > (0.27 if blot.width > 1.7 * blot.height else 0.13) * blot.width * blot.height
 
 
-def _is_a_frame(blot: Blot, labels: NDArray[np.integer]) -> bool:
+def _is_a_frame(blot: Blot, labels: NDArray[np.int32]) -> bool:
     if not (2 * PAGE_SPACE < blot.height < 6 * PAGE_SPACE and 1.6 * PAGE_SPACE < blot.width < 14 * PAGE_SPACE):
         return False
     own = labels[blot.top : blot.bottom, blot.left : blot.right] == blot.label
@@ -135,7 +136,7 @@ def _is_a_frame(blot: Blot, labels: NDArray[np.integer]) -> bool:
     return all(side.mean() > 0.7 for side in sides) and not own[8:-8, 8:-8].any()
 
 
-def _is_a_bracket(blot: Blot, labels: NDArray[np.integer]) -> bool:
+def _is_a_bracket(blot: Blot, labels: NDArray[np.int32]) -> bool:
     """A volta's: a long level line, with a hook down at its left end."""
     if not (1.3 * PAGE_SPACE < blot.height < 4.5 * PAGE_SPACE and blot.width > 4 * PAGE_SPACE):
         return False

@@ -27,7 +27,7 @@ HOW_TO_INSTALL = 'pip install "omrbench[text]"'
 _HEIGHT, _STRIDE = 48, 8  # of the network's input, and its pixels for each output
 _NARROWEST_SPACE = 3  # pixels of the sheet
 _GAP = 18  # pixels of the input, between two stretches
-_SIGNS = "♭♯♮°øΔ’‘“”„–—…"
+_SIGNS = "♭♯♮°øΔ“”„…\u2018\u2019\u2013\u2014"
 
 
 class _Letter(NamedTuple):
