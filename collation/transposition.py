@@ -10,7 +10,8 @@ from ..notation.music.pitch import key_alterations, semitones
 from ..notation.tokens.staff_state import ACCIDENTALS
 from .readings import Reading
 
-_FEWEST_NOTES = 8
+_FEWEST_NOTES, _LEAD_OVER_UNISON = 8, 5
+_BETWEEN_TREBLE_AND_BASS = 12  # steps, by which an engine is out if it prints one clef and reads by the other
 
 
 class Interval(NamedTuple):
@@ -24,8 +25,10 @@ def _pitched(bar: Bar) -> list[Note]:
 
 def interval_between(pairs: Iterable[tuple[Bar, Bar]]) -> Interval:
     """By which most notes of a score's staff lie above a reading's, unless a wrong clef explains that."""
-    votes = Counter[Interval]()
-    for file, read in ((_pitched(file), _pitched(read)) for file, read in pairs):
+    votes, key_distances = Counter[Interval](), Counter[int]()
+    for file_bar, read_bar in pairs:
+        file, read = _pitched(file_bar), _pitched(read_bar)
+        key_distances[round(sum(file_bar.key.values()) - sum(read_bar.key.values()))] += 1
         for own, other in zip(file, read, strict=True) if len(file) == len(read) else ():
             first, second = own.pitch or 0, other.pitch or 0
             distance = round(semitones(first, own.alter) - semitones(second, other.alter))
@@ -35,9 +38,11 @@ def interval_between(pairs: Iterable[tuple[Bar, Bar]]) -> Interval:
     for interval, count in votes.items():
         by_steps[interval.steps] += count
     steps = max(by_steps, key=by_steps.__getitem__, default=0)
-    if by_steps[steps] < max(_FEWEST_NOTES, 0.6 * votes.total()):
+    if by_steps[steps] < max(_FEWEST_NOTES, 0.6 * votes.total(), _LEAD_OVER_UNISON * by_steps[0]):
         return Interval()
-    return max((interval for interval in votes if interval.steps == steps), key=votes.__getitem__)
+    interval = max((interval for interval in votes if interval.steps == steps), key=votes.__getitem__)
+    has_its_key = key_distances.most_common(1)[0][0] == 7 * interval.semitones - 12 * interval.steps
+    return interval if has_its_key or abs(steps) != _BETWEEN_TREBLE_AND_BASS else Interval()
 
 
 def transposed(bar: Bar, interval: Interval, reading: Reading) -> Bar:

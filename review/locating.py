@@ -33,11 +33,17 @@ class Tokens:
     def of_notes(self, elements: Iterable[Element | None]) -> list[int]:
         return [self._of_note[element] for element in elements if element is not None and element in self._of_note]
 
+    def signs(self, staff: int, measure: int, kind: str) -> list[int]:
+        """Its clefs, key signature, time signature or barline, by the kind of change."""
+        own = (at for at in self.of_measure[staff, measure] if self.score.notes[at] is None)
+        return [
+            at for at in own if parse_token(self.score.tokens[at]).kind == ("accidental" if kind == kinds.KEY else kind)
+        ]
+
     def of_sign(self, staff: int, measure: int, kind: str) -> int:
-        """The clef, key or time signature of this kind, or else the barline."""
-        own, wanted = self.of_measure[staff, measure], "accidental" if kind == kinds.KEY else kind
-        signs = {parse_token(self.score.tokens[at]).kind: at for at in reversed(own) if self.score.notes[at] is None}
-        return signs.get(wanted, signs.get("barline", own[-1]))
+        """The first of those, or else the barline."""
+        found = self.signs(staff, measure, kind) or self.signs(staff, measure, kinds.BARLINE)
+        return found[0] if found else self.of_measure[staff, measure][-1]
 
 
 class Locator:

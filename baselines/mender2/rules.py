@@ -8,9 +8,11 @@ from math import log
 from ...collation.differences import Difference
 from ...collation.pairing import SLACK
 from ...notation.changes import change as kinds
-from ...notation.changes.edits import AddStaff, SetClef, SetKey, SetMeter, SetOctaveLine
+from ...notation.changes.edits import AddStaff, SetClef, SetKey, SetMeter, SetOctaveLine, SetPitch
+from ...notation.music.engraving import is_tied_over
 from ...notation.music.pitch import clef_of
 from ...notation.tokens.grammar import meter_length, parse_token
+from ...notation.tokens.staff_state import ACCIDENTALS
 from ...scans.printed import KEY
 from ...scans.readers.handwriting import NAME as HANDWRITING
 from ...scans.recogniser.alphabet import CUE, GROUPS
@@ -161,17 +163,33 @@ def odds_by_trust(difference: Difference, file_rate: float) -> float:
 def odds_by_convention(difference: Difference) -> float:
     """A slur between two single notes of one pitch is a tie, unless they are played or sung apart.
 
-    The small accidental of a grace note is easily missed.
+    The small accidental of a grace note is easily missed. A note should sound as it is printed.
     """
     variety = variety_of(difference)
     if variety == "alter" and difference.file_notes[0].grace and difference.file_notes[0].accidental:
         return -2.0
+    if variety == "alter" and _contradicts_its_own_print(difference):
+        return 3.5
     if variety != "tie replaced":
         return 0.0
     notes = difference.file_notes
     is_apart = any(mark.kind == "articulation" for note in notes for mark in note.notations)
     is_single = all(len(measure.read.chord_of[note].notes) == 1 for measure, note in difference.ends)
     return 3.5 * (is_single and not is_apart and notes[-1].element.find("lyric") is None)
+
+
+def _contradicts_its_own_print(difference: Difference) -> bool:
+    """Whether the file's key and accidentals call for the page's pitch too, and only its <alter> says otherwise."""
+    edit, measure = difference.change.edits[0], difference.measure
+    assert isinstance(edit, SetPitch) and measure
+    note = edit.note.note
+    bar = measure.file.bars[measure.file.staff_of[note]]
+    signs = [
+        (e.onset, e.accidental) for e in bar.notes if e.pitch == note.pitch and e.onset <= note.onset and e.accidental
+    ]
+    if signs:
+        return max(signs)[1] == ACCIDENTALS.get(edit.pitch.alter)
+    return not is_tied_over(note) and bar.key.get(edit.pitch.step % 7, 0) == edit.pitch.alter
 
 
 def odds_of_opinions(difference: Difference) -> float:

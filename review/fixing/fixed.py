@@ -117,7 +117,7 @@ class Fixed:
         (before, after), notes = self.tokens, set(tell(self.before, self.collation.differences[change]).notes)
         if change.kind in (*kinds.OF_SIGNS, kinds.BARLINE):
             place = self.locator.in_input(self.collation.differences[change])
-            return [before.of_sign(*place, change.kind)], [after.of_sign(*self.in_result(change), change.kind)]
+            return before.signs(*place, change.kind), after.signs(*self.in_result(change), change.kind)
         keys = [key for key in change.notes if key.note in notes and change.kind not in kinds.OF_MARKINGS]
         fills = [key for each in self.applied.made if each.part_of is change for key in each.notes] if not keys else []
         origins = (self.collation.draft.origin_of.get(key.note.element) for key in keys)

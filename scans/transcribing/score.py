@@ -79,7 +79,15 @@ class PageScore:
 
     @cached_property
     def markings(self) -> list[Marking]:
-        return [*signs_in_events(self.staves, self.printed), *self._markings_beside_the_events]
+        signs = list(signs_in_events(self.staves, self.printed))
+        for sign in signs:
+            sign.is_above |= sign.staff in self._sung_staves
+        return [*signs, *self._markings_beside_the_events]
+
+    @cached_property
+    def _sung_staves(self) -> set[int]:
+        """Their dynamics and hairpins stand above them, out of the way of the lyrics."""
+        return {marking.staff for marking in self._markings_beside_the_events if marking.note}
 
     @cached_property
     def _markings_beside_the_events(self) -> list[Marking]:
@@ -99,6 +107,9 @@ class PageScore:
         root = etree.fromstring(self._writer.content, etree.XMLParser(remove_blank_text=True))
         writer, parts = MarkingWriter(root), root.findall("part")
         elements = dict(zip(self._writer.notes, root.iter("note"), strict=True))
+        for staff in self._sung_staves:
+            for direction in parts[self.staves[staff].part].iterfind("measure/direction[@placement]"):
+                direction.set("placement", "above")
         for marking in self._markings_beside_the_events:
             part = self.staves[marking.staff].part
             number = sum(staff.part == part for staff in self.staves[: marking.staff + 1])

@@ -269,3 +269,23 @@ def tune_page(tmp_path_factory):
 )
 def test_a_difference_is_put_in_words(tune_page, measure, content, words):
     assert said(write(tune({measure: content})), tune_page) == [(0, str(6 + measure), words)]
+
+
+def test_an_alter_that_disagrees_with_its_own_print_is_mended():
+    def change(root):
+        sharp = root.xpath("//note[not(accidental) and not(tie)]/pitch/alter")[5]
+        sharp.getparent().remove(sharp)
+
+    (report,) = omrbench.fix(piano(change), scan=PAGES / "piano.png", out="out.xml")
+    assert len(report["changes"]) == 1 and heard_by_music21("out.xml") == heard_by_music21(PAGES / "piano.ok.mxl")
+
+
+def test_a_staff_that_is_read_by_another_clef_than_it_prints_is_no_transposition():
+    def change(root):
+        for pitch in root.xpath("part/measure[position() > 4]/note[staff = 2]/pitch"):
+            octave, step = divmod("CDEFGAB".index(pitch.findtext("step")) + 7 * int(pitch.findtext("octave")) + 12, 7)
+            pitch.find("step").text, pitch.find("octave").text = "CDEFGAB"[step], str(octave)
+
+    (report,) = omrbench.fix(piano(change), scan=PAGES / "piano.png", out="out.xml")
+    assert not any("transposed" in each for each in report["warnings"])
+    assert heard_by_music21("out.xml")[:4] == heard_by_music21(PAGES / "piano.ok.mxl")[:4]
