@@ -57,6 +57,7 @@ class _Fault(NamedTuple):
 
 
 class _Mark(NamedTuple):
+    measure: int
     tokens: list[int]
     probability: float
     words: str
@@ -185,20 +186,26 @@ class Compared(Beside):
     def _marks(self) -> list[_Mark]:
         """For each difference that is not a fault, the likeliest first. What repeats throughout is marked once."""
         explained = {difference for fault in self._faults for difference in fault.differences}
-        marks, alike = [], defaultdict[str, list[tuple[int, _Mark]]](list)
+        marks, alike = [], defaultdict[str, list[_Mark]](list)
         for difference in self._listed:
             if difference not in explained and (difference.change.probability or 0) >= _WORTH_WORDS:
-                mark = self._mark(difference)
-                repeats = difference.change.kind if difference.facts.get("file_has_none") else None
-                if repeats or (difference.change.kind == kinds.BARLINE and mark.probability >= LIKELY):
-                    alike[repeats or mark.words].append((self._locator.in_input(difference)[1], mark))
+                mark, kind = self._mark(difference), difference.change.kind
+                if difference.facts.get("file_has_none"):
+                    alike[kind].append(mark)
+                elif kind == kinds.BARLINE and mark.probability >= LIKELY:
+                    alike[mark.words].append(mark)
                 else:
                     marks.append(mark)
-        for own in alike.values():
-            first, later = max(own[:OFTEN], key=lambda e: e[1].probability >= LIKELY), sorted({at for at, _ in own})
-            again = and_again(self.score, [at for at in later if at != first[0]]) if len(later) >= OFTEN else None
-            marks += [first[1]._replace(words=first[1].words + again)] if again else [mark for _, mark in own]
+        marks += [mark for own in alike.values() for mark in self._once_if_often(own)]
         return sorted(marks, key=lambda mark: -mark.probability)
+
+    def _once_if_often(self, alike: list[_Mark]) -> list[_Mark]:
+        measures = sorted({mark.measure for mark in alike})
+        if len(measures) < OFTEN:
+            return alike
+        first = next((mark for mark in alike if mark.probability >= LIKELY), alike[0])
+        again = and_again(self.score, [measure for measure in measures if measure != first.measure])
+        return [first._replace(words=first.words + again)]
 
     def _mark(self, difference: Difference) -> _Mark:
         """A symbol that the file lacks is marked on the note that it belongs to or follows."""
@@ -214,7 +221,7 @@ class Compared(Beside):
             first = self._tokens.of_notes(self._copy[0].notes[at] for at in self._tokens.of_measure[staff, measure])[:1]
             tokens = (notes and first) or [self._tokens.of_sign(staff, measure, difference.change.kind)]
         probability = difference.change.probability or 0.0
-        return _Mark(self._own(tokens), probability, words if probability >= LIKELY else f"perhaps {words}")
+        return _Mark(measure, self._own(tokens), probability, words if probability >= LIKELY else f"perhaps {words}")
 
     def scores(self) -> NDArray[np.float64]:
         """For each token, the probability of the likeliest change that is marked on it."""

@@ -40,7 +40,8 @@ def hear(pieces: Mapping[str, Hearing], with_omr_ned: bool) -> tuple[dict[str, T
     outcomes = parallel_map(_hear, list(pieces.values()), "Comparing the sound")
     heard = {piece: outcome for piece, outcome in zip(pieces, outcomes, strict=True) if outcome}
     editions = {piece: pieces[piece].edition for piece in heard}
-    of_markings = marking_tallies({piece: each.markings for piece, each in heard.items()}, editions)
+    measures = {piece: each.sound.reference_measures for piece, each in heard.items()}
+    of_markings = marking_tallies({piece: each.markings for piece, each in heard.items()}, editions, measures)
     tallies: dict[str, Tally] = {piece: each.sound._asdict() | of_markings[piece] for piece, each in heard.items()}
     if not with_omr_ned:
         return tallies, []

@@ -1,27 +1,35 @@
 """The metrics of a file's markings. `notation/comparing/markings.py` says when two markings are the same."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ...notation.comparing.markings import COUNTED, MarkingCounts
-from ...notation.music.markings import LYRIC
+from ...notation.music.markings import CODA, LYRIC, REHEARSAL, SEGNO, VOLTA
 from ..metrics import ratio
 
 SYLLABLE_ERROR_RATE = "syllable_error_rate"
 METRICS = {SYLLABLE_ERROR_RATE: "Syllable error rate"} | {f"{kind}_f1": f"{kind.capitalize()} F1" for kind in COUNTED}
 RANGES = dict.fromkeys(METRICS, (0.0, 1.0)) | {SYLLABLE_ERROR_RATE: (0.0, np.inf)}
 _KINDS = (LYRIC, *COUNTED)
+_RARE, _SPARSEST = (VOLTA, SEGNO, CODA, REHEARSAL), 20  # measures to a marking of any other kind
 TALLIED = tuple(f"{kind}_{count}" for kind in _KINDS for count in MarkingCounts._fields)
 
 
-def marking_tallies(counts: Mapping[str, MarkingCounts], editions: Mapping[str, object]) -> dict[str, dict[str, int]]:
-    """By piece. An edition whose references have none of a kind does not record it, so it is not counted there."""
-    recorded = defaultdict[object, set[str]](set)
-    for piece, own in counts.items():
-        recorded[editions[piece]].update(+own.wanted)
+def marking_tallies(
+    counts: Mapping[str, MarkingCounts], editions: Mapping[str, object], measures: Mapping[str, int]
+) -> dict[str, dict[str, int]]:
+    """By piece. An edition whose references have only a stray few of a kind does not record it, so it is left out."""
+    recorded = {}
+    for edition in {editions[piece] for piece in counts}:
+        own = [piece for piece in counts if editions[piece] == edition]
+        wanted, least = (
+            sum((counts[piece].wanted for piece in own), Counter[str]()),
+            sum(map(measures.__getitem__, own)) / _SPARSEST,
+        )
+        recorded[edition] = {kind for kind, count in wanted.items() if kind in _RARE or count >= least}
     return {
         piece: {
             f"{kind}_{name}": count[kind]

@@ -108,33 +108,22 @@ class Run:
         return [reading_of_file(str(other), _movements_in(other)) for other in self.also]
 
     def _fixed(self, scores: list[Score], scan: Scan | None, others: list[Reading]) -> list[Fixed]:
-        is_located = scan is not None and not self.corrector.weighs_changes
-        located = [locate(score, reading_of_pages(scan)) for score in scores] if scan and is_located else []
-        if scan and is_located and not any(each.comparisons for each in located):
-            raise another_piece(scores[0], scan)
         collations = [self._collation(score, scan, others) for score in scores]
-        for reading in [*([reading_of_pages(scan)] if scan and not is_located else []), *others]:
+        besides = collations
+        if scan and not self.corrector.weighs_changes:
+            besides = [locate(score, reading_of_pages(scan)) for score in scores]
+        if scan and not any(each.comparison_with(reading_of_pages(scan)) for each in besides):
+            raise another_piece(scores[0], scan)
+        for reading in others:
             if not any(each.comparison_with(reading) for each in collations):
-                raise (
-                    another_piece(scores[0], scan)
-                    if scan and reading.scan
-                    else InputError(
-                        f"{reading.name}: seems to be another piece, since too few of its notes agree with "
-                        f"{scores[0].document.path.name}. Give --also another engine's file of the same music."
-                    )
+                raise InputError(
+                    f"{reading.name}: seems to be another piece, since too few of its notes agree with "
+                    f"{scores[0].document.path.name}. Give --also another engine's file of the same music."
                 )
+        options = self.min_confidence, self.skip
         movements = [
-            Fixed(
-                collation,
-                self.corrector,
-                scan,
-                beside,
-                self.min_confidence,
-                self.skip,
-                self._notices(collation),
-                self.only_notes,
-            )
-            for collation, beside in zip(collations, located or collations, strict=True)
+            Fixed(collation, self.corrector, scan, beside, *options, self._notices(collation), self.only_notes)
+            for collation, beside in zip(collations, besides, strict=True)
         ]
         changes = [change for each in collations for change in each.differences]
         if unknown := [name for name in self.skip if not any(is_named(change, name) for change in changes)]:

@@ -15,7 +15,8 @@ from omrbench.builders.sources.scans import msqd_pieces
 
 from measuring import in_new_process, report
 
-COMMAND = "from omrbench.cli import main; main()"
+# Without the extra `text`, as 0.3.0 was. reading_text.py times that.
+COMMAND = "import sys; sys.modules['rapidocr'] = None; from omrbench.cli import main; main()"
 (piece,) = msqd_pieces("validation")
 with tempfile.TemporaryDirectory() as folder:
     tree, book = etree.parse(piece.layout_from), pypdfium2.PdfDocument.new()
