@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from fractions import Fraction
+from itertools import islice, takewhile
 
 from ..editing.elements import put
 from ..editing.notes import remove_tie
@@ -40,6 +41,16 @@ def slur_ends(
         if (None if partner is None else partner.getparent().getparent()) is other:
             return [end] if partner is None else [end, partner]
     return []
+
+
+def slur_middles(end: Element) -> list[Element]:
+    """Where the slur that starts here is said to go on over a system's end, in its measure or the next two."""
+    if end.get("type") != "start":
+        return []
+    measure = next(end.iterancestors("measure"))
+    nearby = (slur for each in (measure, *islice(measure.itersiblings("measure"), 2)) for slur in each.iter("slur"))
+    own = [slur for slur in nearby if slur.get("number", "1") == end.get("number", "1")]
+    return list(takewhile(lambda slur: slur.get("type") == "continue", own[own.index(end) + 1 :]))
 
 
 def add_slur(start: Element, stop: Element) -> Slur:

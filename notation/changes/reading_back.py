@@ -87,7 +87,12 @@ def _sides(note: Timed) -> dict[str, Counter[object]]:
     sides[OTHER].update(entry for entry in note.element.items() if entry[0] not in _PLACING)
     for child in note.element.iterchildren(etree.Element):
         if child.tag == "notations":
-            for mark in child.iterchildren(etree.Element):
+            # Where a slur goes on over a system's end is only its layout.
+            for mark in (
+                each
+                for each in child.iterchildren(etree.Element)
+                if each.get("type") != "continue" or each.tag != "slur"
+            ):
                 is_group = mark.tag in ("articulations", "ornaments", "technical")
                 marks = mark.iterchildren(etree.Element) if is_group else [mark]
                 sides[_SIDE_OF.get(mark.tag, MARKS)].update(map(_content, marks))

@@ -10,7 +10,7 @@ from ..editing.timeline import make_durations_whole
 from ..formats.xmlfile import Element
 from ..music.events import TICKS_PER_QUARTER
 from ..tokens.grammar import meter_length
-from .curves import Slur, add_slur, number_slurs, slur_ends, write_tie
+from .curves import Slur, add_slur, number_slurs, slur_ends, slur_middles, write_tie
 from .draft import Draft, in_quarters
 from .edits import (
     AddGraceNote,
@@ -51,8 +51,9 @@ def write_notes(draft: Draft, edits: Sequence[NoteEdit], elements: Elements) -> 
     curves = [edit for edit in edits if isinstance(edit, SetCurve)]
     partners = Curves.of(draft.staves).partners
     unwanted = [edit for edit in curves if edit.kind == "slur" and not edit.is_there]
-    for end in {end for edit in unwanted for end in slur_ends(edit, elements, partners)}:
-        remove(end)
+    ends = {end for edit in unwanted for end in slur_ends(edit, elements, partners)}
+    for element in {*ends, *(middle for end in ends for middle in slur_middles(end))}:
+        remove(element)
     by_measure = defaultdict[Element, list[NoteEdit]](list)
     for edit in edits:
         if isinstance(edit, SetPitch):

@@ -49,16 +49,19 @@ class MarkingWriter:
             return _write_volta(start.measure, end.measure, marking.text)
         if marking.kind == kinds.HAIRPIN and end:
             number = _free_number(start.measure, end.measure)
-            ends = ((start, marking.text), (end, "stop"))
-            return [self._put(_direction(marking, {"type": way, "number": number}), staff, at) for at, way in ends]
+            opening = self._put(_direction(marking, {"type": marking.text, "number": number}), staff, start)
+            return [opening, self._put(_direction(marking, {"type": "stop", "number": number}), staff, end, opening)]
         element = _harmony(marking.text) if marking.kind == kinds.HARMONY else _direction(marking, {})
         return [self._put(element, staff, start)]
 
-    def _put(self, element: Element, staff: int, spot: Spot) -> Element:
+    def _put(self, element: Element, staff: int, spot: Spot, after: Element | None = None) -> Element:
+        """A hairpin's stop must come `after` its start in the file, whichever voices they stand in."""
         timeline = Timeline(spot.measure, self.divisions[spot.measure])
         if spot.measure.find("note/staff") is not None:
             put(element, "staff", staff)
-        timeline.insert(timeline.add(element, min(Fraction(spot.onset, TICKS_PER_QUARTER), timeline.end), staff))
+        earliest = next((at + 1 for at, item in enumerate(timeline.items) if item.element is after), 0)
+        onset = min(Fraction(spot.onset, TICKS_PER_QUARTER), timeline.end)
+        timeline.insert(timeline.add(element, onset, staff), earliest)
         timeline.write()
         return element
 
