@@ -180,7 +180,8 @@ def test_the_board_shows_correctors_apart(page):
     assert all(set(entries) - {"openscore"} <= {row.name for row in tables[each]} for each in WITH_PAGES)
     for config in WITH_PAGES:
         ranked = [row for row in tables[config] if row.used_pages and row.rank]
-        assert [(row.name, row.rank) for row in ranked] == [("mender", 1), ("page", 2)]
+        menders = ["mender", "mender-2"] if config == "mozart-scans" else ["mender-2", "mender"]  # that has no files
+        assert [(row.name, row.rank) for row in ranked] == [(menders[0], 1), (menders[1], 2), ("page", 3)]
         assert (
             entries["unchanged"].configs[config].metrics["errors_removed"]
             == 0
