@@ -27,9 +27,10 @@ from .beside import Beside, StructuralFinding
 from .converted import converted
 from .locating import Locator, Tokens
 from .telling.changes import tell
+from .telling.measures import measures_named
 from .telling.notices import not_compared, tell_notices, text_notice
 from .telling.repeats import OFTEN, and_again
-from .telling.structure import measures_named, on_the_page, reach_of
+from .telling.structure import on_the_page, reach_of
 from .telling.symbols import note_before
 
 _FAULTS = {

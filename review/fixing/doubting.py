@@ -14,8 +14,9 @@ from ...scans.transcribing.doubts import doubt_about
 from ..checking import DEFAULT_SENSITIVITY
 from ..telling.changes import tell
 from ..telling.markings import PLURALS
+from ..telling.measures import measures_named
 from ..telling.repeats import is_heard, said_once
-from ..telling.structure import measures_named, reach_of
+from ..telling.structure import reach_of
 
 if TYPE_CHECKING:
     from .fixed import Fixed

@@ -17,7 +17,7 @@ from ...scans.scan import Scan
 from ...scans.text.recognising import HOW_TO_INSTALL, network_file
 from ..wording import listed
 from .markings import PLURALS
-from .structure import measures_named
+from .measures import measures_named
 
 _NEVER_COMPARED = ("fingerings",)
 _INTERVALS = ("unison", "second", "third", "fourth", "fifth", "sixth", "seventh")

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...notation.reasons import Reason
 from ...notation.score import Score
-from .structure import measures_named
+from .measures import measures_named
 
 OFTEN = 5  # measures
 _UNHEARD = ("barline", "slur", "beam")

@@ -1,10 +1,9 @@
 """A change of measures, staves or signs, in words. Measures go by the numbers that the input prints."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ...collation.differences import Difference
-from ...collation.notices import runs_of
 from ...notation.changes.change import Change
 from ...notation.changes.edits import (
     AddMeasures,
@@ -25,17 +24,9 @@ from ...notation.music.events import Clef
 from ...notation.music.pitch import clef_of
 from ...notation.score import Score
 from ..wording import counted, key_name, listed, with_article
+from .measures import measures_named
 
-_RUNS_NAMED = 12
 _LINES = {7: "an 8va", -7: "an 8vb", 14: "a 15ma", -14: "a 15mb"}
-
-
-def measures_named(score: Score, indices: Iterable[int], joined: Callable[[list[str]], str] = listed) -> str:
-    """Such as `measures 3 to 5 and 9`."""
-    runs, numbers = runs_of(indices), score.measure_numbers[0]
-    names = [" to ".join(numbers[index] for index in dict.fromkeys(run)) for run in runs[:_RUNS_NAMED]]
-    names += [f"{len(runs) - _RUNS_NAMED} more"] * (len(runs) > _RUNS_NAMED)
-    return f"measure{'s' * (len(runs) > 1 or runs[0][0] != runs[0][1])} {joined(names)}"
 
 
 def _clef_name(clef: Clef) -> str:

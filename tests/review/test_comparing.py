@@ -204,7 +204,7 @@ def test_the_report_and_the_page_have_faults_first_and_say_what_was_not_compared
         root.find("part/measure[3]//octave").text = "6"
 
     (report,) = omrbench.check(piano(change), scan=PAGES / "piano.png", html="out.html", out="out.musicxml")
-    assert report["detector"] == "mender-2" and "lyrics and other text" in report["not_compared"] and json.dumps(report)
+    assert report["detector"] == "mender-2" and "fingerings" in report["not_compared"] and json.dumps(report)
     assert [each.get("fault") for each in report["findings"]] == ["missing measures", None]
     page.goto(Path("out.html").resolve().as_uri())
     assert page.locator(".said").all_inner_texts() == [each["suggestion"] for each in report["findings"]]

@@ -109,7 +109,8 @@ def test_the_readmes_example_says_what_the_page_shows():
     assert report["detector"] == "mender-2" and report["not_on_page"] == []
     assert {(each["part"], each["measure"]) for each in report["findings"][: len(wrong)]} == wrong
     assert all(each["page"] == 1 and each["box"][0] < each["box"][2] for each in report["findings"])
-    assert report["findings"][0]["suggestion"] == "the page has an eighth C4 here, in place of the quarter C4"
+    said = "the page has an eighth C4 here, in place of the quarter C4, so 1 other note moves"
+    assert report["findings"][0]["suggestion"] == said
     (moved,) = (each for each in report["findings"] if (each["part"], each["measure"]) == ("Violin II", "6"))
     assert [each["name"] for each in moved["symbols"]] == ["quarter D5"]
     assert all(each["suggestion"] for each in report["findings"][: len(wrong)])

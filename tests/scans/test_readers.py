@@ -62,7 +62,8 @@ def test_the_commands_take_a_name_or_a_folder():
     assert "recogniser, recogniser-2" in cli("scan", PAGE, "--reader", "nobody", status=1).stderr
     score = PIANO.with_suffix(".ok.mxl")
     assert cli_json("check", score, "--scan", PIANO, "--reader", "recogniser")[0]["reader"] == "recogniser"
-    assert omrbench.check(score, scan=PIANO)[0]["reader"] == "recogniser-2"
+    assert omrbench.check(score, scan=PIANO)[0]["reader"] == "recogniser-3"
+    assert omrbench.check(score, "collator-2", scan=PIANO)[0]["reader"] == "recogniser-2"
     with pytest.raises(InputError, match="--scan"):
         omrbench.check(score, reader="recogniser")
 
