@@ -19,6 +19,7 @@ from ...scans.recogniser.alphabet import CUE, GROUPS
 from ...scans.transcribing.model import StaffMeasure
 from .context import misfit_of, variety_of
 
+_TWO_OCTAVES = 14  # steps
 _NEVER, _SURE = -5.0, 4.0
 _USUAL_SURENESS = 0.85  # the mean probability of the notes in a measure that is read as often rightly as not
 # For each other reading: beside the page's own evidence, and in a vote among files. The page has two votes there.
@@ -170,12 +171,23 @@ def odds_by_convention(difference: Difference) -> float:
         return -2.0
     if variety == "alter" and _contradicts_its_own_print(difference):
         return 3.5
+    if variety == "step" and _is_alone_and_far_off(difference):
+        return 1.5
     if variety != "tie replaced":
         return 0.0
     notes = difference.file_notes
     is_apart = any(mark.kind == "articulation" for note in notes for mark in note.notations)
     is_single = all(len(measure.read.chord_of[note].notes) == 1 for measure, note in difference.ends)
     return 3.5 * (is_single and not is_apart and notes[-1].element.find("lyric") is None)
+
+
+def _is_alone_and_far_off(difference: Difference) -> bool:
+    """The network takes two octaves for a clef or a line that the reader missed, but those move other notes too."""
+    measure, own, read = difference.measure, difference.file_notes[0], difference.read_notes[0]
+    assert measure
+    pairs = measure.pairs_on(measure.file.staff_of[own])
+    others_agree = len(pairs) > 1 and all(note.pitch == other.pitch for note, other in pairs if note is not own)
+    return others_agree and abs((own.pitch or 0) - (read.pitch or 0)) >= _TWO_OCTAVES
 
 
 def _contradicts_its_own_print(difference: Difference) -> bool:

@@ -112,6 +112,7 @@ def test_check_gives_the_scores_and_the_threshold_of_the_board(page):
     page.locator("#measures li").first.locator(".pair svg .note").first.wait_for()
 
 
+@pytest.mark.thorough
 @settings(max_examples=40)
 @given(any_tokens)
 def test_any_tokens_get_scores_and_a_correction(junk):
@@ -121,6 +122,7 @@ def test_any_tokens_get_scores_and_a_correction(junk):
         assert Mender(collator).correct(each, scan_of())
 
 
+@pytest.mark.thorough
 def test_training_gives_a_detector(monkeypatch):
     monkeypatch.setenv("OMRBENCH_WORKERS", "1")
     row = make_row(Piece("", "", None, "", "", "", "", RIGHT), omrbench.corrupt(RIGHT, "varied").tokens)
