@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ..notation.changes import change as kinds
 from ..notation.changes.change import Change
 from ..notation.changes.edits import AddNote, Edit, NewNote, RemoveNote, SetPitch, SetTiming
-from ..notation.changes.places import MeasureKey, NoteKey, Point, StaffKey
+from ..notation.changes.places import MeasureKey, NoteKey, Point, indices_of_staves
 from ..notation.music.markings import Marking
 from ..notation.score import Score
 
@@ -18,9 +18,7 @@ class Namer:
     def __init__(self, score: Score, prefix: str = "") -> None:
         self.prefix = prefix
         self.measures = _names_of(score.measure_numbers[0])
-        self.staves: dict[StaffKey, int] = {}
-        for number, staff in enumerate(score.staves, 1):
-            self.staves[StaffKey(staff.part, 1 + sum(key.part == staff.part for key in self.staves))] = number
+        self.staves = {key: index + 1 for key, index in indices_of_staves(score.staves).items()}
 
     def place(self, change: Change) -> str:
         """Such as `m12s2` for symbols, `m12s2-clef` or `m9-added`. It stands for every change of its kind there."""

@@ -9,7 +9,7 @@ from ..collation.comparison import Comparison
 from ..collation.differences import Difference
 from ..notation.changes import change as kinds
 from ..notation.changes.edits import DivideMeasure, JoinMeasures, RemoveMeasures
-from ..notation.changes.places import MeasureKey, StaffKey
+from ..notation.changes.places import MeasureKey, StaffKey, indices_of_staves
 from ..notation.formats.xmlfile import Element
 from ..notation.score import Score
 from ..notation.tokens.grammar import parse_token
@@ -50,10 +50,7 @@ class Locator:
     def __init__(self, collation: Collation) -> None:
         self.collation = collation
         self.with_pages: Comparison | None = next((each for each in collation.comparisons if each.reading.scan), None)
-        self._input_staves: dict[StaffKey, int] = {}
-        for index, staff in enumerate(collation.score.staves):
-            number = 1 + sum(key.part == staff.part for key in self._input_staves)
-            self._input_staves[StaffKey(staff.part, number)] = index
+        self._input_staves = indices_of_staves(collation.score.staves)
 
     def input_staff(self, staff: StaffKey | None) -> int | None:
         """None for a new one."""

@@ -70,8 +70,9 @@ def collation_from_tokens(
     collation = collate(score, [reading_of_file(_NAME, [latest.score], plan)], weigh, prefix)
     _leave_dynamics_of_moved_measures(collation)
     _bundle(collation, Namer(score, prefix))
+    staff_numbers = Namer(score).staves
     for change in collation.differences:
-        change.probability = _confidence(change, known, Namer(score).staves.get(change.staff) if change.staff else None)
+        change.probability = _confidence(change, known, staff_numbers.get(change.staff) if change.staff else None)
     for (measure, staff), cause in undone.items():
         if remark := _remark(collation, measure, staff, None, prefix):
             collation.undone[remark] = cause

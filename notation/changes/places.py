@@ -1,9 +1,10 @@
 """How an edit names a measure, a staff or a note, whichever other changes are made with it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..music.events import Note
+from ..music.events import Note, Staff
 
 
 class MeasureKey(NamedTuple):
@@ -18,6 +19,14 @@ class StaffKey(NamedTuple):
 
     part: int
     number: int
+
+
+def indices_of_staves(staves: Sequence[Staff]) -> dict[StaffKey, int]:
+    """Of a score that has not been changed."""
+    indices: dict[StaffKey, int] = {}
+    for index, staff in enumerate(staves):
+        indices[StaffKey(staff.part, 1 + sum(key.part == staff.part for key in indices))] = index
+    return indices
 
 
 class Point(NamedTuple):

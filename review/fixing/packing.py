@@ -27,12 +27,12 @@ def packed(movements: Sequence[Fixed], source: Path, content: bytes, targets: Ta
             return {path: content}
         if is_archive:
             names = [each.member or unzip(content, source)[0] for each in documents]
-            return {path: _with_members(content, dict(zip(names, texts, strict=True)), source)}
+            return {path: with_members(content, dict(zip(names, texts, strict=True)), source)}
     paths = [targets.of_movement(each.before.movement) for each in movements] if len(texts) > 1 else [path]
     return {own: zipped([text]) if wants_archive else text for own, text in zip(paths, texts, strict=True)}
 
 
-def _with_members(content: bytes, members: dict[str, bytes], source: Path) -> bytes:
+def with_members(content: bytes, members: dict[str, bytes], source: Path) -> bytes:
     written = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(written, "w") as new:
         for each in {each.filename: each for each in old.infolist()}.values():

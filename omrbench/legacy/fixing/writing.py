@@ -1,12 +1,11 @@
 """Writes corrected movements as the file that the name asks for."""
 
-import io
-import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 
 from ...notation.formats.xmlfile import unzip
 from ...review.colouring import coloured_xml, zipped
+from ...review.fixing.packing import with_members
 from ...support.errors import InputError
 from ...support.files import write_bytes
 from .report import Fixed
@@ -41,14 +40,6 @@ def write_fixed(movements: Sequence[Fixed], source: Path, path: Path, mark: bool
         write_bytes(path, content)
     elif is_like_input and wants_archive:
         names = [each.member or unzip(content, source)[0] for each in documents]
-        write_bytes(path, _with_members(content, dict(zip(names, texts, strict=True)), source))
+        write_bytes(path, with_members(content, dict(zip(names, texts, strict=True)), source))
     else:
         write_bytes(path, zipped(texts) if wants_archive else texts[0])
-
-
-def _with_members(content: bytes, members: dict[str, bytes], source: Path) -> bytes:
-    written = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(written, "w") as new:
-        for each in {each.filename: each for each in old.infolist()}.values():
-            new.writestr(each, members.get(each.filename) or unzip(content, source, each.filename)[1])
-    return written.getvalue()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ....collation.notices import runs_of as runs_of
 from ..placement import Place
 
 # Errors in the file.
@@ -48,14 +49,3 @@ class Fault:
     @property
     def is_error(self) -> bool:
         return self.kind in ERRORS
-
-
-def runs_of(numbers: list[int]) -> list[tuple[int, int]]:
-    """The first and last of each stretch of consecutive numbers."""
-    runs: list[tuple[int, int]] = []
-    for number in numbers:
-        if runs and 0 <= number - runs[-1][1] <= 1:
-            runs[-1] = runs[-1][0], number
-        else:
-            runs.append((number, number))
-    return runs
