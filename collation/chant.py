@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence, Sized
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -46,28 +46,29 @@ def compare_chant(tokens: Sequence[str], scan: Scan) -> ChantComparison:
     lines = lines_of(tokens)
     starts = [0, *accumulate(map(len, lines))]
     staves = {at: [*each.measures[0].symbols[0], _BREAK] for at, each in enumerate(scan.systems) if each.is_chant}
-    ours = range(len(tokens))
-    steps = _steps(tokens, ours, staves)
-    agreeing = _agreeing(tokens, steps)
-    own = [at for at, line in enumerate(lines) if _agrees(agreeing.keys() & range(*starts[at : at + 2]), line)]
-    theirs = [
-        at
-        for at, symbols in staves.items()
-        if _agrees([each for each in agreeing.values() if each == at], [e.text for e in symbols if e.is_present])
+    agreeing = _agreeing(tokens, _steps(tokens, range(len(tokens)), staves))
+    found_lines = [
+        index for index, line in enumerate(lines) if _agrees(agreeing.keys() & range(*starts[index : index + 2]), line)
+    ]
+    found_staves = [
+        staff
+        for staff, symbols in staves.items()
+        if _agrees([found for found in agreeing.values() if found == staff], _present(symbols))
     ]
     differs, chance, compared = np.zeros(len(tokens), bool), np.zeros(len(tokens)), np.zeros(len(tokens), bool)
-    if not own or not theirs:
+    if not found_lines or not found_staves:
         return ChantComparison([], differs, chance, compared, [None] * len(lines))
     # A short or much misread line at an end is still the page's, if the page has one there too.
-    before = min(own[0], sum(at < theirs[0] for at in staves))
-    after = min(len(lines) - 1 - own[-1], sum(at > theirs[-1] for at in staves))
-    ours = range(starts[own[0] - before], starts[own[-1] + after + 1])
-    staves = {at: symbols for at, symbols in staves.items() if theirs[0] - before <= at <= theirs[-1] + after}
-    steps = _steps(tokens, ours, staves)
-    symbols, given = [each for own in staves.values() for each in own], tokens[ours.start : ours.stop]
+    first, last = found_staves[0], found_staves[-1]
+    before = min(found_lines[0], sum(staff < first for staff in staves))
+    after = min(len(lines) - 1 - found_lines[-1], sum(staff > last for staff in staves))
+    span = range(starts[found_lines[0] - before], starts[found_lines[-1] + after + 1])
+    staves = {staff: symbols for staff, symbols in staves.items() if first - before <= staff <= last + after}
+    steps = _steps(tokens, span, staves)
+    symbols, given = list(chain.from_iterable(staves.values())), tokens[span.start : span.stop]
     random = np.random.default_rng(0)
-    differs[ours] = align(given, [each.text for each in symbols if each.is_present]).labels
-    chance[ours] = np.mean([align(given, _drawn(symbols, random)).labels for _ in range(_DRAWS)], 0)
+    differs[span] = align(given, _present(symbols)).labels
+    chance[span] = np.mean([align(given, _drawn(symbols, random)).labels for _ in range(_DRAWS)], 0)
     agreeing, systems = _agreeing(tokens, steps), []
     for line, (start, stop) in zip(lines, pairwise(starts), strict=True):
         found = [agreeing[at] for at in range(start, stop) if at in agreeing]
@@ -76,11 +77,15 @@ def compare_chant(tokens: Sequence[str], scan: Scan) -> ChantComparison:
     return ChantComparison(steps, differs & compared, chance * compared, compared, systems)
 
 
-def _steps(tokens: Sequence[str], ours: range, staves: dict[int, list[Symbol]]) -> list[Step]:
+def _present(symbols: list[Symbol]) -> list[str]:
+    return [symbol.text for symbol in symbols if symbol.is_present]
+
+
+def _steps(tokens: Sequence[str], span: range, staves: dict[int, list[Symbol]]) -> list[Step]:
     seen = [(each, at) for at, symbols in staves.items() for each in symbols if each.is_present]
     return [
-        Step(None if at is None else ours[at], *((None, None) if other is None else seen[other]))
-        for _, at, other in align(tokens[ours.start : ours.stop], [each.text for each, _ in seen]).steps()
+        Step(None if at is None else span[at], *((None, None) if other is None else seen[other]))
+        for _, at, other in align(tokens[span.start : span.stop], [each.text for each, _ in seen]).steps()
     ]
 
 

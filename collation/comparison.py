@@ -46,19 +46,23 @@ class Comparison:
         """
         found = {}
         for index, column in enumerate(self.columns):
-            for read, staff in self.staffing.of(column).items() if column else ():
+            if column is None:
+                continue
+            for read, staff in self.staffing.of(column).items():
                 bar = self.draft.staves[staff].bars[index]
                 is_unpitched = bar.clef in UNPITCHED_CLEFS or any(note.is_unpitched for note in bar.notes)
                 is_silent = all(note.pitch is None for note in bar.notes)
-                if column and not is_unpitched and bar.stands_in != "repeat" and (read in column.shown or is_silent):
+                if not is_unpitched and bar.stands_in != "repeat" and (read in column.shown or is_silent):
                     found[index, staff] = read
         return found
 
     @cached_property
     def intervals(self) -> list[Interval]:
         """By which each of the draft's staves is written above the reading."""
+        if self.reading.plan:
+            return [Interval()] * len(self.draft.staves)
         pairs = defaultdict[int, list[tuple[Bar, Bar]]](list)
-        for (index, staff), read in self.read_staves.items() if not self.reading.plan else ():
+        for (index, staff), read in self.read_staves.items():
             pairs[staff].append((self.draft.staves[staff].bars[index], self.placed_at(index).bars[read]))
         return [interval_between(pairs[staff]) for staff in range(len(self.draft.staves))]
 
@@ -92,17 +96,21 @@ class Comparison:
         """The measure of this staff's part, with its notes paired."""
         part = self.draft.staff_keys[staff].part
         if (index, part) not in self._paired:
-            column, keys = self.placed_at(index), self.draft.staff_keys
-            own = [each for each, key in enumerate(keys) if key.part == part and (index, each) in self.read_staves]
-            read_staves = {each: self.read_staves[index, each] for each in own}
-            file = Side({each: self.draft.staves[each].bars[index] for each in own}, dict.fromkeys(own, part))
-            parts = {each: column.parts[read] for each, read in read_staves.items()}
-            read = Side({each: self.read_bars[index, each] for each in own}, parts)
-            measure = PairedMeasure(self.draft, index, self.reading, column, read_staves, file, read)
-            measure.first_serial = -1 - self.number * _NEW_NOTES_OF_A_READING
-            pair_notes(measure)
-            self._paired[index, part] = measure
+            self._paired[index, part] = self._pair(index, part)
         return self._paired[index, part]
+
+    def _pair(self, index: int, part: int) -> PairedMeasure:
+        column = self.placed_at(index)
+        of_part = (staff for staff, key in enumerate(self.draft.staff_keys) if key.part == part)
+        staves = [staff for staff in of_part if (index, staff) in self.read_staves]
+        read_staves = {staff: self.read_staves[index, staff] for staff in staves}
+        file = Side({staff: self.draft.staves[staff].bars[index] for staff in staves}, dict.fromkeys(staves, part))
+        read_parts = {staff: column.parts[read_staves[staff]] for staff in staves}
+        read = Side({staff: self.read_bars[index, staff] for staff in staves}, read_parts)
+        measure = PairedMeasure(self.draft, index, self.reading, column, read_staves, file, read)
+        measure.first_serial = -1 - self.number * _NEW_NOTES_OF_A_READING
+        pair_notes(measure)
+        return measure
 
     @cached_property
     def measures(self) -> list[PairedMeasure]:

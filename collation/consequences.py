@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 from ..notation.changes.change import Change
 from ..notation.changes.draft import Draft
@@ -24,7 +25,7 @@ from ..notation.changes.edits import (
 from ..notation.changes.places import MeasureKey, NoteKey, Point, StaffKey
 from ..notation.music.events import Note
 from ..notation.music.markings import OF_THE_HEAD
-from .curves import Curve, PartCurves
+from .curves import Curve, PartCurves, removal_of
 from .differences import Difference
 
 
@@ -43,14 +44,9 @@ def follow_curves(differences: Sequence[Difference], parts: Sequence[PartCurves]
             for curve in curves:
                 gone = [removing[end.note] for end in curve.ends if end.note in removing]
                 for change in {change for change, edit in gone if kind == "tie" or not edit.heir}:
-                    change.edits.append(_without(kind, curve))
+                    change.edits.append(removal_of(kind, curve))
         for tie in (tie for tie in part.own_ties if len(tie.ends) == 2):
             _follow_tie(tie, [repitching[end.note] for end in tie.ends if end.note in repitching])
-
-
-def _without(kind: str, curve: Curve) -> SetCurve:
-    start, stop = (end and end.measure.key_of(end.note) for end in curve)
-    return SetCurve(kind, start, stop, False)
 
 
 def _follow_tie(tie: Curve, repitched: list[tuple[Change, SetPitch]]) -> None:
@@ -63,7 +59,7 @@ def _follow_tie(tie: Curve, repitched: list[tuple[Change, SetPitch]]) -> None:
     for change, edit in repitched:
         own, other = tie.ends if tie.ends[0].note is edit.note.note else tie.ends[::-1]
         if (own.note.pitch, own.note.alter) == (other.note.pitch, other.note.alter):
-            change.edits.append(_without("tie", tie))
+            change.edits.append(removal_of("tie", tie))
 
 
 def need_new_notes(changes: Sequence[Change]) -> list[Change]:
@@ -92,7 +88,7 @@ def need_pitches(changes: Sequence[Change]) -> None:
 def _places(edit: Edit) -> Iterator[tuple[StaffKey | None, MeasureKey]]:
     """Those that it names."""
     if isinstance(edit, SetKey | SetMeter):
-        yield from ((staff, measure) for staff in edit.staves for measure in edit.measures)
+        yield from product(edit.staves, edit.measures)
     for value in vars(edit).values():
         if isinstance(value, NoteKey):
             yield value.staff, value.measure
@@ -110,7 +106,7 @@ class Groundwork:
         self.of_staff = defaultdict[StaffKey, list[Change]](list)
         self.of_place = defaultdict[tuple[StaffKey, MeasureKey], list[Change]](list)
         self.of_pitches = defaultdict[tuple[StaffKey, MeasureKey], list[Change]](list)
-        self.new: dict[MeasureKey | StaffKey, Change] = {}
+        self.new_staves: dict[StaffKey, Change] = {}
         self.new_measures: dict[MeasureKey, Change] = {}
         for change in made:
             for edit in change.edits:
@@ -123,7 +119,7 @@ class Groundwork:
                 if isinstance(edit, AddMeasures):
                     self.new_measures[measure] = change
         elif isinstance(edit, AddStaff):
-            self.new[edit.staff] = change
+            self.new_staves[edit.staff] = change
             # A new upper staff gives the old one another number.
             for staff in {edit.staff, StaffKey(edit.staff.part, 2)}:
                 self.of_staff[staff].append(change)
@@ -131,31 +127,34 @@ class Groundwork:
             for move in edit.moves:
                 for staff in (key for key in draft.staff_keys if key.part == move.target.part):
                     self.of_place[staff, move.measure].append(change)
-        elif isinstance(edit, SetKey):
-            for place in _places(edit):
-                self.of_pitches[place].append(change)  # type: ignore[index]
-        elif isinstance(edit, SetMeter):
-            for place in _places(edit):
-                self.of_place[place].append(change)  # type: ignore[index]
+        elif isinstance(edit, SetKey | SetMeter):
+            shaped = self.of_pitches if isinstance(edit, SetKey) else self.of_place
+            for place in product(edit.staves, edit.measures):
+                shaped[place].append(change)
         elif isinstance(edit, SetClef | SetOctaveLine) and edit.steps:
             stop = draft.index_of[edit.stop.measure] + bool(edit.stop.onset) if edit.stop else None
             for measure in draft.measure_keys[draft.index_of[edit.start.measure] : stop]:
                 self.of_pitches[edit.staff, measure].append(change)
 
+    def _maker_of(self, staff: StaffKey | None, measure: MeasureKey) -> Change | None:
+        """The change that puts in this measure, or else this staff."""
+        return self.new_measures.get(measure) or (self.new_staves.get(staff) if staff else None)
+
     def attach(self, change: Change) -> None:
         """Gives a later change its needs. If it only fills what is new, it becomes part of what puts that in."""
-        places = {place for edit in change.edits for place in _places(edit)}
+        places = dict.fromkeys(place for edit in change.edits for place in _places(edit))
+        sets_pitches = any(isinstance(edit, SetPitch | NewNote) for edit in change.edits)
         needs = [need for _, measure in places for need in self.of_measure[measure]]
         for staff, measure in ((staff, measure) for staff, measure in places if staff):
             needs += self.of_staff[staff] + self.of_place[staff, measure]
-            if any(isinstance(edit, SetPitch | NewNote) for edit in change.edits):
+            if sets_pitches:
                 needs += self.of_pitches[staff, measure]
         change.needs = list(dict.fromkeys([*change.needs, *needs]))
-        makers = [self.new_measures.get(measure) or self.new.get(staff or StaffKey(-1, 0)) for staff, measure in places]
+        makers = [self._maker_of(staff, measure) for staff, measure in places]
         is_curve = all(isinstance(edit, SetCurve) and edit.is_there for edit in change.edits)
         first = change.edits[0]
         is_silent_sign = isinstance(first, SetClef | SetOctaveLine) and not first.steps
-        starts_there = self.new_measures.get(change.measure) or self.new.get(change.staff or StaffKey(-1, 0))
+        starts_there = self._maker_of(change.staff, change.measure)
         if change.kind in OF_THE_HEAD:
             return
         if (makers and all(makers)) or (is_curve and any(makers)) or (is_silent_sign and starts_there):

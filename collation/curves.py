@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from ..notation.changes import change as kinds
 from ..notation.changes.edits import Edit, SetCurve
-from ..notation.changes.places import NoteKey
 from ..notation.music.events import Note
 from ..notation.music.pitch import semitones
 from .differences import Difference, difference_in
 from .pairing import PairedMeasure
 from .readings import Reading
+
+_TIE_REACH, _SLUR_REACH = 1, 4  # measures, within which a loose one may have its other end
 
 When = tuple[int, int, bool]  # a measure's index, an onset in the reading, and whether the note is no grace note
 
@@ -37,6 +38,10 @@ def _sides(note: Note, kind: str) -> list[tuple[str, str]]:
     """Each `start` or `stop` with its number, stops first."""
     marks = [mark for mark in note.notations if mark.kind == kind] or (note.ties if kind == "tie" else ())
     return sorted({(mark.name, mark.number) for mark in marks if mark.name != "let-ring"}, reverse=True)
+
+
+def _is_tied(note: Note, side: str) -> bool:
+    return side in dict(_sides(note, "tie"))
 
 
 def _in_time(measures: Sequence[PairedMeasure], is_read: bool) -> Iterator[End]:
@@ -85,16 +90,9 @@ def slurs_of(measures: Sequence[PairedMeasure], is_read: bool) -> list[Curve]:
     return slurs + [Curve(start, None) for own in waiting.values() for start in own]
 
 
-def _own_keys(curve: Curve) -> list[NoteKey | None]:
-    return [end and end.measure.key_of(end.note) for end in curve]
-
-
-def _keys_for(curve: Curve) -> list[NoteKey | None]:
-    return [end and end.measure.key_for(end.note) for end in curve]
-
-
-def _removal(kind: str, curve: Curve) -> SetCurve:
-    start, stop = _own_keys(curve)
+def removal_of(kind: str, curve: Curve) -> SetCurve:
+    """Of one of the score's."""
+    start, stop = (end and end.measure.key_of(end.note) for end in curve)
     return SetCurve(kind, start, stop, False)
 
 
@@ -146,12 +144,11 @@ class PartCurves:
         """With the slur that stands in the place of each."""
         marks_stops = any(tie.stop for tie in self.own_ties)
         for tie in self.read_ties:
-            owners = [end.measure.owners_of(end.note) for end in tie.ends]
-            has = [
-                any(side in dict(_sides(n, "tie")) for n in own)
-                for side, own in zip(("start", "stop"), owners, strict=True)
-            ]
-            if has[0] and (has[1] or not marks_stops):
+            has_start, has_stop = (
+                any(_is_tied(note, side) for note in end.measure.owners_of(end.note))
+                for side, end in zip(("start", "stop"), tie.ends, strict=True)
+            )
+            if has_start and (has_stop or not marks_stops):
                 continue
             span = _when(tie.start, True), _when(tie.stop, True)
             staff = tie.ends[0].measure.read.staff_of[tie.ends[0].note]
@@ -160,19 +157,19 @@ class PartCurves:
             ]
             slurs = [slur for slur in slurs if slur not in self.replaced and _staff_of(slur) == staff][:1]
             self.replaced.update(slurs)
-            start, stop = _keys_for(tie)
-            edits: list[Edit] = [SetCurve("tie", start, stop, True), *(_removal("slur", slur) for slur in slurs)]
+            start, stop = (end.measure.key_for(end.note) for end in tie.ends)
+            edits: list[Edit] = [SetCurve("tie", start, stop, True), *(removal_of("slur", slur) for slur in slurs)]
             difference = self._difference(kinds.TIE, edits, slurs, tie)
-            difference.facts = {"has_an_end": any(has)}
+            difference.facts = {"has_an_end": has_start or has_stop}
             yield difference
 
     def _extra_ties(self) -> Iterator[Difference]:
         for tie in self.own_ties:
             partners = [end and end.measure.partner.get(end.note) for end in tie]
             sides = zip(("start", "stop"), partners, strict=True)
-            is_read = any(partner and side in dict(_sides(partner, "tie")) for side, partner in sides)
-            if not is_read and sum(map(bool, partners)) == len(tie.ends) and self._is_within(tie, 1):
-                yield self._difference(kinds.TIE, [_removal("tie", tie)], [tie], None)
+            is_read = any(partner and _is_tied(partner, side) for side, partner in sides)
+            if not is_read and sum(map(bool, partners)) == len(tie.ends) and self._is_within(tie, _TIE_REACH):
+                yield self._difference(kinds.TIE, [removal_of("tie", tie)], [tie], None)
 
     def _lacking_slurs(self) -> Iterator[Difference]:
         """With one of the score's that has one end in common with it, and so stands in its place."""
@@ -192,15 +189,20 @@ class PartCurves:
             ]
             self.replaced.update(near)
             start, stop = (end.measure.bearer_for(end.note) for end in slur.ends)
-            edits: list[Edit] = [SetCurve("slur", start, stop, True), *(_removal("slur", other) for other in near)]
+            edits: list[Edit] = [SetCurve("slur", start, stop, True), *(removal_of("slur", other) for other in near)]
             if start != stop:
                 yield self._difference(kinds.SLUR, edits, near, slur)
 
     def _extra_slurs(self) -> Iterator[Difference]:
         for slur, span in self.spans.items():
             is_placed = sum(map(bool, span)) == len(slur.ends)
-            if span not in self.read_spans and slur not in self.replaced and is_placed and self._is_within(slur, 4):
-                yield self._difference(kinds.SLUR, [_removal("slur", slur)], [slur], None)
+            if (
+                span not in self.read_spans
+                and slur not in self.replaced
+                and is_placed
+                and self._is_within(slur, _SLUR_REACH)
+            ):
+                yield self._difference(kinds.SLUR, [removal_of("slur", slur)], [slur], None)
 
     def _is_within(self, curve: Curve, reach: int) -> bool:
         """Whether all its measures were compared. A loose one may end up to so many measures away."""

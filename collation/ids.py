@@ -12,6 +12,11 @@ from ..notation.music.markings import Marking
 from ..notation.score import Score
 
 
+def movement_prefix(score: Score) -> str:
+    """What starts the ids of one movement among several."""
+    return f"mvt{score.movement}-" if score.movement else ""
+
+
 class Namer:
     """Ids go by the input's printed numbers and its staves, counted from 1. `prefix` tells movements apart."""
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import chain, product
 from statistics import fmean
 
 from rapidfuzz.fuzz import ratio
@@ -26,7 +26,10 @@ _OF_ALL_PARTS = (kinds.REHEARSAL, kinds.VOLTA, kinds.SEGNO, kinds.CODA, kinds.TI
 _NAMELESS = re.compile(r"((musicxml|music|unnamed)?(part|staff|instrument|instr|track|p)?\d*)")
 _NO_TIME = -TICKS_PER_QUARTER  # of a lyric whose note the reading lacks
 _FEW = 4  # markings, which say little of a file
+_SHARE_IF_ALONE = 0.3  # that is taken to differ, where a marking has no others of its kind
 _ALIKE = 50  # percent, of two texts
+# In beats: how far from a read marking the score may have the same one, and another that stands in its place.
+_TWIN_REACH, _PEDAL_REACH, _RIVAL_REACH = 2.5, 1, 0.5
 
 
 @dataclass(eq=False)
@@ -55,22 +58,21 @@ def compare_markings(comparison: Comparison) -> list[Difference]:
     own = [_own_marking(comparison, each) for each in read_markings(comparison.draft.root, comparison.draft.staves)]
     comparer, differences = _Comparer(comparison), []
     for kind in (kind for kind in kinds.KINDS if kind in comparison.reading.marking_kinds):
-        ours, theirs = ([each for each in side if each.marking.kind == kind] for side in (own, read))
+        in_file = [placed for placed in own if placed.marking.kind == kind]
+        in_reading = [placed for placed in read if placed.marking.kind == kind]
         if kind in (kinds.LYRIC, kinds.HARMONY):
-            found = list(comparer.by_measure(ours, theirs))
+            found = list(comparer.by_measure(in_file, in_reading))
         elif kind in kinds.OF_THE_HEAD:
-            found = list(comparer.of_the_head(ours, theirs))
+            found = list(comparer.of_the_head(in_file, in_reading))
         else:
-            found = list(comparer.one_by_one(ours, theirs))
-        differing = sum(each.facts["count"] for each in found)
-        extra = sum(not each.facts["count"] for each in found)
-        for each in found:
-            each.facts["extra_share"] = extra / (len(ours) + _FEW)
-            others = len(theirs) - each.facts["count"]
-            each.facts |= {
-                "file_has_none": not ours,
-                "share": (differing - each.facts["count"] + 0.3) / (max(others, 0) + 1),
-            }
+            found = list(comparer.one_by_one(in_file, in_reading))
+        differing = sum(difference.facts["count"] for difference in found)
+        extra = sum(not difference.facts["count"] for difference in found)
+        for facts in (difference.facts for difference in found):
+            others = max(len(in_reading) - facts["count"], 0)
+            facts["extra_share"] = extra / (len(in_file) + _FEW)
+            facts["file_has_none"] = not in_file
+            facts["share"] = (differing - facts["count"] + _SHARE_IF_ALONE) / (others + 1)
         differences += found
     return differences
 
@@ -132,26 +134,17 @@ class _Comparer:
 
         if not all(element in draft.origin_of for each in gone for element in each.marking.elements):
             return
-        edits: list[Edit] = [
-            RemoveMarking(
-                e.marking,
-                draft.staff_keys[e.staff],
-                point(e.start),
-                tuple(map(draft.origin_of.get, e.marking.elements)),
-            )
-            for e in gone
-        ]
-        edits += [
-            AddMarking(e.marking, draft.staff_keys[e.staff], point(e.start), e.end and point(e.end), e.note)
-            for e in new
-        ]
-        change = Change(
-            first.marking.kind, draft.measure_keys[first.start.measure], draft.staff_keys[first.staff], edits
-        )
-        column, chances = (
-            self.comparison.columns[first.start.measure],
-            [each.marking.probability for each in new] or [0.5],
-        )
+        edits: list[Edit] = []
+        for placed in gone:
+            origins = tuple(draft.origin_of[element] for element in placed.marking.elements)
+            edits.append(RemoveMarking(placed.marking, draft.staff_keys[placed.staff], point(placed.start), origins))
+        for placed in new:
+            start, end = point(placed.start), placed.end and point(placed.end)
+            edits.append(AddMarking(placed.marking, draft.staff_keys[placed.staff], start, end, placed.note))
+        index = first.start.measure
+        change = Change(first.marking.kind, draft.measure_keys[index], draft.staff_keys[first.staff], edits)
+        column = self.comparison.columns[index]
+        chances = [placed.marking.probability for placed in new] or [0.5]
         facts = {"sure": min(chances) if gone else fmean(chances), "count": len(new), "takes_out": len(gone)}
         notes = [each.note.note for each in new if each.note] or self._note_at(first)
         yield Difference(change, self.comparison.reading, column, first.read_staff, file_notes=notes, facts=facts)
@@ -162,24 +155,28 @@ class _Comparer:
 
     def by_measure(self, own: Sequence[_Placed], read: Sequence[_Placed]) -> Iterator[Difference]:
         """The syllables of one verse in a measure are one change, and so are its chord symbols."""
-        sides = [defaultdict[tuple[int, int], list[_Placed]](list) for _ in range(2)]
-        for side, markings in zip(sides, (own, read), strict=True):
-            for each in sorted(markings, key=lambda each: (each.marking.verse, each.start)):
-                side[self._part(each), each.start.measure].append(each)
-        for place in sorted(sides[1].keys() | sides[0].keys()):
-            around = [
-                "".join(e.marking.essence for at in (-1, 0, 1) for e in side.get((place[0], place[1] + at), ()))
-                for side in sides
-            ]
-            ours, theirs = _unshared(sides[0][place], sides[1][place], around)
-            for verse in sorted({each.marking.verse for each in sides[1][place]}):
-                gone, new = ([each for each in side if each.marking.verse == verse] for side in (ours, theirs))
-                on_new_notes = [each for each in new if each.note and each.note.is_new]
-                for removed, added in ((gone, [each for each in new if each not in on_new_notes]), ([], on_new_notes)):
-                    yield from self._difference(removed, added) if removed or added else ()
-            is_bare_on_the_page = read and not sides[1][place] and self.comparison.columns[place[1]]
-            if ours and is_bare_on_the_page and ours[0].marking.kind == kinds.HARMONY:
-                yield from self._difference(ours, [])
+        in_file, in_reading = self._by_part_and_measure(own), self._by_part_and_measure(read)
+        for place in sorted(in_file.keys() | in_reading.keys()):
+            around = [_letters_around(side, *place) for side in (in_file, in_reading)]
+            extra, lacking = _unshared(in_file[place], in_reading[place], around)
+            for verse in sorted({placed.marking.verse for placed in in_reading[place]}):
+                gone = [placed for placed in extra if placed.marking.verse == verse]
+                on_old_notes, on_new_notes = list[_Placed](), list[_Placed]()
+                for placed in (placed for placed in lacking if placed.marking.verse == verse):
+                    (on_new_notes if placed.note and placed.note.is_new else on_old_notes).append(placed)
+                if gone or on_old_notes:
+                    yield from self._difference(gone, on_old_notes)
+                if on_new_notes:
+                    yield from self._difference([], on_new_notes)
+            is_bare_on_the_page = read and not in_reading[place] and self.comparison.columns[place[1]]
+            if extra and is_bare_on_the_page and extra[0].marking.kind == kinds.HARMONY:
+                yield from self._difference(extra, [])
+
+    def _by_part_and_measure(self, markings: Sequence[_Placed]) -> dict[tuple[int, int], list[_Placed]]:
+        found = defaultdict[tuple[int, int], list[_Placed]](list)
+        for placed in sorted(markings, key=lambda placed: (placed.marking.verse, placed.start)):
+            found[self._part(placed), placed.start.measure].append(placed)
+        return found
 
     def one_by_one(self, own: Sequence[_Placed], read: Sequence[_Placed]) -> Iterator[Difference]:
         """One that the score has a little earlier or later is there.
@@ -193,21 +190,34 @@ class _Comparer:
         for each, step in product(read, (-1, 0, 1)):
             read_in[each.start.measure + step].append(each)
         lacking, is_exact = [], bool(self.comparison.reading.plan)
-        for each in (each for each in read if each.marking.kind != kinds.VOLTA or not each.read_staff):
-            nearby = [other for step in (0, -1, 1) for other in unused[each.start.measure + step]]
-            twins = [other for other in nearby if self._is_twin(each, other)]
-            for twin in twins if each.marking.kind in _OF_ALL_PARTS else twins[:1] if is_exact else ():
-                unused[twin.start.measure].remove(twin)
-            lacking += [each] * (not twins)
-        for each in lacking:
-            rivals = [other for at in self._measures_of(each) for other in unused[at] if self._is_rival(each, other)]
+        for placed in read:
+            if placed.marking.kind == kinds.VOLTA and placed.read_staff:  # the top staff's stands for all
+                continue
+            nearby = [other for step in (0, -1, 1) for other in unused[placed.start.measure + step]]
+            twins = [other for other in nearby if self._is_twin(placed, other)]
+            if not twins:
+                lacking.append(placed)
+            elif placed.marking.kind in _OF_ALL_PARTS:
+                for twin in twins:
+                    unused[twin.start.measure].remove(twin)
+            elif is_exact:
+                unused[twins[0].start.measure].remove(twins[0])
+        for placed in lacking:
+            there = (other for index in self._measures_of(placed) for other in unused[index])
+            rivals = [other for other in there if self._is_rival(placed, other)]
             for rival in rivals:
                 unused[rival.start.measure].remove(rival)
-            yield from self._difference(rivals, [each])
-        left = [each for own in unused.values() for each in own if self.comparison.columns[each.start.measure]]
-        for each in left if is_exact or (left and left[0].marking.kind == kinds.DYNAMIC) else ():
-            if is_exact or not any(self._is_twin(other, each) for other in read_in.get(each.start.measure, ())):
-                yield from self._difference([each], [])
+            yield from self._difference(rivals, [placed])
+        for placed in filter(self._is_compared, chain.from_iterable(unused.values())):
+            is_read = any(self._is_twin(other, placed) for other in read_in[placed.start.measure])
+            if is_exact or (placed.marking.kind == kinds.DYNAMIC and not is_read):
+                yield from self._difference([placed], [])
+
+    def _is_compared(self, own: _Placed) -> bool:
+        """Whether the reading has its measure and its part."""
+        column, keys = self.comparison.columns[own.start.measure], self.comparison.draft.staff_keys
+        staves = self.comparison.staffing.of(column).values() if column else ()
+        return any(keys[staff].part == keys[own.staff].part for staff in staves)
 
     def _measures_of(self, placed: _Placed) -> range:
         last = placed.end.measure if placed.end and placed.marking.kind == kinds.VOLTA else placed.start.measure
@@ -220,16 +230,18 @@ class _Comparer:
         return (later.onset - earlier.onset + length * (later.measure - earlier.measure)) / beat_of(bar)
 
     def _is_twin(self, read: _Placed, own: _Placed) -> bool:
-        ours, theirs, kind = own.marking.essence, read.marking.essence, read.marking.kind
+        own_text, read_text, kind = own.marking.essence, read.marking.essence, read.marking.kind
         if kind == kinds.WORDS:  # a program may part a phrase, or join two
-            return bool(ours) and (ours in theirs or theirs in ours)
+            return bool(own_text) and (own_text in read_text or read_text in own_text)
         if kind == kinds.VOLTA:  # the reader counts endings, and does not read their numbers
             return (own.start, own.end and own.end.measure) == (read.start, read.end and read.end.measure) or (
                 own.start == read.start and own.marking.text == read.marking.text != "1"
             )
-        reach = 0 if self.comparison.reading.plan else 1 if kind == kinds.PEDAL else 2.5
+        reach = _PEDAL_REACH if kind == kinds.PEDAL else _TWIN_REACH
+        if self.comparison.reading.plan:
+            reach = 0
         is_near = kind in _OF_ALL_PARTS or self._beats_apart(read, own) <= reach
-        return ours == theirs and self._part(read) == self._part(own) and is_near
+        return own_text == read_text and self._part(read) == self._part(own) and is_near
 
     def _is_rival(self, read: _Placed, own: _Placed) -> bool:
         """Whether it stands in the place of the read one."""
@@ -237,7 +249,7 @@ class _Comparer:
             return False
         if read.marking.kind == kinds.WORDS:
             return ratio(read.marking.essence, own.marking.essence) > _ALIKE
-        return read.marking.kind in _OF_ALL_PARTS or self._beats_apart(read, own) <= 0.5
+        return read.marking.kind in _OF_ALL_PARTS or self._beats_apart(read, own) <= _RIVAL_REACH
 
     def of_the_head(self, own: Sequence[_Placed], read: Sequence[_Placed]) -> Iterator[Difference]:
         """A name that a person has given stays."""
@@ -248,6 +260,12 @@ class _Comparer:
             if self._part(each) not in named and not credits[each.marking.essence] and not is_at_another_pitch:
                 named.add(self._part(each))
                 yield from self._difference([], [each])
+
+
+def _letters_around(markings: dict[tuple[int, int], list[_Placed]], part: int, measure: int) -> str:
+    """Of this measure and its two neighbours."""
+    nearby = (markings.get((part, index), []) for index in (measure - 1, measure, measure + 1))
+    return "".join(placed.marking.essence for placed in chain.from_iterable(nearby))
 
 
 def _unshared(own: list[_Placed], read: list[_Placed], around: Sequence[str]) -> tuple[list[_Placed], list[_Placed]]:
@@ -269,13 +287,19 @@ def _says_the_same(read: _Placed, own: _Placed, around: Sequence[str]) -> bool:
 
     `around` are the letters that each side has nearby.
     """
-    ours, theirs = own.marking.essence, read.marking.essence
+    own_text, read_text = own.marking.essence, read.marking.essence
     is_divided_otherwise = (
-        bool(read.note) and ours in around[1] and theirs in around[0] and ratio(ours, theirs) > _ALIKE
+        bool(read.note) and own_text in around[1] and read_text in around[0] and ratio(own_text, read_text) > _ALIKE
     )
-    is_misread = bool(read.note) and _without_accents(theirs) in _without_accents(ours) and len(ours) - len(theirs) < 2
+    is_misread = (
+        bool(read.note)
+        and _without_accents(read_text) in _without_accents(own_text)
+        and len(own_text) - len(read_text) < 2
+    )
     return (
-        ours == theirs or is_divided_otherwise or (is_misread and len(theirs) > 1 and not _is_garbled(own.marking.text))
+        own_text == read_text
+        or is_divided_otherwise
+        or (is_misread and len(read_text) > 1 and not _is_garbled(own.marking.text))
     )
 
 

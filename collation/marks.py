@@ -1,57 +1,48 @@
 """The articulations, ornaments, fermatas, tremolos and barlines that only one side has."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import pairwise
 
 from ..notation.changes import change as kinds
 from ..notation.changes.change import Change
 from ..notation.changes.edits import SetBarline, SetMark
-from ..notation.music.events import Mark, Note
+from ..notation.music.events import Note
 from ..notation.tokens.spelling import barline_name
 from ..scans.recogniser.alphabet import GROUPS
 from .comparison import Comparison
 from .differences import Difference, difference_in
-from .pairing import Chord, PairedMeasure, Side
+from .pairing import Chord, Marks, PairedMeasure
 
-_KINDS = ("articulation", "ornament", "fermata", "tremolo")
 # What a reader has a symbol for, as a kind and a name. Barlines that it takes for one of its own are added.
 _READABLE = {tuple(name.split(".")) for name in GROUPS["symbol"]}
 _READABLE |= {("barline", name) for name in ("heavy", "heavy-light", "heavy-heavy")}
 _READABLE |= {("tremolo", f"stop{strokes}") for strokes in "123"}
 
-Marks = dict[tuple[str, str], tuple[Note, Mark]]
-
-
-def _marks_by_chord(side: Side) -> dict[Chord, Marks]:
-    """A fermata is one mark whichever way up it is. The second note of a tremolo gets its stop."""
-    found: dict[Chord, Marks] = {chord: {} for chord in side.chords}
-    for note, chord in side.chord_of.items():
-        for mark in (mark for mark in note.notations if mark.kind in _KINDS):
-            found[chord][mark.kind, "" if mark.kind == "fermata" else mark.name] = note, mark
-    for first, second in (pair for strand in side.strands for pair in pairwise(strand)):
-        for (_, name), (_, mark) in list(found[first].items()):
-            if name.startswith("pair") and second.notes:
-                stop = mark._replace(name=name.replace("pair", "stop"))
-                found[second]["tremolo", stop.name] = second.notes[0], stop
-    return found
-
 
 def _edits(measure: PairedMeasure, chords: Iterable[Chord]) -> Iterator[list[SetMark]]:
     """For each kind of mark in which one of the reading's chords differs from the score's that have its notes."""
-    if not any(note.notations for side in (measure.file, measure.read) for note in side.staff_of):
+    if not measure.file.marks and not measure.read.marks:
         return
-    file_marks, read_marks = _marks_by_chord(measure.file), _marks_by_chord(measure.read)
+
+    def marks_of(read: Iterable[Chord]) -> tuple[Marks, Marks]:
+        """Those of the score's chords that have their notes, and their own."""
+        in_file, in_reading = Marks(), Marks()
+        for chord in read:
+            in_reading |= measure.read.marks.get(chord, {})
+            owners = (measure.owner[note] for note in chord.notes if note in measure.owner)
+            for file_chord in dict.fromkeys(measure.file.chord_of[owner] for owner in owners):
+                in_file |= measure.file.marks.get(file_chord, {})
+        return in_file, in_reading
+
+    @cache
+    def marks_at(staff: int, onset: int) -> tuple[Marks, Marks]:
+        return marks_of(measure.read.chords_at[staff, onset])
+
     for chord in chords:
-        owners = [measure.owner[note] for note in chord.notes if note in measure.owner]
-        own_chords = dict.fromkeys(measure.file.chord_of[note] for note in owners)
-        own = {name: entry for each in own_chords for name, entry in file_marks[each].items()}
+        own, read = marks_of([chord])
         # Programs and readers differ on which of two stems at one place has the mark.
-        beside = [other for other in read_marks if (other.staff, other.first.onset) == (chord.staff, chord.first.onset)]
-        read_there = {name for other in beside for name in read_marks[other]}
-        owners_there = [measure.owner[note] for other in beside for note in other.notes if note in measure.owner]
-        own_there = {name for note in owners_there for name in file_marks[measure.file.chord_of[note]]}
-        if measure.reading.plan:
-            read_there, own_there = set(read_marks[chord]), set(own)
+        own_there, read_there = (own, read) if measure.reading.plan else marks_at(chord.staff, chord.first.onset)
         bearer = measure.bearer_for(chord.first)
         edits = [
             SetMark(measure.key_of(note), mark.kind, mark.name, False)
@@ -60,7 +51,7 @@ def _edits(measure: PairedMeasure, chords: Iterable[Chord]) -> Iterator[list[Set
         ]
         edits += [
             SetMark(bearer, mark.kind, mark.name, True, mark.placement)
-            for name, (_, mark) in read_marks[chord].items()
+            for name, (_, mark) in read.items()
             if name not in own_there
         ]
         for kind in dict.fromkeys(edit.kind for edit in edits):

@@ -17,7 +17,9 @@ from .staffing import Staffing, staffing_of
 
 LONGEST_SLIP = 3  # measures. A longer gap is music that the other side lacks, and no lost or false barline
 PLAIN_BARLINE = REGULAR_BARLINE.removeprefix("barline.")
-_BETTER_TOGETHER = 0.08
+_BETTER_TOGETHER = 0.08  # the overlap that measures must gain, to be taken as one
+_WEIGHT_OF_LENGTHS = 0.15  # beside that overlap
+_EXACT = 0.01  # of a measure: lengths this close are the same
 _SAME_MEASURE, _SAME_PAGE = 0.75, 0.7  # a likeness, and the share of a page's measures that have it with another's
 _UNRELATED = 0.3  # the likeness of two measures that have only their key in common
 # The mean overlap that the matched staves must have, and the share of the smaller side's notes that that makes.
@@ -95,8 +97,8 @@ def _as_planned(file: Measures, columns: Sequence[Column], plan: Plan) -> Matchi
 def _repeated_pages(columns: Sequence[Column], matches: Matches) -> dict[int, int]:
     """Each page that shows what another does, with that other, unless the score has the music twice too."""
     pages = {page: list(own) for page, own in groupby(range(len(columns)), key=lambda index: columns[index].page)}
-    used = set(matches.tolist())
-    share_used = {page: fmean(index in used for index in own) for page, own in pages.items()}
+    is_used = np.isin(np.arange(len(columns)), matches)
+    share_used = {page: is_used[own].mean() for page, own in pages.items()}
     unused = [page for page in pages if share_used[page] < _SAME_PAGE]
     if len(pages) < 2 or not unused:
         return {}
@@ -104,16 +106,18 @@ def _repeated_pages(columns: Sequence[Column], matches: Matches) -> dict[int, in
     alike, repeated = likeness(outlines, outlines, [BY_POSITION]) > _SAME_MEASURE, dict[int, int]()
     for page in sorted(unused, key=lambda page: (share_used[page], -page)):
         for other in (other for other in pages if other != page and other not in repeated):
-            if _share_in_step(alike[np.ix_(pages[page], pages[other])]) > _SAME_PAGE:
+            is_same = alike[np.ix_(pages[page], pages[other])]
+            used_on_both = _count_in_step(is_same & np.outer(is_used[pages[page]], is_used[pages[other]]))
+            if _count_in_step(is_same) > _SAME_PAGE * max(is_same.shape) and used_on_both <= LONGEST_SLIP:
                 repeated[page] = other
                 break
     return dict(sorted(repeated.items()))
 
 
-def _share_in_step(is_same: np.ndarray) -> float:
-    """Of the longer page's measures, those that the other has at about the same place."""
+def _count_in_step(is_same: np.ndarray) -> int:
+    """Of one page's measures, those that the other has at about the same place."""
     rows, columns = np.nonzero(is_same)
-    return len(set(rows[np.abs(rows - columns) <= LONGEST_SLIP].tolist())) / int(max(is_same.shape))
+    return len(set(rows[np.abs(rows - columns) <= LONGEST_SLIP].tolist()))
 
 
 def _in_order_of_pages(columns: Sequence[Column], pages: list[int], left_out: dict[int, int]) -> list[int]:
@@ -143,7 +147,8 @@ def _groups(matches: Matches, columns: Sequence[Column]) -> list[Group]:
     for index, run in groupby(range(len(matches)), key=lambda row: int(matches[row])):
         rows = list(run)
         if index >= 0:
-            ranked.append(((rank := index, 0), Group(rows, [columns[index]])))
+            rank = index
+            ranked.append(((rank, 0), Group(rows, [columns[index]])))
         else:
             ranked += [((rank, 1), Group([row], [])) for row in rows]
     used = set(matches.tolist())
@@ -194,7 +199,8 @@ def _gain(matching: Matching, host: Group, rows: list[int], columns: list[Column
 
     by_notes = matching.fit(rows, columns) - matching.fit(host.rows, host.columns)
     apart, together = misfit(host.rows, host.columns), misfit(rows, columns)
-    return by_notes + 0.15 * (apart - together) + _BETTER_TOGETHER * (together < 0.01 < apart)
+    gain = by_notes + _WEIGHT_OF_LENGTHS * (apart - together)
+    return gain + _BETTER_TOGETHER if together < _EXACT < apart else gain
 
 
 def _pair_across_gaps(matching: Matching, alike: Matrix, index_of: dict[Column, int]) -> None:
@@ -202,12 +208,13 @@ def _pair_across_gaps(matching: Matching, alike: Matrix, index_of: dict[Column, 
     runs = [list(run) for _, run in groupby(matching.groups, key=lambda group: bool(group.rows and group.columns))]
     matching.groups = []
     for position, run in enumerate(runs):
-        rows, columns = [row for each in run for row in each.rows], [one for each in run for one in each.columns]
+        rows = [row for group in run for row in group.rows]
+        columns = [column for group in run for column in group.columns]
         is_inside = 0 < position < len(runs) - 1
         if rows and columns and not (run[0].rows and run[0].columns):
             block = alike[np.ix_(rows, [index_of[column] for column in columns])]
             pairs = _monotone_pairs(block)
-            is_broken = fmean(abs(matching.fill(row) - 1) > 0.01 or not _notes(matching, row) for row in rows) > 0.5
+            is_broken = fmean(abs(matching.fill(row) - 1) > _EXACT or not _notes(matching, row) for row in rows) > 0.5
             is_short = len(rows) + len(columns) <= 2 * LONGEST_SLIP + 1
             is_alike = fmean(block[pair] for pair in pairs) > _UNRELATED
             is_even = abs(len(rows) - len(columns)) <= LONGEST_SLIP

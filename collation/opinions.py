@@ -54,10 +54,24 @@ def count_opinions(
     }
     for leader, group in same.items():
         leader.supporters = [difference.reading for difference in group[1:]]
-        for reading in claimed.keys() - {difference.reading for difference in group}:
+        callers = {difference.reading for difference in group}
+        for reading in (reading for reading in claimed if reading not in callers):
             if claimed[reading].isdisjoint(claims(leader.change)) and has_seen(reading, leader.change):
                 leader.opponents.append(reading)
-    return {difference: leader for leader, group in same.items() for difference in group}
+    leaders = {difference: leader for leader, group in same.items() for difference in group}
+    _need_leaders(leaders)
+    return leaders
+
+
+def _need_leaders(leaders: dict[Difference, Difference]) -> None:
+    """Only leaders can be made, so a change needs those. But a new note has another key in each reading."""
+    stand_ins = {
+        difference.change: leader.change
+        for difference, leader in leaders.items()
+        if difference is not leader and not any(note.is_new for note in difference.change.notes)
+    }
+    for change in (leader.change for leader in leaders.values()):
+        change.needs = [stand_ins.get(need, need) for need in change.needs]
 
 
 def without_rivals(differences: Sequence[Difference]) -> list[Difference]:

@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..notation.changes.draft import Draft
 from ..notation.changes.edits import Pitch
 from ..notation.changes.places import NoteKey
-from ..notation.music.events import TICKS_PER_QUARTER, Bar, Note
+from ..notation.music.events import TICKS_PER_QUARTER, Bar, Mark, Note
 from .readings import Column, Reading
 
 SLACK = TICKS_PER_QUARTER // 96  # files round the durations of tuplets, so times this close are the same
@@ -18,6 +19,9 @@ _SAME_PITCH, _BY_STEPS_APART, _ANY_PITCH = 1.0, {1: 0.4, 2: 0.25, 7: 0.3}, 0.05
 _ON_ANOTHER_STAFF, _IN_UNISON, _TWO_RESTS = 0.6, 0.5, 0.4
 _SAME_VALUE, _SAME_STEM, _SAME_ONSET = 0.2, 0.15, 0.35
 _WIDEST_DRIFT = 40  # onsets, so that the time for a huge measure grows only with its notes
+_KINDS_OF_MARK = ("articulation", "ornament", "fermata", "tremolo")
+
+Marks = dict[tuple[str, str], tuple[Note, Mark]]  # by kind and name, each with the note that bears it
 
 
 @dataclass(eq=False)
@@ -75,17 +79,38 @@ class Side:
     def strands(self) -> list[Strand]:
         """Without grace notes. Where a voice goes back in time, another strand starts."""
         strands: list[Strand] = []
+        by_voice = defaultdict[tuple[int, str | None], list[Strand]](list)
         for chord in (chord for chord in self.chords if not chord.first.grace):
-            own = (strand for strand in reversed(strands) if self._voice(strand[0]) == self._voice(chord))
-            strand = next((each for each in own if each[-1].end <= chord.first.onset + 2 * SLACK), None)
-            if strand is None:
-                strands.append([chord])
-            else:
+            of_voice = by_voice[self.parts[chord.staff], chord.first.voice]
+            ended = (strand for strand in reversed(of_voice) if strand[-1].end <= chord.first.onset + 2 * SLACK)
+            if strand := next(ended, None):
                 strand.append(chord)
+            else:
+                strands.append([chord])
+                of_voice.append(strands[-1])
         return strands
 
-    def _voice(self, chord: Chord) -> tuple[int, str | None]:
-        return self.parts[chord.staff], chord.first.voice
+    @cached_property
+    def chords_at(self) -> dict[tuple[int, int], list[Chord]]:
+        """By staff and onset."""
+        found: dict[tuple[int, int], list[Chord]] = {}
+        for chord in self.chords:
+            found.setdefault((chord.staff, chord.first.onset), []).append(chord)
+        return found
+
+    @cached_property
+    def marks(self) -> dict[Chord, Marks]:
+        """Of the chords that have any. A fermata is one mark either way up. A tremolo's second note gets its stop."""
+        found: dict[Chord, Marks] = {}
+        for note, chord in self.chord_of.items():
+            for mark in (mark for mark in note.notations if mark.kind in _KINDS_OF_MARK):
+                found.setdefault(chord, {})[mark.kind, "" if mark.kind == "fermata" else mark.name] = note, mark
+        for first, second in (pair for strand in self.strands for pair in pairwise(strand)):
+            for (_, name), (_, mark) in found.get(first, {}).items():
+                if name.startswith("pair") and second.notes:
+                    stop = mark._replace(name=name.replace("pair", "stop"))
+                    found.setdefault(second, {})["tremolo", stop.name] = second.notes[0], stop
+        return found
 
     def graces(self, staff: int) -> list[Chord]:
         own = (chord for chord in self.chords if chord.first.grace and chord.staff == staff and chord.notes)
@@ -111,6 +136,7 @@ class PairedMeasure:
     owner: dict[Note, Note] = field(default_factory=dict)
     expected: dict[Note, Pitch] = field(default_factory=dict)
     first_serial: int = -1  # of its new notes, which keeps those of two readings apart
+    _owners: dict[Note, list[Note]] = field(default_factory=dict)
 
     def key_of(self, note: Note) -> NoteKey:
         """Of a note of the score."""
@@ -140,11 +166,20 @@ class PairedMeasure:
         return self.key_of(next(note for note in self.file.chord_of[owner].notes if note in self.partner))
 
     def owners_of(self, read: Note) -> list[Note]:
-        return [note for note, partner in self.partner.items() if partner is read]
+        return self._owners.get(read, [])
+
+    def sounds_already(self, read: Note) -> bool:
+        """Whether the score has just that sound in another voice, so that it needs no second note for it."""
+        return read.pitch is not None and (read.onset, read.pitch, read.duration) in self._paired_sounds
+
+    @cached_property
+    def _paired_sounds(self) -> set[tuple[int, int | None, float]]:
+        return {(read.onset, read.pitch, read.duration) for read in self.owner}
 
     def pair(self, note: Note, read: Note) -> None:
         self.partner[note] = read
         self.owner.setdefault(read, note)
+        self._owners.setdefault(read, []).append(note)
 
     def pairs_on(self, staff: int) -> list[tuple[Note, Note]]:
         """Those with a pitch that both sides have on this staff, in the reading's order of time."""
@@ -201,11 +236,8 @@ def _likeness(measure: PairedMeasure, note: Note, read: Note, in_unison: bool = 
     is_on_its_staff = measure.file.staff_of[note] == measure.read.staff_of[read]
     if note.pitch is None or read.pitch is None:
         passes_for_a_rest = note.pitch is None or is_beyond_reading(note)
-        return (
-            _TWO_RESTS
-            if read.pitch is None and passes_for_a_rest and is_on_its_staff and read not in measure.owner
-            else 0
-        )
+        is_free_rest = read.pitch is None and read not in measure.owner
+        return _TWO_RESTS if is_free_rest and passes_for_a_rest and is_on_its_staff else 0
     is_same = note.pitch == read.pitch or (is_on_its_staff and note.position == read.position)
     if read in measure.owner:
         other = measure.owner[read]

@@ -12,6 +12,7 @@ from .readings import Column
 from .structure import Structure
 
 _SHARE_OF_A_REAL_STAFF = 0.15  # of the measures have notes on it. An ossia has fewer
+_SHARE_IN_ONE_CLEF = 0.95  # of the measures, for two staves to be like instruments
 
 
 def compare_parts(structure: Structure) -> None:
@@ -49,7 +50,11 @@ def _find_lacking_staves(structure: Structure, columns: list[Column]) -> None:
 def _is_a_part(own: list[int], staves: list[int], columns: list[Column]) -> bool:
     """Less than half of a score, a keyboard at its foot, or one of two like instruments."""
     alike = sum(len({column.bars[staff].clef for staff in staves}) == 1 for column in columns)
-    return 2 * len(own) < len(staves) or own == staves[-2:] or (len(staves) == 2 and alike > 0.95 * len(columns))
+    return (
+        2 * len(own) < len(staves)
+        or own == staves[-2:]
+        or (len(staves) == 2 and alike > _SHARE_IN_ONE_CLEF * len(columns))
+    )
 
 
 def _new_staves(structure: Structure, staves: list[int], column: Column) -> Iterator[Edit]:
@@ -116,7 +121,7 @@ def _find_surplus_parts(structure: Structure) -> None:
 def _moves_home(
     structure: Structure, staves: list[int], taken: set[tuple[MeasureKey, StaffKey]], crowded: set[int]
 ) -> list[Move] | None:
-    """For all the music of one part, to staves that are silent there. None if some has no such place."""
+    """For all of one part's music, to staves that are silent there, which become `taken`. None if some has no place."""
     file, staffing, keys = structure.matching.file, structure.matching.staffing, structure.draft.staff_keys
     homes, moves = staffing.homes[staffing.usual], list[Move]()
     column_of = {row: group.columns[0] for group in structure.matching.groups if group.columns for row in group.rows}
@@ -136,5 +141,5 @@ def _moves_home(
             wanted = homes[shown_as[nearest]]
             move = Move(MeasureKey(row), keys[staff], keys[min(silent, key=lambda home: abs(home - wanted))])
             moves.append(move)
-            taken = taken | {(move.measure, move.target)}
+            taken.add((move.measure, move.target))
     return moves

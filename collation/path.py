@@ -13,11 +13,15 @@ from .likeness import Matrix, usual_best
 
 Matches = NDArray[np.int64]
 
+# Costs and gains are in the units of likeness, of which a measure has 1 with its copy.
 _GAP_OPENING, _GAP_STEP, _JUMP = 0.45, 0.04, 1.1
 _AT_A_BREAK = 0.03  # among equal explanations, whole systems are lost sooner than parts of two
 _GOING_BACK = 0.002  # where the music repeats, the path goes on to its next copy
 _LONGEST_SLIP = 3
 _UNLIKE, _PLAINLY_BETTER, _SLIGHTLY_BETTER = 0.3, 0.2, 0.05
+_TWO_SILENCES = 0.15  # what their match gains
+_NEARLY_AS_ALIKE = 0.88  # as a measure and its counterpart usually are, for one to be taken as displaced
+_FOR_EACH_MEASURE, _LONG_STRETCH = 0.002, 40  # what a stretch's length adds to its claim, up to so many measures
 
 
 class Column(Protocol):
@@ -36,25 +40,42 @@ class Column(Protocol):
 def matched(alike: Matrix, row_notes: Sequence[int], columns: Sequence[Column]) -> Matches:
     """The column of each row, or -1. Only the rows of a multi-measure rest share one."""
     is_silent, usual = np.array(row_notes) == 0, usual_best(alike)
-    gains = alike - np.float32(np.clip(0.55 * usual, 0.3, 0.5))
-    gains[np.ix_(is_silent, [not each.notes for each in columns])] = 0.15
+    by_chance = np.clip(0.55 * usual, _UNLIKE, 0.5)  # the likeness above which a match gains anything
+    gains = alike - np.float32(by_chance)
+    gains[np.ix_(is_silent, [not each.notes for each in columns])] = _TWO_SILENCES
     is_long_rest, opens_system = np.array([(each.rests > 1, each.opens_system) for each in columns]).T.copy()
-    matches = _best_path(gains, is_silent, is_long_rest, opens_system)
-    _drop_second_claims(matches, alike, is_silent, columns)
+    path = _best_path(gains, is_silent, is_long_rest, opens_system, True)
+    matches = _without_second_claims(path, alike, is_silent, columns)
+    if (matches != path).any():
+        # Where both sides have the music twice, the path may go through the copy that is read better both times.
+        onward = _best_path(gains, is_silent, is_long_rest, opens_system, False)
+        if _total(gains, onward) > _total(gains, matches) + 2 * _JUMP:
+            matches = _without_second_claims(onward, alike, is_silent, columns)
     _find_displaced(matches, alike, row_notes, usual)
     _fill_even_gaps(matches, alike, is_silent)
     _exchange_look_alikes(matches, alike)
     return matches
 
 
+def _total(gains: Matrix, matches: Matches) -> float:
+    rows = np.flatnonzero(matches >= 0)
+    return float(gains[rows, matches[rows]].sum())
+
+
 @kernel
 def _left_over(rows: int, is_at_a_break: bool) -> float:
-    return min(_GAP_OPENING * (rows > 0 or not is_at_a_break) + _GAP_STEP * rows, _JUMP)
+    if rows == 0 and is_at_a_break:
+        return 0.0
+    return min(_GAP_OPENING + _GAP_STEP * rows, _JUMP)
 
 
 @kernel
 def _best_path(
-    gains: Matrix, is_silent: NDArray[np.bool_], is_long_rest: NDArray[np.bool_], opens_system: NDArray[np.bool_]
+    gains: Matrix,
+    is_silent: NDArray[np.bool_],
+    is_long_rest: NDArray[np.bool_],
+    opens_system: NDArray[np.bool_],
+    may_go_back: bool,
 ) -> Matches:
     """A state is the last column matched, and whether this row is matched with it. Gaps go as late as they can.
 
@@ -71,8 +92,10 @@ def _best_path(
         for column in range(columns):  # with `argmax`, loading this kernel would import SciPy
             states[column] = column if totals[column] >= totals[columns + column] else columns + column
             before[column] = totals[states[column]]
-            anywhere = column if before[column] > before[anywhere] else anywhere
+            anywhere = column if may_go_back and before[column] > before[anywhere] else anywhere
         for column in range(columns):
+            if not may_go_back and column and before[column - 1] > before[anywhere]:
+                anywhere = column - 1
             skipping -= _GAP_STEP
             if column > 1:
                 fresh = before[column - 2] - _GAP_OPENING + _AT_A_BREAK * opens_system[column - 1] + lateness
@@ -81,7 +104,7 @@ def _best_path(
             bonus = _AT_A_BREAK * opens_system[column]
             total, origin = bonus - _left_over(row, opens_system[column]), -1
             jump = _JUMP + (_GOING_BACK if column <= anywhere else 1e-7 * (column - anywhere))
-            if before[anywhere] - jump + bonus + lateness > total:
+            if (may_go_back or column) and before[anywhere] - jump + bonus + lateness > total:
                 total, origin = before[anywhere] - jump + bonus + lateness, states[anywhere]
             if skipping + bonus > total:
                 total, origin = skipping + bonus, states[skipped_from]
@@ -114,11 +137,11 @@ def _stretches(matches: Matches) -> NDArray[np.int64]:
     return numbers
 
 
-def _drop_second_claims(
-    matches: Matches, alike: Matrix, is_silent: NDArray[np.bool_], columns: Sequence[Column]
-) -> None:
+def _without_second_claims(
+    path: Matches, alike: Matrix, is_silent: NDArray[np.bool_], columns: Sequence[Column]
+) -> Matches:
     """Music that the file has twice is on the page once. The stretch that fits better, or is longer, keeps it."""
-    stretch = _stretches(matches)
+    matches, stretch = path.copy(), _stretches(path)
     lengths = np.bincount(stretch[matches >= 0], minlength=1)
     claims: defaultdict[int, list[int]] = defaultdict(list)
     for row in np.flatnonzero(matches >= 0).tolist():
@@ -129,10 +152,15 @@ def _drop_second_claims(
             fits[tuple(stretch[rows])][stretch[row]].append(float(alike[row, column]))
     for column, rows in claims.items():
         rivals = fits[tuple(stretch[rows])]
-        winner = max(rivals, key=lambda each: np.mean(rivals[each]) + 0.002 * min(int(lengths[each]), 40))
+        strengths = {
+            rival: np.mean(fit) + _FOR_EACH_MEASURE * min(int(lengths[rival]), _LONG_STRETCH)
+            for rival, fit in rivals.items()
+        }
+        winner = max(strengths, key=strengths.__getitem__)
         kept = [row for row in rows if stretch[row] == winner]
         kept = kept if columns[column].rests > 1 and is_silent[kept].all() else kept[:1]
         matches[[row for row in rows if row not in kept]] = -1
+    return matches
 
 
 def _find_displaced(matches: Matches, alike: Matrix, row_notes: Sequence[int], usual: float) -> None:
@@ -145,7 +173,7 @@ def _find_displaced(matches: Matches, alike: Matrix, row_notes: Sequence[int], u
         return
 
     def fits(row: int, column: int) -> bool:
-        return bool(alike[row, column] > max(0.88 * usual, own[row] + _PLAINLY_BETTER))
+        return bool(alike[row, column] > max(_NEARLY_AS_ALIKE * usual, own[row] + _PLAINLY_BETTER))
 
     for row in poor:
         if matches[row] >= 0:
@@ -155,7 +183,9 @@ def _find_displaced(matches: Matches, alike: Matrix, row_notes: Sequence[int], u
                 own[[row, other]] = 1
     for column in (each for each in range(min(holders), max(holders) + 3) if each < alike.shape[1]):
         near = [holders[each] for each in range(column - 4, column + 5) if each in holders]
-        for row in poor if column not in holders and near else ():
+        if column in holders or not near:
+            continue
+        for row in poor:
             if matches[row] < 0 and min(near) - 2 <= row <= max(near) + 2 and fits(row, column):
                 matches[row] = column
                 break
@@ -179,16 +209,16 @@ def _fill_even_gaps(matches: Matches, alike: Matrix, is_silent: NDArray[np.bool_
     free = np.ones(columns, bool)
     free[matches[matches >= 0]] = False
     runs = [list(run) for is_open, run in groupby(range(rows), key=lambda row: matches[row] < 0) if is_open]
-    for run in runs if len(runs) != 1 or len(runs[0]) < rows else ():
+    for run in (run for run in runs if len(run) < rows):
         start = matches[run[0] - 1] + 1 if run[0] else matches[run[-1] + 1] - len(run)
         stop = matches[run[-1] + 1] if run[-1] + 1 < rows else start + len(run)
         if not (0 <= start < stop <= columns and free[start:stop].all()):
             continue
         count, is_inside = min(len(run), stop - start), run[0] and run[-1] + 1 < rows
-        own, theirs = np.array(run[:count]), np.arange(start, start + count)
-        is_like = alike[own, theirs].mean() > _UNLIKE or (is_inside and is_silent[own].all())
+        open_rows, free_columns = np.array(run[:count]), np.arange(start, start + count)
+        is_like = alike[open_rows, free_columns].mean() > _UNLIKE or (is_inside and is_silent[open_rows].all())
         if max(len(run), stop - start) <= _LONGEST_SLIP or (len(run) == stop - start and is_like):
-            matches[own], free[theirs] = theirs, False
+            matches[open_rows], free[free_columns] = free_columns, False
 
 
 def page_order(matches: Matches, columns: Sequence[Column]) -> list[int]:

@@ -116,9 +116,10 @@ def compare_chords(measure: PairedMeasure) -> Iterator[Difference]:
             yield difference_in(measure, kinds.GRACE, chord.staff, edits, extra, [])
     for chord in (chord for chord in measure.read.chords if chord.notes and not chord.is_rest):
         host = next((note for note in chord.notes if note in measure.owner), None)
-        for note in (note for note in chord.notes if host and note not in measure.owner):
-            if not _sounds_already(measure, note):
-                assert host
+        if host is None:
+            continue
+        for note in chord.notes:
+            if note.pitch is not None and note not in measure.owner and not measure.sounds_already(note):
                 edits = [AddToChord(measure.key_for(note), measure.expected[note], measure.key_for(host))]
                 yield difference_in(measure, kinds.CHORD, measure.file.staff_of[measure.owner[host]], edits, [], [note])
     for staff in measure.read.bars:
@@ -138,19 +139,13 @@ def compare_sizes(measure: PairedMeasure) -> Iterator[Difference]:
                     yield difference_in(measure, kinds.SIZE, chord.staff, edits, small, partners)
 
 
-def _sounds_already(measure: PairedMeasure, read: Note) -> bool:
-    return any(
-        (other.onset, other.pitch, other.duration) == (read.onset, read.pitch, read.duration) for other in measure.owner
-    )
-
-
 def _lacking_graces(measure: PairedMeasure, staff: int) -> Iterator[Difference]:
     """Those before one note are one change."""
     runs = defaultdict[Chord, list[Note]](list)
     chords, waiting = [chord for chord in measure.read.chords if chord.notes and chord.staff == staff], list[Note]()
     for chord in chords:
         if chord.first.grace and not any(note in measure.owner for note in chord.notes):
-            waiting += chord.notes
+            waiting += [note for note in chord.notes if note.pitch is not None]
             continue
         runs[chord] += [note for note in waiting if note.onset == chord.first.onset]
         waiting = []

@@ -93,7 +93,7 @@ def reading_of_pages(scan: Scan) -> Reading:
     """All its pieces, one after another. The scan keeps it, since a file's movements each ask for it."""
     if isinstance(scan.reading, Reading):
         return scan.reading
-    reading = scan.reading = Reading("", [], scan)
+    reading = Reading("", [], scan)
     knows_lines = any(measure.markings for system in scan.systems for measure in system.measures)
     unread = [*(() if scan.has_text else markings.OF_TEXT), *(() if knows_lines else _WITHOUT_TOKENS)]
     reading.marking_kinds = frozenset(markings.KINDS).difference(unread)
@@ -121,6 +121,7 @@ def reading_of_pages(scan: Scan) -> Reading:
             by_measure += [column] * count
             index += count
         _add_markings(by_measure, piece.markings)
+    scan.reading = reading  # only now, so that an interruption leaves no half of one
     return reading
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import chain, pairwise
 
 from ..notation.changes import change as kinds
 from ..notation.changes.edits import AddNote, Edit, RemoveNote, SetTiming, Timing
@@ -12,7 +12,7 @@ from ..notation.tokens.grammar import QUARTERS
 from .differences import Difference, difference_in
 from .marks import marks_with_rhythm
 from .pairing import SLACK, Chord, PairedMeasure, Strand, is_beyond_reading
-from .voicing import Slot, Voicer, give_beams, give_tuplets, in_voices
+from .voicing import Slot, Voicer, beams_of, give_beams, give_tuplets, in_voices
 
 Knot = tuple[list[Strand], list[Strand]]  # strands of the score and of the reading that share notes
 
@@ -26,32 +26,45 @@ def compare_rhythm(measure: PairedMeasure) -> Iterator[Difference]:
 def _knots(measure: PairedMeasure) -> list[Knot]:
     """Those that share no note are one knot for each staff, since one side's take the place of the other's."""
     own, read = measure.file.strands, measure.read.strands
-    read_strand = {note: len(own) + at for at, strand in enumerate(read) for chord in strand for note in chord.notes}
-    knot_of = list(range(len(own) + len(read)))
-
-    def tie(first: int, second: int) -> None:
-        old, new = knot_of[second], knot_of[first]
-        knot_of[:] = [new if knot == old else knot for knot in knot_of]
-
-    def links(are_rests: bool) -> set[tuple[int, int]]:
-        notes = ((at, note) for at, strand in enumerate(own) for chord in strand for note in chord.notes)
-        pairs = ((at, note, measure.partner.get(note)) for at, note in notes if (note.pitch is None) == are_rests)
-        return {(at, read_strand[partner]) for at, _, partner in pairs if partner}
-
-    for link in (by_notes := links(are_rests=False)):
-        tie(*link)
-    lone = set(range(len(knot_of))) - {at for link in by_notes for at in link}
     strands = [*own, *read]
-    for link in links(are_rests=True):
-        if lone.intersection(link) and all(chord.is_rest for at in lone.intersection(link) for chord in strands[at]):
-            tie(*link)
-    for first, second in combinations(sorted(lone), 2):
-        if first < len(own) <= second and strands[first][0].staff == strands[second][0].staff:
-            tie(first, second)
-    knots = defaultdict[int, Knot](lambda: ([], []))
-    for at, strand in enumerate(strands):
-        knots[knot_of[at]][at >= len(own)].append(strand)
-    return list(knots.values())
+    read_strand = {
+        note: index for index, strand in enumerate(read, len(own)) for chord in strand for note in chord.notes
+    }
+    by_notes, by_rests = set[tuple[int, int]](), set[tuple[int, int]]()  # the indices of two strands that share one
+    for index, strand in enumerate(own):
+        for note in (note for chord in strand for note in chord.notes if note in measure.partner):
+            (by_rests if note.pitch is None else by_notes).add((index, read_strand[measure.partner[note]]))
+    lone = set(range(len(strands))).difference(*by_notes)
+    silent = {index for index in lone if all(chord.is_rest for chord in strands[index])}
+    links = [*by_notes, *(link for link in by_rests if (ends := lone.intersection(link)) and ends <= silent)]
+    lone_by_staff = defaultdict[int, list[int]](list)
+    for index in sorted(lone):
+        lone_by_staff[strands[index][0].staff].append(index)
+    for indices in lone_by_staff.values():
+        if indices[0] < len(own) <= indices[-1]:  # both sides have one
+            links += pairwise(indices)
+    return [
+        ([own[index] for index in group if index < len(own)], [strands[index] for index in group if index >= len(own)])
+        for group in _connected(len(strands), links)
+    ]
+
+
+def _connected(count: int, links: Sequence[tuple[int, int]]) -> list[list[int]]:
+    """The numbers below `count`, in the groups that the links make of them. All are in order."""
+    parents = list(range(count))
+
+    def root(number: int) -> int:
+        while parents[number] != number:
+            parents[number] = parents[parents[number]]
+            number = parents[number]
+        return number
+
+    for first, second in links:
+        parents[root(second)] = root(first)
+    groups = defaultdict[int, list[int]](list)
+    for number in range(count):
+        groups[root(number)].append(number)
+    return list(groups.values())
 
 
 def _is_near(first: float, second: float) -> bool:
@@ -90,17 +103,9 @@ def _slots(measure: PairedMeasure, own: Sequence[Strand], read: Sequence[Strand]
                 slots.append(Slot(chord, notes, None if is_shared else partner, model, partner.first.onset, number))
     found = {slot.read for slot in slots}
     for chord in (chord for chord in read_chords if chord not in found):
-        if not (chord.notes and all(_is_doubled(measure, note) for note in chord.notes)):
+        if not (chord.notes and all(map(measure.sounds_already, chord.notes))):
             slots.append(Slot(None, [], chord, chord.first, chord.first.onset))
     return slots, lacking
-
-
-def _is_doubled(measure: PairedMeasure, read: Note) -> bool:
-    """Whether the score has just that sound in another voice, so that it needs no second note for it."""
-    sound = read.onset, read.pitch, read.duration
-    return read.pitch is not None and any(
-        (other.onset, other.pitch, other.duration) == sound for other in measure.owner
-    )
 
 
 def _must_stay(chord: Chord) -> bool:
@@ -108,7 +113,7 @@ def _must_stay(chord: Chord) -> bool:
     return not chord.is_rest and (not chord.notes or any(n.is_cue or is_beyond_reading(n) for n in chord.notes))
 
 
-def _carried(measure: PairedMeasure, slots: list[Slot], own: Sequence[Strand], lacking: list[Chord]) -> list[Slot]:
+def _carried(measure: PairedMeasure, slots: list[Slot], own: Sequence[Strand], lacking: set[Chord]) -> list[Slot]:
     """Chords that the reading lacks stay where there is room for them, as far behind the one before as they were."""
     slot_of, carried = {slot.own: slot for slot in reversed(slots)}, list[Slot]()
     for number, strand in enumerate(own):
@@ -120,9 +125,9 @@ def _carried(measure: PairedMeasure, slots: list[Slot], own: Sequence[Strand], l
                 beside = slot_of[before] if before else known[0] if known else None
                 slot = Slot(chord, chord.notes + chord.hidden, None, chord.first, onset)
                 slot.voice, slot.strand = (beside.voice, beside.strand) if beside else (chord.first.voice, number)
-                others = [
-                    other for other in (*slots, *carried) if other.voice == slot.voice and other.staff == slot.staff
-                ]
+                others = (
+                    other for other in chain(slots, carried) if (other.voice, other.staff) == (slot.voice, slot.staff)
+                )
                 fits = onset >= 0 and slot.end <= measure.column.length + SLACK
                 if _must_stay(chord) or (fits and not any(map(slot.clashes_with, others))):
                     slot.onset = max(onset, 0)
@@ -148,14 +153,16 @@ def _compare_knot(
     voicer.give_voices(slots, own, read, keeps=not is_tangled)
     for slot in (slot for slot in shared if slot.voice is None and slot.notes[0].voice is not None):
         slot.voice = _voice_for_a_double(slot, slots, voicer)
-    carried = _carried(measure, slots, own, lacking)
+    carried = _carried(measure, slots, own, set(lacking))
     slots += carried
-    gone = [chord for chord in lacking if chord not in {slot.own for slot in carried}]
+    staying = {slot.own for slot in carried}
+    gone = [chord for chord in lacking if chord not in staying]
     edits: list[Edit] = [RemoveNote(measure.key_of(note)) for chord in gone for note in chord.notes + chord.hidden]
     is_retimed = bool(gone) or not all(map(_keeps_its_time, slots))
+    has_lost_tuplet, beam_of = any(chord.first.ratio for chord in gone), beams_of(read)
     for voice in in_voices(slots):
-        give_beams(voice, read)
-        edits += _timings(measure, voice, any(chord.first.ratio for chord in gone), is_retimed)
+        give_beams(voice, beam_of)
+        edits += _timings(measure, voice, has_lost_tuplet, is_retimed)
     if kind := _kind_of(edits, is_tangled):
         yield _difference(measure, kind, edits, slots, gone)
     for slot in (slot for slot in carried if slot.own and slot.own.notes and not _must_stay(slot.own)):

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import groupby
 from statistics import fmean
 from typing import NamedTuple, TypeVar
@@ -19,13 +20,14 @@ from .pairing import SLACK
 from .readings import clef_at
 
 T = TypeVar("T")
-_SHARE_IN_A_GOOD_FILE = 0.85
+_SHARE_IN_A_GOOD_FILE = 0.85  # of the staves' measures agree with the reading
 
 
 class _Stop(NamedTuple):
     """A note, or the start of a measure. Each pair has the score's value, and then the reading's.
 
     `rise` is how many steps the read note lies above the score's, or None if there are not two notes.
+    In a measure that is not compared, both values are the score's.
     """
 
     measure: int
@@ -34,6 +36,7 @@ class _Stop(NamedTuple):
     shifts: tuple[int, int] | None = None
     rise: int | None = None
     is_note: bool = False
+    is_compared: bool = True
 
 
 def compare_signs(comparison: Comparison) -> list[Difference]:
@@ -69,12 +72,14 @@ def _signs_of(bar: Bar) -> list[tuple[str | None, int]]:
     return [(clef, _shift(note, clef)) for note, clef in clefs]
 
 
-def _stops(comparison: Comparison, staff: int) -> Iterator[_Stop | None]:
-    """Along one staff, with None for each measure that is not compared."""
+def _stops(comparison: Comparison, staff: int) -> Iterator[_Stop]:
+    """Along one staff."""
     for index, bar in enumerate(comparison.draft.staves[staff].bars):
         read = comparison.read_bars.get((index, staff))
         if read is None:
-            yield None
+            yield _Stop(index, 0, (bar.clef, bar.clef), is_compared=False)
+            for clef, shift in dict.fromkeys(_signs_of(bar)):
+                yield _Stop(index, 0, (clef, clef), (shift, shift), is_compared=False)
             continue
         signs = {*_signs_of(bar), *_signs_of(read)}
         if len(signs) == 1 and bar.clef == read.clef:  # as in most measures
@@ -86,18 +91,24 @@ def _stops(comparison: Comparison, staff: int) -> Iterator[_Stop | None]:
             clefs = clef_at(bar, own.onset), clef_at(read, other.onset)
             shifts = _shift(own, clefs[0]), _shift(other, clefs[1])
             notes.append(_Stop(index, own.onset, clefs, shifts, (other.pitch or 0) - (own.pitch or 0), True))
-        for other in (note for note in read.notes if note.pitch is not None) if not _signs_of(bar) else ():
-            clefs = clef_at(bar, other.onset), clef_at(read, other.onset)
-            notes.append(_Stop(index, other.onset, clefs, (0, _shift(other, clefs[1])), None, True))
+        if all(note.pitch is None for note in bar.notes):
+            for other in (note for note in read.notes if note.pitch is not None):
+                clefs = clef_at(bar, other.onset), clef_at(read, other.onset)
+                notes.append(_Stop(index, other.onset, clefs, (0, _shift(other, clefs[1])), None, True))
         notes.sort(key=lambda stop: stop.onset)
         if not notes or notes[0].onset:
             yield _Stop(index, 0, (bar.clef, read.clef))
         yield from notes
 
 
-def _runs(stops: Sequence[_Stop | None], sides: Callable[[_Stop], tuple[T, T] | None]) -> Iterator[list[_Stop]]:
-    """Those that differ in one way. Stops that tell nothing lie within a run, or outside all."""
-    telling = [(stop, pair) for stop in stops if stop and (pair := sides(stop))]
+def _runs(stops: Sequence[_Stop], sides: Callable[[_Stop], tuple[T, T] | None]) -> Iterator[list[_Stop]]:
+    """Those that differ in one way. A run goes on over what is not compared, unless the score has another sign."""
+    telling: list[tuple[_Stop, tuple[T, T]]] = []
+    in_force: T | None = None
+    for stop in stops:
+        if (pair := sides(stop)) and (stop.is_compared or pair[0] != in_force):
+            telling.append((stop, pair))
+            in_force = pair[0]
     for pair, run in groupby(telling, key=lambda entry: entry[1]):
         if pair[0] != pair[1]:
             yield [stop for stop, _ in run]
@@ -149,7 +160,11 @@ def _keeps_places(run: list[_Stop], own: int, other: int) -> tuple[bool, dict[st
     return by_place > by_pitch, {"notes": notes, "agreement": max(by_place, by_pitch) / max(rises.total(), 1)}
 
 
-def _clefs(comparison: Comparison, staff: int, stops: Sequence[_Stop | None]) -> Iterator[Difference]:
+def _is_under(clef: str | None, bar: Bar, note: Note) -> bool:
+    return clef_at(bar, note.onset) == clef
+
+
+def _clefs(comparison: Comparison, staff: int, stops: Sequence[_Stop]) -> Iterator[Difference]:
     for run in _runs(stops, lambda stop: stop.clefs if stop.clefs[1] else None):
         before, after = run[0].clefs
         if not (clef := clef_named(after)) or not (any(stop.is_note for stop in run) or before is None):
@@ -157,7 +172,7 @@ def _clefs(comparison: Comparison, staff: int, stops: Sequence[_Stop | None]) ->
         steps = bottom_line_of(after) - bottom_line_of(before)
         lines = Counter(stop.shifts[1] - stop.shifts[0] for stop in run if stop.shifts)
         moves, facts = _keeps_places(run, steps, max(lines, key=lines.__getitem__, default=0))
-        start, stop = _reach(comparison, staff, run, lambda bar, note, own=before: clef_at(bar, note.onset) == own)  # type: ignore[misc]
+        start, stop = _reach(comparison, staff, run, partial(_is_under, before))
         old, bars = clef_named(before), comparison.draft.staves[staff].bars
         signs = (sign for bar in bars[max(run[0].measure - 1, 0) : run[0].measure + 1] for sign in bar.signs)
         facts["file_states_it"] = run[0].measure > 0 and any(
@@ -169,7 +184,7 @@ def _clefs(comparison: Comparison, staff: int, stops: Sequence[_Stop | None]) ->
         yield _difference(comparison, kinds.CLEF, edit, staff, sorted({stop.measure for stop in run}), **facts)
 
 
-def _octave_lines(comparison: Comparison, staff: int, stops: Sequence[_Stop | None]) -> Iterator[Difference]:
+def _octave_lines(comparison: Comparison, staff: int, stops: Sequence[_Stop]) -> Iterator[Difference]:
     for run in _runs(stops, lambda stop: stop.shifts):
         before, after = run[0].shifts or (0, 0)
         clefs = run[0].clefs
@@ -182,17 +197,25 @@ def _octave_lines(comparison: Comparison, staff: int, stops: Sequence[_Stop | No
 
 
 def _stretches(comparison: Comparison, value_of: Callable[[Bar], T | None]) -> dict[tuple[range, T, T], list[int]]:
-    """The staves on which each run of measures has one value for another. It goes on over those not compared."""
+    """The staves on which each run of measures has one value for another.
+
+    A run goes on over measures that are not compared, unless the score has another value there.
+    """
     found = defaultdict[tuple[range, T, T], list[int]](list)
     for staff, own in enumerate(comparison.draft.staves):
-        values = []
+        values: list[tuple[int, tuple[T | None, T | None]]] = []
+        in_force = None
         for index, bar in enumerate(own.bars):
             read = comparison.read_bars.get((index, staff))
-            if read and (file := value_of(bar)) is not None and (other := value_of(read)) is not None:
+            file, other = value_of(bar), value_of(read) if read else None
+            if file is not None and other is not None:
                 values.append((index, (file, other)))
+            elif file != in_force:
+                values.append((index, (None, None)))
+            in_force = file
         for (file, other), run in groupby(values, key=lambda entry: entry[1]):
             indices = [index for index, _ in run]
-            if file != other:
+            if file is not None and other is not None and file != other:
                 found[range(indices[0], indices[-1] + 1), file, other].append(staff)
     return found
 

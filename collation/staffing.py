@@ -67,10 +67,9 @@ def _overlaps(file: Measures, pairs: Sequence[tuple[int, Column]]) -> tuple[Tabl
     return total, total / np.maximum(counts, 1)
 
 
-def _in_order(alike: Table) -> Homes:
-    """As many pairs as can be made without crossing, and among such the most alike."""
+def pairs_in_order(alike: NDArray[np.floating], bonus: float) -> dict[int, int]:
+    """A column for each row that gets one, without crossing. Each pair counts for its likeness and the `bonus`."""
     rows, columns = alike.shape
-    bonus = 1 + alike.sum()
     totals = np.zeros((rows + 1, columns + 1))
     for row, column in np.ndindex(rows, columns):
         together = totals[row, column] + alike[row, column] + bonus
@@ -89,7 +88,7 @@ def _in_order(alike: Table) -> Homes:
 
 def _usual_homes(alike: Table) -> Homes:
     """In the same order, unless some staves plainly stand in each other's places."""
-    homes = _in_order(alike)
+    homes = pairs_in_order(alike, bonus=1 + alike.sum())  # so that as many are paired as can be
     if all(alike[staff].max() <= _LEAD_OF_ANOTHER_ORDER * alike[staff, home] for staff, home in homes.items()):
         return homes
     from scipy.optimize import linear_sum_assignment
@@ -114,7 +113,8 @@ def _homes_in_system(total: Table, alike: Table, usual: Homes) -> Homes:
     # A staff that is much misread has moved as far as its neighbour.
     moves = {other - usual[staff] for staff, other in homes.items() if staff in usual}
     for staff, home in usual.items():
-        for candidate in (*(home + move for move in moves if not at_home[staff]), home):
+        elsewhere = [] if at_home[staff] else [home + move for move in moves]
+        for candidate in (*elsewhere, home):
             is_alike = candidate == home or (0 <= candidate < alike.shape[1] and alike[staff, candidate] > 0)
             if staff not in homes and candidate not in homes.values() and is_alike:
                 homes[staff] = candidate

@@ -10,7 +10,8 @@ from ..notation.music.pitch import key_alterations, semitones
 from ..notation.tokens.staff_state import ACCIDENTALS
 from .readings import Reading
 
-_FEWEST_NOTES, _LEAD_OVER_UNISON = 8, 5
+# The notes that lie at one interval: their count, their share of all, and how many times those that agree.
+_FEWEST_NOTES, _LEAST_SHARE, _LEAD_OVER_UNISON = 8, 0.6, 5
 _BETWEEN_TREBLE_AND_BASS = 12  # steps, by which an engine is out if it prints one clef and reads by the other
 
 
@@ -29,7 +30,9 @@ def interval_between(pairs: Iterable[tuple[Bar, Bar]]) -> Interval:
     for file_bar, read_bar in pairs:
         file, read = _pitched(file_bar), _pitched(read_bar)
         key_distances[round(sum(file_bar.key.values()) - sum(read_bar.key.values()))] += 1
-        for own, other in zip(file, read, strict=True) if len(file) == len(read) else ():
+        if len(file) != len(read):
+            continue
+        for own, other in zip(file, read, strict=True):
             first, second = own.pitch or 0, other.pitch or 0
             distance = round(semitones(first, own.alter) - semitones(second, other.alter))
             is_plain = first == second or own.position == other.position
@@ -38,7 +41,7 @@ def interval_between(pairs: Iterable[tuple[Bar, Bar]]) -> Interval:
     for interval, count in votes.items():
         by_steps[interval.steps] += count
     steps = max(by_steps, key=by_steps.__getitem__, default=0)
-    if by_steps[steps] < max(_FEWEST_NOTES, 0.6 * votes.total(), _LEAD_OVER_UNISON * by_steps[0]):
+    if by_steps[steps] < max(_FEWEST_NOTES, _LEAST_SHARE * votes.total(), _LEAD_OVER_UNISON * by_steps[0]):
         return Interval()
     interval = max((interval for interval in votes if interval.steps == steps), key=votes.__getitem__)
     has_its_key = key_distances.most_common(1)[0][0] == 7 * interval.semitones - 12 * interval.steps

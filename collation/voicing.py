@@ -15,6 +15,7 @@ from .pairing import SLACK, Chord, PairedMeasure, Strand
 
 _TREMOLO = (2, 1)  # the ratio of a tremolo between two notes, which is no tuplet
 _GRID = TICKS_PER_QUARTER // 32  # a tuplet ends where its lengths add up to a plain one
+_ROUNDING = 4  # ticks, by which it may miss that
 
 
 @dataclass(eq=False)
@@ -71,7 +72,10 @@ class Voicer:
 
     def give_voices(self, slots: list[Slot], own: Sequence[Strand], read: Sequence[Strand], keeps: bool) -> None:
         """`own` and `read` are the strands of the slots. Without `keeps`, they take the reading's voices."""
-        voices = [[slot for chord in strand for slot in slots if slot.read is chord] for strand in read]
+        by_read = defaultdict[Chord | None, list[Slot]](list)
+        for slot in slots:
+            by_read[slot.read].append(slot)
+        voices = [[slot for chord in strand for slot in by_read[chord]] for strand in read]
         if not (keeps and self._keep_voices(slots, voices, own)):
             self._take_voices(voices, own)
 
@@ -82,16 +86,13 @@ class Voicer:
             known = [slot for slot in voice if slot.strand is not None]
             for slot in (slot for slot in voice if known and slot.strand is None):
                 strand_of[slot] = min(known, key=lambda other: abs(other.onset - slot.onset - 1)).strand
-            for first, second in pairwise(voice):
-                is_joined = (
-                    first.read is not second.read and first.read and first.read.first.beam in ("start", "continue")
-                )
-                if is_joined and strand_of[first] != strand_of[second] and _was_retimed(voice):
-                    return False
+            beamed = (pair for pair in pairwise(voice) if _are_under_one_beam(*pair))
+            if any(strand_of[first] != strand_of[second] for first, second in beamed) and _was_retimed(voice):
+                return False
         by_strand = defaultdict[int | None, list[Slot]](list)
         for slot in sorted(slots, key=lambda slot: slot.onset):
             by_strand[strand_of[slot]].append(slot)
-        new = by_strand.pop(None, [])
+        new = set(by_strand.pop(None, []))
         if any(first.clashes_with(second) for run in by_strand.values() for first, second in pairwise(run)):
             return False
         for index, run in by_strand.items():
@@ -112,14 +113,16 @@ class Voicer:
                 names[index] = name
         for index, voice in ((index, voice) for index, voice in enumerate(voices) if voice):
             if index not in names:
-                free = [
-                    s[0].first.voice
-                    for s in own
-                    if s[0].staff == voice[0].staff and s[0].first.voice not in names.values()
-                ]
+                on_its_staff = (strand[0].first.voice for strand in own if strand[0].staff == voice[0].staff)
+                free = [name for name in on_its_staff if name not in names.values()]
                 names[index] = free[0] if free else self.new_voice(voice[0].staff)
             for slot in voice:
                 slot.voice, slot.strand = names[index], -1 - index
+
+
+def _are_under_one_beam(first: Slot, second: Slot) -> bool:
+    """Of two neighbours in a voice of the reading."""
+    return first.read is not None and first.read is not second.read and first.read.first.beam in ("start", "continue")
 
 
 def _was_retimed(voice: Sequence[Slot]) -> bool:
@@ -135,13 +138,19 @@ def in_voices(slots: Sequence[Slot]) -> Iterator[list[Slot]]:
     return iter(by_strand.values())
 
 
-def give_beams(voice: Sequence[Slot], read: Sequence[Strand]) -> None:
-    """Neighbours that the reading has under one beam get one. A chord that it lacks lies under that too."""
+def beams_of(read: Sequence[Strand]) -> dict[Chord | None, int]:
+    """A number for each chord that is under a beam, which it shares with the others there."""
     beam_of: dict[Chord | None, int] = {}
-    for strand in read:
-        for chord in strand:
-            if chord.first.beam != "noBeam":
-                beam_of[chord] = len(beam_of) if chord.first.beam == "start" or not beam_of else max(beam_of.values())
+    number = 0
+    for chord in (chord for strand in read for chord in strand if chord.first.beam != "noBeam"):
+        if chord.first.beam == "start":
+            number += 1
+        beam_of[chord] = number
+    return beam_of
+
+
+def give_beams(voice: Sequence[Slot], beam_of: dict[Chord | None, int]) -> None:
+    """Neighbours that the reading has under one beam get one. A chord that it lacks lies under that too."""
     runs: list[list[Slot]] = []
     waiting: list[Slot] = []
     for slot in (slot for slot in voice if slot.model.pitch is not None):
@@ -171,7 +180,7 @@ def give_tuplets(voice: Sequence[Slot]) -> None:
             tuplets.append([])
         tuplets[-1].append(slot)
         length = tuplets[-1][-1].end - tuplets[-1][0].onset
-        is_plain = min(length % _GRID, -length % _GRID) < 4
+        is_plain = min(length % _GRID, -length % _GRID) < _ROUNDING
         # A duplet's lengths are always plain, and a sextuplet's are halfway.
         is_open = not is_plain or (slot.beam in ("start", "continue") and len(tuplets[-1]) < ratio[0])
     for tuplet in tuplets:

@@ -11,7 +11,8 @@ from ...collation.differences import Difference
 from ...collation.pairing import SLACK
 from ...notation.changes import change as kinds
 from ...notation.changes.edits import NewNote, RemoveNote, SetCurve, SetMark, SetPitch
-from ...notation.music.events import TICKS_PER_QUARTER, Bar
+from ...notation.music.events import TICKS_PER_QUARTER, Bar, Note
+from ...notation.music.pitch import semitones
 from ...notation.tokens.grammar import meter_length
 from ...scans.transcribing.doubts import unclearness
 
@@ -64,7 +65,9 @@ class Context:
         self.places = [place for place in comparison.read_staves if not draft.measure_keys[place[0]].added]
         self.unclear = {place: self._unclear(place) for place in comparison.read_staves}
         self.clear = {place for place in self.places if self.unclear[place] < _CLEAR}
-        self.disputed = {place for place, own in self.at.items() if any(d.change.kind in kinds.HEARD for d in own)}
+        # How many differences that can be heard each place has.
+        self.heard = Counter(self.place_of(each) for each in differences if each.change.kind in kinds.HEARD)
+        self.disputed = set(self.heard)
         self.disputed_where_clear = len(self.disputed & self.clear)
         self.varieties = Counter(
             variety
@@ -73,6 +76,7 @@ class Context:
             for variety in set(map(variety_of, own))
         )
         self.page_unclear = fmean([min(each, 2.0) for each in self.unclear.values()] or [0.0])
+        self._agreed: dict[int, dict[float, set[Note]]] = {}
 
     def place_of(self, difference: Difference) -> Place:
         draft, change = self.comparison.draft, difference.change
@@ -83,6 +87,19 @@ class Context:
         assert printed
         staff = self.comparison.read_staves[place]
         return unclearness(printed.staves[staff].symbols) + (staff in printed.faults)
+
+    def agreed_notes(self, index: int) -> dict[float, set[Note]]:
+        """The score's notes in all staves of a measure whose pitch the page has too, by pitch class."""
+        if index not in self._agreed:
+            agreed = self._agreed[index] = {}
+            for staff in range(len(self.comparison.draft.staves)):
+                if (index, staff) not in self.comparison.read_staves:
+                    continue
+                measure = self.comparison.paired(index, staff)
+                for note, read in measure.pairs_on(staff):
+                    if measure.expected[read][:2] == (note.pitch, note.alter):
+                        agreed.setdefault(semitones(note.pitch or 0, note.alter) % 12, set()).add(note)
+        return self._agreed[index]
 
     def file_rate(self, place: Place) -> float:
         """Of the other measures that the reader is sure of, those in which the file sounds otherwise."""

@@ -20,6 +20,7 @@ from ...notation.tokens.grammar import QUARTERS
 from ...notation.tokens.staff_state import ACCIDENTALS
 
 _VALUES = {quarters: name for name, quarters in QUARTERS.items()}
+_MOST_TRIES = 400  # places, for one fault
 
 
 @dataclass
@@ -140,8 +141,9 @@ def _other_tuplet(target: Target, is_lost: bool) -> bool:
         drop(note.element, "time-modification")
         for tuplet in note.element.findall("notations/tuplet"):
             remove(tuplet)
-        for tag, count in () if is_lost else (("actual-notes", 3), ("normal-notes", 2)):
-            put(child_of(note.element, "time-modification"), tag, count)
+        if not is_lost:
+            for tag, count in (("actual-notes", 3), ("normal-notes", 2)):
+                put(child_of(note.element, "time-modification"), tag, count)
     _stretch(target, chords, Fraction(3, 2) if is_lost else Fraction(2, 3))
     return True
 
@@ -322,7 +324,7 @@ def with_faults(
         for position in range(len(bar.chords) if is_suitable(bar) else 0)
     ]
     for name in names:
-        for index, number, bar, position in (spots[spot] for spot in random.permutation(len(spots))[:400]):
+        for index, number, bar, position in (spots[spot] for spot in random.permutation(len(spots))[:_MOST_TRIES]):
             chord = bar.chords[position]
             later = [
                 each for each in bar.chords[position + 1 :] if each[0].voice == chord[0].voice and not each[0].grace

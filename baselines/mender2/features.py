@@ -1,6 +1,11 @@
-"""The numbers by which a difference in symbols is weighed. Those that do not apply to its kind are 0."""
+"""The numbers by which a difference in symbols is weighed. Those that do not apply to its kind are 0.
+
+The kinds share columns, so a name tells only one of its meanings: `is_a_twin` is a note in unison in a chord, a curve
+between two notes of one pitch, or a barline that some staves have right. Trained weights depend on all of them.
+"""
 
 from collections.abc import Sequence
+from functools import cache, partial
 from math import log, log1p
 
 import numpy as np
@@ -57,8 +62,12 @@ def feature_table(differences: Sequence[Difference], comparison: Comparison) -> 
     context = Context(comparison, differences)
     table = np.zeros((len(differences), len(NAMES)), np.float32)
     columns = {name: index for index, name in enumerate(NAMES)}
+    of_staff = cache(partial(_of_staff, context))
     for row, difference in zip(table, differences, strict=True):
-        for name, value in _features(difference, context).items():
+        features = _features(difference, context)
+        if difference.measure:
+            features |= of_staff(difference.measure, context.place_of(difference)[1])
+        for name, value in features.items():
             if name in columns:
                 row[columns[name]] = value
     return table
@@ -75,25 +84,7 @@ def _features(difference: Difference, context: Context) -> Features:
     }
     if measure is None:
         return features | _of_barline(difference)
-    printed, bar = measure.column.printed, measure.file.bars[place[1]]
-    assert printed
-    notes = [note for note in bar.notes if note.pitch is not None]
-    agreeing = sum(note in measure.partner and measure.partner[note].position == note.position for note in notes)
-    too_long, too_short = misfit_of([note.onset + note.duration for note in bar.notes + bar.unprinted], bar)
-    is_pickup = measure.column.length < max(n.onset + n.duration for n in bar.notes) + 2 * SLACK if bar.notes else False
-    features |= {
-        "staff_unclear": log1p(3 * context.unclear[place]),
-        "timing_cost": log1p(printed.timing_cost),
-        "page_misfit": difference.read_staff in printed.faults,
-        "unclear_clef": printed.staves[difference.read_staff or 0].has_unclear_clef,
-        "other_differences": log1p(
-            sum(d is not difference and d.change.kind in kinds.HEARD for d in context.at[place])
-        ),
-        "agreement": agreeing / max(len(notes), len(measure.read.bars[place[1]].notes), 1),
-        "file_too_long": too_long,
-        "file_too_short": too_short and not is_pickup,
-        "file_is_empty": not notes,
-    }
+    features["other_differences"] = log1p(context.heard[place] - (kind in kinds.HEARD))
     if kind in kinds.HEARD:
         echoes = ("file_again_in_file", "file_again_on_page", "read_again_in_file", "read_again_on_page")
         features |= dict(zip(echoes, context.echoes(place), strict=True))
@@ -104,6 +95,26 @@ def _features(difference: Difference, context: Context) -> Features:
     if kind == kinds.MARK:
         return features | _of_marks(difference, Sight(measure, place[1]))
     return features | _of_pitch(difference, measure, context)
+
+
+def _of_staff(context: Context, measure: PairedMeasure, staff: int) -> Features:
+    """Those that all the differences in one staff's measure share."""
+    printed, bar, read_staff = measure.column.printed, measure.file.bars[staff], measure.read_staves[staff]
+    assert printed
+    notes = [note for note in bar.notes if note.pitch is not None]
+    agreeing = sum(note in measure.partner and measure.partner[note].position == note.position for note in notes)
+    too_long, too_short = misfit_of([note.onset + note.duration for note in bar.notes + bar.unprinted], bar)
+    is_pickup = any(measure.column.length < note.onset + note.duration + 2 * SLACK for note in bar.notes)
+    return {
+        "staff_unclear": log1p(3 * context.unclear[measure.index, staff]),
+        "timing_cost": log1p(printed.timing_cost),
+        "page_misfit": read_staff in printed.faults,
+        "unclear_clef": printed.staves[read_staff].has_unclear_clef,
+        "agreement": agreeing / max(len(notes), len(measure.read.bars[staff].notes), 1),
+        "file_too_long": too_long,
+        "file_too_short": too_short and not is_pickup,
+        "file_is_empty": not notes,
+    }
 
 
 def _sight_of(measure: PairedMeasure, note: Note) -> Sight:
@@ -118,15 +129,14 @@ def _of_pitch(difference: Difference, measure: PairedMeasure, context: Context) 
     sight, variety = _sight_of(measure, note), variety_of(difference)
     position = sight.printed_position(read) if read else None
     chord = (measure.read if read else measure.file).chord_of[note].notes
-    others = [other for other in chord if other is not note]
     features = {
         "count": log(max(len(difference.file_notes), len(difference.read_notes))),
         "is_hollow": QUARTERS[note.value] >= 2,
         "is_grace": bool(note.grace),
         "ledger_lines": max(_NEAR_THE_STAFF.start - note.position, note.position - _NEAR_THE_STAFF.stop + 1, 0) / 4,
         "chord_size": log(len(chord)),
-        "is_by_a_second": any(abs(other.position - note.position) == 1 for other in others),
-        "is_a_twin": any(other.position == note.position for other in others),
+        "is_by_a_second": any(abs(other.position - note.position) == 1 for other in chord),
+        "is_a_twin": any(other is not note and other.position == note.position for other in chord),
     }
     key = measure.file.bars[sight.staff].key
     new = measure.expected[read] if read else None
@@ -159,14 +169,8 @@ def _of_pitch(difference: Difference, measure: PairedMeasure, context: Context) 
 
 def _in_harmony(context: Context, measure: PairedMeasure, pitch: float, difference: Difference) -> float:
     """How many other notes of the whole measure both sides have in this pitch class."""
-    count = 0
-    for staff in range(len(context.comparison.draft.staves)):
-        if (measure.index, staff) in context.comparison.read_staves:
-            paired = context.comparison.paired(measure.index, staff)
-            for note, read in paired.pairs_on(staff):
-                is_agreed = paired.expected[read][:2] == (note.pitch, note.alter) and note not in difference.file_notes
-                count += is_agreed and (semitones(note.pitch or 0, note.alter) - pitch) % 12 == 0
-    return log1p(count)
+    agreed = context.agreed_notes(measure.index).get(pitch % 12, set())
+    return log1p(len(agreed) - len(agreed.intersection(difference.file_notes)))
 
 
 def _of_time(difference: Difference, measure: PairedMeasure) -> Features:
@@ -188,7 +192,8 @@ def _of_time(difference: Difference, measure: PairedMeasure) -> Features:
     origins = [origin for note in difference.read_notes if (origin := measure.reading.origins.get(note))]
     before, after = _voice_spans(measure, difference)
     bar = measure.file.bars[measure.draft.staff_keys.index(difference.change.staff or measure.draft.staff_keys[0])]
-    too_long, too_short = misfit_of([end for spans in after.values() for _, end in spans], bar)
+    ends_before, ends_after = ([end for spans in voices.values() for _, end in spans] for voices in (before, after))
+    too_long, too_short = misfit_of(ends_after, bar)
     ratios = [(edit.note.note.ratio, edit.timing.ratio) for edit in lengths]
     return {
         "read_sureness": sureness(min(chances)) if chances else 0.0,
@@ -207,9 +212,8 @@ def _of_time(difference: Difference, measure: PairedMeasure) -> Features:
         "ragged_before": log1p(_ragged(before, measure.column.length)),
         "ragged_after": log1p(_ragged(after, measure.column.length)),
         "too_long_after": too_long,
-        "breaks_meter": (too_long or too_short) and not any(misfit_of([e for s in before.values() for _, e in s], bar)),
-        "too_short_after": too_short
-        and max((e for s in after.values() for _, e in s), default=0) < measure.column.length - SLACK,
+        "breaks_meter": (too_long or too_short) and not any(misfit_of(ends_before, bar)),
+        "too_short_after": too_short and max(ends_after, default=0) < measure.column.length - SLACK,
     }
 
 
@@ -217,9 +221,10 @@ def _chance_of_length(measure: PairedMeasure, read: Note, like: Note) -> float:
     """That a read note has the value and the dots of another, or its own."""
     sight = _sight_of(measure, read)
     dot = sight.presence_near(read, "dot")
-    return sight.chance_of(read, value=like.value) * (
-        dot if like.dots else 1 - dot if like is not read and read.dots else 1
-    )
+    chance = sight.chance_of(read, value=like.value)
+    if like.dots:
+        return chance * dot
+    return chance * (1 - dot) if read.dots else chance
 
 
 Spans = dict[str | None, list[tuple[int, float]]]

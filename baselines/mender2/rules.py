@@ -38,9 +38,8 @@ def odds_by_rule(difference: Difference) -> float:
         return _NEVER if any(origin.chord.symbol.trait == CUE for origin in origins) else 3.0
     if kind == kinds.VOICES:
         return 0.0 if difference.column and difference.column.printed and difference.column.printed.faults else 1.5
-    return {kinds.CLEF: _of_clef, kinds.OCTAVE: _of_octave_line, kinds.KEY: _of_key, kinds.TIME: _of_meter}[kind](
-        difference
-    )
+    of_signs = {kinds.CLEF: _of_clef, kinds.OCTAVE: _of_octave_line, kinds.KEY: _of_key, kinds.TIME: _of_meter}
+    return of_signs[kind](difference)
 
 
 def _of_markings(difference: Difference) -> float:
@@ -157,8 +156,9 @@ def odds_by_trust(difference: Difference, file_rate: float) -> float:
     kind, scan = difference.change.kind, difference.reading.scan
     if scan and difference.column and scan.page(difference.column.page).reader == HANDWRITING:
         return 0.0 if kind in (kinds.PITCH, kinds.CHORD) else -3.0  # it has seen only print
-    is_heard = kind in (*kinds.HEARD, kinds.GRACE)
-    return min(max(0.8 * (file_rate + 0.6), -0.7), 0.9) * is_heard
+    if kind not in (*kinds.HEARD, kinds.GRACE):
+        return 0.0
+    return min(max(0.8 * (file_rate + 0.6), -0.7), 0.9)
 
 
 def odds_by_convention(difference: Difference) -> float:
@@ -178,7 +178,7 @@ def odds_by_convention(difference: Difference) -> float:
     notes = difference.file_notes
     is_apart = any(mark.kind == "articulation" for note in notes for mark in note.notations)
     is_single = all(len(measure.read.chord_of[note].notes) == 1 for measure, note in difference.ends)
-    return 3.5 * (is_single and not is_apart and notes[-1].element.find("lyric") is None)
+    return 3.5 if is_single and not is_apart and notes[-1].element.find("lyric") is None else 0.0
 
 
 def _is_alone_and_far_off(difference: Difference) -> bool:
@@ -224,4 +224,4 @@ def _only_the_reading_adds_up(difference: Difference) -> bool:
         [note.onset + note.duration for note in side.bars[index].notes] for side in (measure.file, measure.read)
     )
     bar = measure.file.bars[index]
-    return any(misfit_of(own, bar)) and not any(misfit_of(read, bar)) and max(read) > SLACK
+    return any(misfit_of(own, bar)) and not any(misfit_of(read, bar)) and max(read, default=0) > SLACK

@@ -1,7 +1,6 @@
 """How clearly the reader saw what a difference is about, on the page's side and on the file's."""
 
 from collections.abc import Iterator
-from math import inf
 
 from ...collation.pairing import PairedMeasure
 from ...notation.music.events import Note
@@ -53,18 +52,16 @@ class Sight:
     ) -> float:
         """The most that the reader believes in such a symbol by this note, or anywhere if the note has no place."""
         place = self.place_of(note)
-        return max(
-            (
-                sum(
-                    probability
-                    for token, probability in _readings(symbol)
-                    if token.kind == kind and value in (None, token.value) and position in (None, token.position)
-                )
-                for symbol in self.symbols
-                if abs(place_of(symbol) - place if place is not None else 0) < (reach if place is not None else inf)
-            ),
-            default=0.0,
-        )
+
+        def presence(symbol: Symbol) -> float:
+            return sum(
+                probability
+                for token, probability in _readings(symbol)
+                if token.kind == kind and value in (None, token.value) and position in (None, token.position)
+            )
+
+        near = (symbol for symbol in self.symbols if place is None or abs(place_of(symbol) - place) < reach)
+        return max(map(presence, near), default=0.0)
 
     def unused(self, kind: str, position: int | None) -> float:
         """The most that it believes in a note or a rest there that its transcription does not have."""

@@ -37,10 +37,8 @@ def helps(collation: Collation, reference: Score, differences: Sequence[Differen
             verdicts.append(None)
         elif change.kind in (kinds.TIE, kinds.SLUR, kinds.MARK):
             is_known = not any(note.is_new for note in change.notes)
-            gain = sum(
-                1 if _plain(edit) in wanted_edits else -1
-                for edit in change.edits[: None if change.kind == kinds.MARK else 1]
-            )
+            telling = change.edits if change.kind == kinds.MARK else change.edits[:1]  # not the curve that it replaces
+            gain = sum(1 if _plain(edit) in wanted_edits else -1 for edit in telling)
             verdicts.append(gain > 0 if is_known and gain else None)
         elif change.kind in (kinds.BARLINE, kinds.ACCIDENTAL):
             verdicts.append((change.measure, change.staff, essence(change)) in wanted)
@@ -72,11 +70,9 @@ def _gain(edit: Edit, measure: PairedMeasure, kind: str) -> int:
         step = edit.pitch.step if edit.pitch else None
         lacking = [read for read in measure.read.chord_of if read not in measure.owner and read.pitch == step]
         if isinstance(edit, AddNote):
-            return (
-                1
-                if any(_has_time(read, edit.timing.onset, edit.timing.duration) for read in lacking)
-                else -(not lacking)
-            )
+            if any(_has_time(read, edit.timing.onset, edit.timing.duration) for read in lacking):
+                return 1
+            return 0 if lacking else -1
         return 1 if any(bool(read.grace) == bool(note.grace) for read in lacking) else -1
     partner = measure.partner.get(note)
     if isinstance(edit, RemoveNote):
@@ -87,9 +83,8 @@ def _gain(edit: Edit, measure: PairedMeasure, kind: str) -> int:
         right = measure.expected.get(partner, (None, None))[:2]
         return (edit.pitch[:2] == right) - ((note.pitch, note.alter) == right)
     if kind == kinds.BEAMS:
-        return ((edit.timing.beam, edit.timing.stem) == (partner.beam, partner.stem)) - (
-            (note.beam, note.stem) == (partner.beam, partner.stem)
-        )
+        drawn = partner.beam, partner.stem
+        return ((edit.timing.beam, edit.timing.stem) == drawn) - ((note.beam, note.stem) == drawn)
     return _has_time(partner, edit.timing.onset, edit.timing.duration) - _has_time(partner, note.onset, note.duration)
 
 

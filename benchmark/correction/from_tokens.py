@@ -1,8 +1,10 @@
 """The door for a corrector that gives only tokens. They are written into a copy of the score, and the changes are
 found by comparing the two, once."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ...collation.collating import Collation, collate
 from ...collation.comparison import Comparison
@@ -12,7 +14,7 @@ from ...collation.readings import reading_of_file
 from ...notation.changes import change as kinds
 from ...notation.changes.change import Change
 from ...notation.changes.edits import MoveMeasures
-from ...notation.changes.places import MeasureKey
+from ...notation.changes.places import MeasureKey, indices_of_staves
 from ...notation.differences.bars import Bar, Own, rounds_of
 from ...notation.differences.cells import MOMENT
 from ...notation.editing.editor import Edited, edit_measures
@@ -27,6 +29,7 @@ from ..correctors import Change as TokenChange
 from ..correctors import Correction, Corrector, refuse_if_too_long
 
 _MOST_PASSES = 6
+_NEARBY = 2  # measures from a fault of structure, within which a change takes its confidence
 _NAME = "the corrector"
 
 
@@ -54,7 +57,8 @@ def collation_from_tokens(
     answer = first = ask(version) if first_answer is None else first_answer
     edited = _edited(version, first)
     plan, undone, latest = edited.plan, dict(edited.undone), edited.version
-    for _ in range(_MOST_PASSES - 1 if getattr(corrector.target, "repeats", False) else 0):
+    passes = _MOST_PASSES if getattr(corrector.target, "repeats", False) else 1
+    for _ in range(passes - 1):
         if latest.score.tokens == version.score.tokens:
             break
         version, answer = latest, ask(latest)
@@ -70,14 +74,14 @@ def collation_from_tokens(
     collation = collate(score, [reading_of_file(_NAME, [latest.score], plan)], weigh, prefix)
     _leave_dynamics_of_moved_measures(collation)
     _bundle(collation, Namer(score, prefix))
-    staff_numbers = Namer(score).staves
-    for change in collation.differences:
-        change.probability = _confidence(change, known, staff_numbers.get(change.staff) if change.staff else None)
+    _give_confidences(collation, known)
+    remarks = _Remarks(collation, Namer(score, prefix))
     for (measure, staff), cause in undone.items():
-        if remark := _remark(collation, measure, staff, None, prefix):
+        if remark := remarks.add(measure, staff, None):
             collation.undone[remark] = cause
-    for doubt in answer.doubts if isinstance(answer, Correction) else ():
-        _remark(collation, doubt.measure, doubt.staff, doubt.confidence, prefix)
+    if isinstance(answer, Correction):
+        for doubt in answer.doubts:
+            remarks.add(doubt.measure, doubt.staff, doubt.confidence)
     return collation
 
 
@@ -114,9 +118,10 @@ def _on_the_old_staves(old: Rounds, wanted: Rounds, plan: Plan) -> list[list[Bar
         for index in step.new:
             had = list(old[step.old[0] if step.old else 0])
             is_spread = any(bar.notes for staff, bar in enumerate(had) if staff not in plan.staves)
-            for staff, bar in zip(plan.staves, wanted[index], strict=False) if not (is_spread and step.old) else ():
-                if staff is not None:
-                    had[staff] = bar
+            if not (is_spread and step.old):
+                for staff, bar in zip(plan.staves, wanted[index], strict=False):
+                    if staff is not None:
+                        had[staff] = bar
             rounds.append(had)
     return rounds
 
@@ -148,31 +153,46 @@ def _bundle(collation: Collation, namer: Namer) -> None:
     collation.likely = list(dict.fromkeys(host_of.get(change, change) for change in collation.likely))
 
 
-def _confidence(change: Change, known: Sequence[TokenChange], staff_number: int | None) -> float | None:
-    """Of the least sure symbol there, or else of the nearest fault of structure."""
-    measure = change.measure.origin
-    own = [
-        each.confidence
-        for each in known
-        if each.last is None and (each.measure, each.staff + 1) == (measure, staff_number)
-    ]
-    if own and change.kind in kinds.OF_SYMBOLS:
-        return min(own)
-    near = [each for each in known if each.last is not None and each.measure - 2 <= measure <= each.last + 2]
-    return min(near, key=lambda each: abs(each.measure - measure)).confidence if near else None
+def _give_confidences(collation: Collation, known: Sequence[TokenChange]) -> None:
+    """Each change gets that of the least sure symbol there, or else of the nearest fault of structure."""
+    staves = indices_of_staves(collation.score.staves)
+    of_symbols = defaultdict[tuple[int, int | None], list[float]](list)
+    faults = []
+    for each in known:
+        if each.last is None:
+            of_symbols[each.measure, each.staff].append(each.confidence)
+        else:
+            faults.append((range(each.measure - _NEARBY, each.last + _NEARBY + 1), each))
+    for change in collation.differences:
+        measure = change.measure.origin
+        there = of_symbols[measure, staves.get(change.staff) if change.staff else None]
+        if there and change.is_of_symbols:
+            change.probability = min(there)
+        else:
+            near = [fault for reach, fault in faults if measure in reach]
+            change.probability = min(near, key=lambda fault: abs(fault.measure - measure)).confidence if near else None
 
 
-def _remark(collation: Collation, measure: int, staff: int, confidence: float | None, prefix: str) -> Change | None:
-    """A change with no edits, for a measure of the corrector's result that it doubts or that could not be written."""
-    draft, reading = collation.draft, collation.comparisons[0].reading
-    keys = [
-        key
-        for key, column in collation.comparisons[0].placed.items()
-        if [column] == reading.columns[measure : measure + 1]
-    ]
-    if not keys or staff >= len(draft.staff_keys):
-        return None
-    change = Change(kinds.RHYTHM, MeasureKey(*keys[0]), draft.staff_keys[staff], [], probability=confidence)
-    change.id = Namer(collation.score, prefix).place(change)
-    collation.differences[change] = Difference(change, reading, None)
-    return change
+@dataclass
+class _Remarks:
+    """Changes with no edits, for the measures of the corrector's result that it doubts or that could not be written."""
+
+    collation: Collation
+    namer: Namer
+
+    @cached_property
+    def _keys(self) -> dict[int, MeasureKey]:
+        """The draft's measure for each of the result's that has one."""
+        comparison = self.collation.comparisons[0]
+        first = {column: key for key, column in reversed(comparison.placed.items())}
+        return {index: first[column] for index, column in enumerate(comparison.reading.columns) if column in first}
+
+    def add(self, measure: int, staff: int, confidence: float | None) -> Change | None:
+        """None if the draft has no such place."""
+        staves = self.collation.draft.staff_keys
+        if measure not in self._keys or staff >= len(staves):
+            return None
+        change = Change(kinds.RHYTHM, self._keys[measure], staves[staff], [], probability=confidence)
+        change.id = self.namer.place(change)
+        self.collation.differences[change] = Difference(change, self.collation.comparisons[0].reading, None)
+        return change

@@ -14,7 +14,8 @@ SYLLABLE_ERROR_RATE = "syllable_error_rate"
 METRICS = {SYLLABLE_ERROR_RATE: "Syllable error rate"} | {f"{kind}_f1": f"{kind.capitalize()} F1" for kind in COUNTED}
 RANGES = dict.fromkeys(METRICS, (0.0, 1.0)) | {SYLLABLE_ERROR_RATE: (0.0, np.inf)}
 _KINDS = (LYRIC, *COUNTED)
-_RARE, _SPARSEST = (VOLTA, SEGNO, CODA, REHEARSAL), 20  # measures to a marking of any other kind
+_RARE = (VOLTA, SEGNO, CODA, REHEARSAL)
+_SPARSEST = 20  # measures to a marking of any other kind
 TALLIED = tuple(f"{kind}_{count}" for kind in _KINDS for count in MarkingCounts._fields)
 
 
@@ -24,11 +25,9 @@ def marking_tallies(
     """By piece. An edition whose references have only a stray few of a kind does not record it, so it is left out."""
     recorded = {}
     for edition in {editions[piece] for piece in counts}:
-        own = [piece for piece in counts if editions[piece] == edition]
-        wanted, least = (
-            sum((counts[piece].wanted for piece in own), Counter[str]()),
-            sum(map(measures.__getitem__, own)) / _SPARSEST,
-        )
+        pieces = [piece for piece in counts if editions[piece] == edition]
+        wanted = sum((counts[piece].wanted for piece in pieces), Counter[str]())
+        least = sum(measures[piece] for piece in pieces) / _SPARSEST
         recorded[edition] = {kind for kind, count in wanted.items() if kind in _RARE or count >= least}
     return {
         piece: {

@@ -13,8 +13,9 @@ from ..music.events import TICKS_PER_QUARTER
 from ..musicxml.reader import read_pitch
 from ..score import Score
 from ..tokens.grammar import is_measurable, meter_length
-from .change import CHORD, GRACE, RHYTHM, Change, with_needs_met
-from .draft import Draft, in_quarters
+from .change import CHORD, GRACE, RHYTHM, Change, Faults, with_needs_met
+from .clashes import clashes_among, under_other_signs
+from .draft import SLACK, Draft, in_quarters
 from .edits import (
     AddMarking,
     AddNote,
@@ -42,9 +43,6 @@ from .signs import write_signs
 from .staves import add_staff, remove_parts
 from .symbols import elements_of, write_barlines, write_notes
 
-_SLACK = Fraction(1, 40)  # of a quarter note, since files round the durations of tuplets
-Faults = dict[Change, str]
-
 
 @dataclass
 class Applied:
@@ -71,11 +69,14 @@ class Applied:
 
 @collector_paused()
 def apply_changes(score: Score, changes: Sequence[Change]) -> Applied:
-    """`score` is MusicXML, and stays as it is."""
+    """`score` is MusicXML, and stays as it is. Of two changes that exclude each other, the first is made."""
     undone: Faults = {}
     while True:
-        applied = Applied(Draft(score), with_needs_met(each for each in changes if each not in undone), undone)
-        faults = _make_structure(applied) or _make_signs(applied) or _make_symbols(applied) or _make_markings(applied)
+        wanted = with_needs_met(change for change in changes if change not in undone)
+        faults = clashes_among(wanted)
+        if not faults:
+            applied = Applied(Draft(score), wanted, undone)
+            faults = _make_all(applied)
         if not faults:
             break
         undone |= faults
@@ -84,6 +85,17 @@ def apply_changes(score: Score, changes: Sequence[Change]) -> Applied:
         if change not in made:
             undone.setdefault(change, "it goes with another change that was undone")
     return applied
+
+
+def _make_all(applied: Applied) -> Faults:
+    """It stops at the first stage that has faults."""
+    return (
+        _make_structure(applied)
+        or under_other_signs(applied.draft, applied.made)
+        or _make_signs(applied)
+        or _make_symbols(applied)
+        or _make_markings(applied)
+    )
 
 
 def _edits(applied: Applied, kind: Any) -> list[Any]:
@@ -106,6 +118,10 @@ def _changed(draft: Draft, before: dict[Element, Stored]) -> Iterator[tuple[Elem
                 yield measure, Contents.of(before[measure]), Contents.of(stored)
 
 
+def _keys_of_measures(draft: Draft) -> dict[Element, MeasureKey]:
+    return {draft.measure(part, key): key for part in draft.parts for key in draft.measure_keys}
+
+
 def _signs_by_place(draft: Draft) -> dict[tuple[StaffKey, MeasureKey], tuple[object, object]]:
     return {
         (staff, measure): (bar.key, bar.meter)
@@ -118,13 +134,13 @@ def _checked(applied: Applied, changes: list[Change], named: Named, make: Callab
     """Of the first two stages, whose changes reach far. The one nearest to a fault is blamed."""
     draft = applied.draft
     before, signs = stored_measures(draft), _signs_by_place(draft)
-    place_of = {draft.measure(part, key): key for part in draft.parts for key in draft.measure_keys}
+    key_of = _keys_of_measures(draft)
     for edit in (edit for change in changes for edit in change.edits if isinstance(edit, SetKey | SetMeter)):
         for place in ((staff, measure) for staff in edit.staves for measure in edit.measures):
             signs.pop(place, None)
     make()
     found = [
-        (place_of[measure], cause)
+        (key_of[measure], cause)
         for measure, old, new in _changed(draft, before)
         for cause in unnamed_differences(measure, old, new, named)
     ]
@@ -174,7 +190,9 @@ def _make_symbols(applied: Applied) -> Faults:
     changes_in: dict[Element, list[Change]] = {}
     for change in _having(applied, NoteEdit | SetBarline):
         places = {(note.staff.part, note.measure) for note in change.notes}
-        for part, key in places or {(part, change.measure) for part in draft.parts}:
+        for barline in (edit for edit in change.edits if isinstance(edit, SetBarline)):
+            places |= {(part, barline.measure) for part in draft.parts}
+        for part, key in places:
             changes_in.setdefault(draft.measure(part, key), []).append(change)
     before, meters = stored_measures(draft), _meters(draft)
     write_notes(draft, edits, applied.elements)
@@ -183,7 +201,10 @@ def _make_symbols(applied: Applied) -> Faults:
     for measure, old, new in _changed(draft, before):
         own = changes_in.get(measure, [])
         if cause := next(unnamed_differences(measure, old, new, named), None):
-            return dict.fromkeys(own or _having(applied, NoteEdit | SetBarline), cause) | faults
+            if not own:
+                return faults or dict.fromkeys(_having(applied, NoteEdit | SetBarline), cause)
+            faults |= dict.fromkeys(own, cause)
+            continue
         faults |= {change: "it did not read back as meant" for change in own if _is_misread(change, new, applied)}
         if measure in meters:
             faults |= _further_from_meter(own, old, new, meters[measure], _may_be_short(measure))
@@ -194,10 +215,7 @@ def _make_markings(applied: Applied) -> Faults:
     draft, changes = applied.draft, _having(applied, MarkingEdit)
     if not changes:
         return {}
-    before, key_of = (
-        stored_measures(draft),
-        {draft.measure(p, key): key for p in draft.parts for key in draft.measure_keys},
-    )
+    before, key_of = stored_measures(draft), _keys_of_measures(draft)
     named = write_markings(draft, _edits(applied, MarkingEdit), applied.elements)
     for measure, old, new in _changed(draft, before):
         if cause := next(unnamed_differences(measure, old, new, named), None):
@@ -234,7 +252,7 @@ def _is_misread(change: Change, contents: Contents, applied: Applied) -> bool:
             return True
         if not isinstance(edit, SetPitch):
             onset, duration = in_quarters(edit.timing.onset), in_quarters(edit.timing.duration)
-            if abs(read.onset - onset) + abs(read.duration - duration) > _SLACK:
+            if abs(read.onset - onset) + abs(read.duration - duration) > SLACK:
                 return True
     return False
 
@@ -244,18 +262,21 @@ def _further_from_meter(
 ) -> Faults:
     """The changes of time on each staff that comes out further from its meter than it went in."""
     faults = {}
-    had, has = misfits(before, full), misfits(after, full)
-    was_whole = not any(map(any, had.values())) and any(each.kind == RHYTHM for each in changes)
-    is_pickup = may_be_short and not was_whole and len({under for _, under in has.values()}) == 1
+    old, new = misfits(before, full), misfits(after, full)
+    was_right = all(misfit.is_none for misfit in old.values()) and any(change.kind == RHYTHM for change in changes)
+    is_pickup = may_be_short and not was_right and len({misfit.under for misfit in new.values()}) == 1
     # One hand may leave the rest of a measure to the other, and its voice is then filled with blank space.
-    is_whole = not all(map(any, has.values()))
-    for staff, (over, under) in has.items():
-        distance = max(had.get(staff, (full, full)))
-        is_too_short = under > distance + _SLACK and not is_pickup and not (is_whole and distance)
-        if over > distance + _SLACK or is_too_short:
-            cause = f"the measure would have been too {'long' if over > distance + _SLACK else 'short'}"
-            for change in changes:
-                timed = (edit for edit in change.edits if isinstance(edit, SetTiming | AddNote | RemoveNote))
-                if change.kind not in (CHORD, GRACE) and any(edit.note.staff.number == staff for edit in timed):
-                    faults[change] = cause
+    some_staff_fills_it = any(misfit.is_none for misfit in new.values())
+    for staff, misfit in new.items():
+        old_distance = max(old[staff]) if staff in old else full
+        if misfit.over > old_distance + SLACK:
+            cause = "the measure would have been too long"
+        elif misfit.under > old_distance + SLACK and not is_pickup and not (some_staff_fills_it and old_distance):
+            cause = "the measure would have been too short"
+        else:
+            continue
+        for change in changes:
+            timed = (edit for edit in change.edits if isinstance(edit, SetTiming | AddNote | RemoveNote))
+            if change.kind not in (CHORD, GRACE) and any(edit.note.staff.number == staff for edit in timed):
+                faults[change] = cause
     return faults

@@ -65,6 +65,9 @@ class Change:
         return list(dict.fromkeys(note for edit in self.edits for note in notes_named(edit)))
 
 
+Faults = dict[Change, str]  # why each cannot be made, in a few words
+
+
 def with_needs_met(changes: Iterable[Change]) -> list[Change]:
     """Leaves out each that needs one that is not among them, until none does."""
     kept = list(changes)

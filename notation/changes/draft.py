@@ -16,6 +16,7 @@ from ..music.events import TICKS_PER_QUARTER, Note, Staff
 from ..score import Score, engraved_staves, score_of
 from .places import MeasureKey, NoteKey, StaffKey
 
+SLACK = Fraction(1, 40)  # of a quarter note, since files round the durations of tuplets
 _FOLLOWED = ("note", "lyric", "harmony", "dynamics", "wedge", "words", "rehearsal", "pedal", "segno", "coda", "ending")
 
 

@@ -265,6 +265,11 @@ NoteEdit = SetPitch | SetFullSize | SetTiming | NewNote | RemoveNote | SetCurve 
 Edit = StructureEdit | SignEdit | SetBarline | NoteEdit | MarkingEdit
 
 
+def notes_referred_to(edit: Edit) -> list[NoteKey]:
+    """Its hosts and heirs too."""
+    return [value for value in vars(edit).values() if isinstance(value, NoteKey)]
+
+
 def notes_named(edit: Edit) -> list[NoteKey]:
     """Those that it alters, puts in or takes out."""
     if isinstance(edit, SetCurve):

@@ -9,7 +9,8 @@ from ..editing.elements import place
 from ..editing.signs import barline_at
 from ..editing.timeline import Timeline
 from ..formats.xmlfile import Element
-from ..musicxml.symbols import read_barline
+from ..musicxml.reader import MAX_STAVES_IN_PART
+from ..musicxml.symbols import read_barline, whole_number
 
 _NAMES = {"wedge": "a hairpin", "octave-shift": "an octave line", "pedal": "a pedal mark", "ending": "a volta bracket"}
 _NAMES |= {"dashes": "a dashed line", "bracket": "a bracket"}
@@ -68,7 +69,8 @@ def hand_to_neighbours(gone: Sequence[Element], before: Timeline | None, after: 
     directions = [each for measure in gone for each in measure.findall("direction") if enclosed.isdisjoint(each.iter())]
     has = [_wording(each) for each in heir.measure.iterfind("direction")]
     for direction in (each for each in directions if _wording(each) not in has):
-        heir.insert(heir.add(direction, Fraction(0) if after else heir.end, int(direction.findtext("staff") or 1)))
+        staff = whole_number(direction.findtext("staff"), 1, MAX_STAVES_IN_PART, 1)
+        heir.insert(heir.add(direction, Fraction(0) if after else heir.end, staff))
     heir.write()
     for barline in [each for measure in gone for each in measure.iterfind("barline")]:
         barline[:] = [child for child in barline if child not in enclosed]

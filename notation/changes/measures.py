@@ -16,6 +16,7 @@ from .draft import Draft, in_quarters
 from .edits import AddMeasures, DivideMeasure, JoinMeasures, MeasureEdit, MoveMeasures, RemoveMeasures, SetRestCount
 from .inheriting import hand_on_barline, hand_to_neighbours, hand_to_twin
 from .places import MeasureKey
+from .staves import VOICES_TO_A_STAFF
 
 
 def new_order(keys: Sequence[MeasureKey], edits: Sequence[MeasureEdit]) -> list[MeasureKey]:
@@ -130,7 +131,7 @@ def _fill_with_rests(measures: Sequence[Element], lengths: Sequence[int | None],
             for staff in range(1, staves + 1):
                 note = etree.Element("note")
                 put(note, "rest", measure="yes")
-                put(note, "voice", 4 * staff - 3)
+                put(note, "voice", VOICES_TO_A_STAFF * (staff - 1) + 1)
                 set_text(note, "staff", staff if staves > 1 else None)
                 timeline.items.append(timeline.add(note, Fraction(0), staff, in_quarters(length)))
             timeline.write()

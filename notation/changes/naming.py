@@ -54,12 +54,12 @@ def named_by_structure(draft: Draft, edits: Sequence[StructureEdit]) -> Named:
     """Any measure may come to restate what it inherited. That it then has the same signs is checked apart."""
     named, everywhere = Named(), range(len(draft.measure_keys))
     _allow(named, _measures(draft, everywhere), LASTING)
+    gone = {key for edit in edits if isinstance(edit, RemoveMeasures | JoinMeasures) for key in edit.measures}
     for edit in edits:
         if isinstance(edit, RemoveMeasures | DivideMeasure | JoinMeasures):
             named.open.update(_measures(draft, (key.origin for key in edit.measures)))
         if isinstance(edit, RemoveMeasures):
             twins = range(edit.twin.origin, edit.twin.origin + len(edit.measures)) if edit.twin else ()
-            gone = {key for each in edits if isinstance(each, RemoveMeasures | JoinMeasures) for key in each.measures}
             _allow(named, _measures(draft, [*twins, *_neighbours(edit.measures, gone)]), _HANDED_ON)
         elif isinstance(edit, AddMeasures | MoveMeasures):
             _allow(named, _measures(draft, [0]), ("print", "measure-style", "part-symbol", "instruments"))
@@ -91,7 +91,7 @@ def _neighbours(measures: Sequence[MeasureKey], gone: set[MeasureKey]) -> list[i
 
 
 def named_by_signs(draft: Draft, edits: Sequence[SignEdit]) -> Named:
-    named = Named()
+    named, along_parts = Named(), set[tuple[int, str]]()
     for edit in edits:
         if isinstance(edit, SetKey | SetMeter):
             indices = [draft.index_of[key] for key in edit.measures]
@@ -107,15 +107,19 @@ def named_by_signs(draft: Draft, edits: Sequence[SignEdit]) -> Named:
             continue
         (first, _), (last, _) = reach_of(draft, edit)
         kind = "clef" if isinstance(edit, SetClef) else "octave-shift"
-        # The old sign may stand in any silent measure before the first note, or after the last.
-        _allow(named, _measures(draft, range(len(draft.measure_keys)), [edit.staff.part]), [kind])
-        for note in notes_under(draft, edit) if edit.steps else ():
-            named.sides[note.element].add(sides.TIME if note.pitch is None else sides.PITCH)
-        # An accidental that moves to another line no longer holds for the later notes on its own.
-        for bar in draft.staff(edit.staff).bars[max(first, last) : last + 1] if edit.steps else ():
-            for note in bar.notes if edit.stop and edit.stop.onset else ():
-                named.sides[note.element].add(sides.PITCH)
+        along_parts.add((edit.staff.part, kind))
         _name_tied_over(draft, named, edit.staff, last)
+        if not edit.steps:
+            continue
+        for note in notes_under(draft, edit):
+            named.sides[note.element].add(sides.TIME if note.pitch is None else sides.PITCH)
+        if edit.stop and edit.stop.onset and first <= last:
+            # An accidental that moves to another line no longer holds for the later notes on its own.
+            for note in draft.staff(edit.staff).bars[last].notes:
+                named.sides[note.element].add(sides.PITCH)
+    # The old sign may stand in any silent measure before the first note, or after the last.
+    for part, kind in along_parts:
+        _allow(named, draft.parts[part].iterfind("measure"), [kind])
     return named
 
 
@@ -158,5 +162,7 @@ def named_by_notes(
             rebeamed.add(draft.measure(edit.note.staff.part, edit.note.measure))
     # A beam is drawn anew over all its notes, and grace notes go with the note that they lead to.
     for note in (note for measure in rebeamed for note in measure.iterfind("note")):
-        named.sides[note].update((sides.BEAMS, *((sides.TIME, sides.VOICE) if note.find("grace") is not None else ())))
+        named.sides[note].add(sides.BEAMS)
+        if note.find("grace") is not None:
+            named.sides[note].update((sides.TIME, sides.VOICE))
     return named

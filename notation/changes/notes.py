@@ -47,8 +47,10 @@ def write_full_size(note: Element) -> None:
 def write_value(draft: Draft, note: Element, timing: Timing) -> None:
     """All of a timing but its onset, its duration and its beams, which are a matter of the whole voice."""
     if timing.fills_measure != (note.find("rest[@measure='yes']") is not None):
-        note.find("rest").attrib.pop("measure", None)
-        note.find("rest").attrib.update({"measure": "yes"} if timing.fills_measure else {})
+        if timing.fills_measure:
+            note.find("rest").set("measure", "yes")
+        else:
+            del note.find("rest").attrib["measure"]
     set_text(note, "voice", timing.voice)
     set_text(note, "type", None if timing.fills_measure else timing.value)
     if len(note.findall("dot")) != timing.dots:
@@ -106,15 +108,23 @@ def new_chord_note(draft: Draft, edit: AddToChord, host: Element) -> Element:
 
 
 def bequeath(note: Element, heir: Element) -> None:
-    """Gives what belongs to the whole chord to another of its notes."""
+    """Gives what belongs to the whole chord to another of its notes, unless that has it too."""
+    has = set(map(_sort_of, heir.xpath("lyric | beam | notations/tuplet | notations/fermata")))
     for child in note.xpath("lyric | beam"):
-        place(heir, child)
+        if _sort_of(child) not in has:
+            place(heir, child)
     for mark in note.xpath("notations/*[not(self::tied or self::arpeggiate)]"):
-        notations_of(heir).append(mark)
+        if _sort_of(mark) not in has:
+            notations_of(heir).append(mark)
+
+
+def _sort_of(element: Element) -> tuple[str | None, ...]:
+    return element.tag, element.get("number", "1"), element.get("type"), element.findtext("text")
 
 
 def write_mark(note: Element, edit: SetMark) -> None:
-    found = [mark.element for each in note.iterfind("notations/*") for mark in read_marks(each) if _is_it(mark, edit)]
+    marks = (mark for notation in note.iterfind("notations/*") for mark in read_marks(notation))
+    found = [mark.element for mark in marks if (mark.kind, mark.name) == (edit.kind, edit.name)]
     if edit.name.startswith("stop"):
         found = note.findall("notations/ornaments/tremolo[@type='stop']")
     if not edit.is_there:
@@ -122,10 +132,6 @@ def write_mark(note: Element, edit: SetMark) -> None:
             remove(element)
     elif not found:
         _add_mark(notations_of(note), edit.kind, edit.name, edit.placement)
-
-
-def _is_it(mark: tuple[object, ...], edit: SetMark) -> bool:
-    return mark[:2] == (edit.kind, edit.name)
 
 
 def _add_mark(notations: Element, kind: str, name: str, placement: str | None) -> None:

@@ -61,10 +61,8 @@ class Contents:
     marking_times: dict[Element, Fraction] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, stored: Stored | None) -> "Contents":
+    def of(cls, stored: Stored) -> "Contents":
         contents = cls()
-        if stored is None:
-            return contents
         copy = etree.fromstring(stored.xml, _PARSER)
         in_draft = dict(zip(copy, stored.children, strict=True))
         for item in Timeline(copy, stored.divisions).items:
@@ -87,12 +85,9 @@ def _sides(note: Timed) -> dict[str, Counter[object]]:
     sides[OTHER].update(entry for entry in note.element.items() if entry[0] not in _PLACING)
     for child in note.element.iterchildren(etree.Element):
         if child.tag == "notations":
-            # Where a slur goes on over a system's end is only its layout.
-            for mark in (
-                each
-                for each in child.iterchildren(etree.Element)
-                if each.get("type") != "continue" or each.tag != "slur"
-            ):
+            for mark in child.iterchildren(etree.Element):
+                if (mark.tag, mark.get("type")) == ("slur", "continue"):  # over a system's end, which is only layout
+                    continue
                 is_group = mark.tag in ("articulations", "ornaments", "technical")
                 marks = mark.iterchildren(etree.Element) if is_group else [mark]
                 sides[_SIDE_OF.get(mark.tag, MARKS)].update(map(_content, marks))
@@ -121,7 +116,7 @@ def unnamed_differences(measure: Element, before: Contents, after: Contents, nam
         if EXISTENCE not in named.sides[note]:
             yield "another note would have come or gone"
     has_moves = False
-    for note in before.notes.keys() & after.notes.keys():
+    for note in filter(after.notes.__contains__, before.notes):
         old, new = before.notes[note], after.notes[note]
         has_moves |= TIME in named.sides[note]
         for side in (side for side in sorted(old.keys() | new.keys()) if old[side] != new[side]):
@@ -131,16 +126,24 @@ def unnamed_differences(measure: Element, before: Contents, after: Contents, nam
         if kind not in named.markings[measure]:
             yield f"its <{kind}> would have changed"
     has_moves |= before.notes.keys() != after.notes.keys()
-    for marking in before.marking_times.keys() & after.marking_times.keys():
-        if before.marking_times[marking] != after.marking_times[marking] and not has_moves:
+    for marking, onset in before.marking_times.items():
+        if after.marking_times.get(marking, onset) != onset and not has_moves:
             yield f"its <{marking.tag}> would have moved"
 
 
-def misfits(contents: Contents, full: Fraction) -> dict[int, tuple[Fraction, Fraction]]:
-    """By staff: how far its longest voice is over the meter, and how far all its printed music is under.
+class Misfit(NamedTuple):
+    """In quarter notes: how far a staff's printed music is `over` the meter, and its longest voice `under` it."""
 
-    A voice counts on each staff that it visits.
-    """
+    over: Fraction
+    under: Fraction
+
+    @property
+    def is_none(self) -> bool:
+        return not self.over and not self.under
+
+
+def misfits(contents: Contents, full: Fraction) -> dict[int, Misfit]:
+    """By staff. A voice counts on each staff that it visits."""
     voice_ends = defaultdict[str | None, Fraction](Fraction)
     voices_on = defaultdict[int, set[str | None]](set)
     own_ends = defaultdict[int, Fraction](Fraction)
@@ -151,9 +154,9 @@ def misfits(contents: Contents, full: Fraction) -> dict[int, tuple[Fraction, Fra
         if item.element.get("print-object") != "no":
             own_ends[item.staff] = max(own_ends[item.staff], end)
     return {
-        staff: (
-            max(own_ends[staff] - full, Fraction(0)),
-            max(full - max(map(voice_ends.__getitem__, voices)), Fraction(0)),
+        staff: Misfit(
+            over=max(own_ends[staff] - full, Fraction(0)),
+            under=max(full - max(voice_ends[voice] for voice in voices), Fraction(0)),
         )
         for staff, voices in voices_on.items()
     }

@@ -1,19 +1,21 @@
 """Writes clefs, octave lines, keys and meters, and has the pitches follow them as far as they reach."""
 
 from bisect import bisect_left
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
+from copy import deepcopy
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from lxml import etree
 
-from ..editing.elements import place, put, remove, set_text
+from ..editing.elements import drop, place, put, remove, set_text
 from ..editing.pitches import sounds_by_the_rules
 from ..editing.timeline import make_durations_whole
 from ..formats.xmlfile import Element
 from ..music.events import TICKS_PER_QUARTER, Bar, Clef, Note, Sign, Staff
 from ..music.pitch import STEPS
+from ..musicxml.reader import read_pitch
 from ..tokens.grammar import meter_length, meter_parts
 from .draft import Draft, in_quarters
 from .edits import SetClef, SetKey, SetMeter, SetOctaveLine, SignEdit
@@ -34,17 +36,17 @@ class Stop(NamedTuple):
 
 def stops_along(staff: Staff, kind: str) -> list[Stop]:
     """Of its clefs, keys, meters or octave lines. Keys and meters stop only at barlines, and lines only at notes."""
-    signs = sorted(
-        ((index, sign.onset, sign.order, sign) for index, bar in enumerate(staff.bars) for sign in bar.signs),
-        key=lambda entry: entry[:3],
-        reverse=True,
+    signs = deque(
+        ((index, sign.onset), sign)
+        for index, bar in enumerate(staff.bars)
+        for sign in sorted(bar.signs, key=lambda sign: (sign.onset, sign.order))
+        if sign.kind == kind
     )
-    signs = [entry for entry in signs if entry[-1].kind == kind]
     stops, value = [], None
     for when in (*_times(staff, kind), _END):
         passed = []
-        while signs and signs[-1][:2] <= when:
-            passed.append(signs.pop()[-1])
+        while signs and signs[0][0] <= when:
+            passed.append(signs.popleft()[1])
         value = _value_of(passed) if passed else value
         stops.append(Stop(when, (value or 0) if kind in ("key", "shift") else value, passed))
     return stops
@@ -117,8 +119,7 @@ def _move(note: Note, steps: int) -> None:
     if holder is None:
         holder, prefix = note.element.find("rest[display-step]"), "display-"
     if holder is not None:
-        octave, step = int(holder.findtext(prefix + "octave", "4")), holder.findtext(prefix + "step", "B").strip()
-        pitch = min(max(7 * octave + STEPS.get(step.upper(), 6) + steps, 0), _HIGHEST_STEP)
+        pitch = min(max(read_pitch(holder)[0] + steps, 0), _HIGHEST_STEP)
         set_text(holder, prefix + "step", list(STEPS)[pitch % 7])
         set_text(holder, prefix + "octave", pitch // 7)
 
@@ -206,11 +207,21 @@ def _write_along_part(
                 remove(element)
             timeline = draft.timeline(draft.measure(part, measure))
             is_shared = len(set(wanted)) == 1
-            for key, before, value in zip(keys, has, wanted, strict=True):
-                if wanted != has and value is not None and (key.number == 1 if is_shared else value != before):
-                    sign = put(timeline.opening_attributes(), tag, number=None if is_shared else key.number)
+            for key, before, value, stop in zip(keys, has, wanted, stops, strict=True):
+                is_stated = key.number == 1 if is_shared else value != before
+                if wanted == has or value is None or not is_stated:
+                    continue
+                if stop.signs and stop.value == value:  # it was right, and keeps its look, such as a C for 4/4
+                    sign = deepcopy(stop.signs[-1].element)
+                    drop(sign, "cancel")
+                    sign.attrib.pop("number", None)
+                else:
+                    sign = etree.Element(tag)
                     fill(sign, value)
                     set_text(sign, "mode", mode)
+                if not is_shared:
+                    sign.set("number", str(key.number))
+                place(timeline.opening_attributes(), sign)
             timeline.write()
         had, has = values, wanted
 

@@ -1,16 +1,26 @@
 """The third stage of applying: the edits of notes, marks, curves and barlines."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from ..editing.curves import Curves
 from ..editing.elements import remove, set_text
 from ..editing.signs import write_barline
 from ..editing.timeline import make_durations_whole
 from ..formats.xmlfile import Element
 from ..music.events import TICKS_PER_QUARTER
 from ..tokens.grammar import meter_length
-from .curves import Slur, add_slur, number_slurs, slur_ends, slur_middles, write_tie
+from .curves import (
+    Partners,
+    Slur,
+    add_slur,
+    note_of,
+    number_slurs,
+    set_loose_ends_apart,
+    slur_ends,
+    slur_middles,
+    slur_partners,
+    write_tie,
+)
 from .draft import Draft, in_quarters
 from .edits import (
     AddGraceNote,
@@ -25,6 +35,7 @@ from .edits import (
     SetMark,
     SetPitch,
     SetTiming,
+    notes_referred_to,
 )
 from .notes import bequeath, new_chord_note, new_note, write_full_size, write_mark, write_pitch, write_value
 from .places import NoteKey, StaffKey
@@ -37,7 +48,7 @@ def elements_of(draft: Draft, edits: Sequence[Edit]) -> Elements:
     """Of the notes that the edits refer to and that are there already."""
     notes: dict[Element, list[Element]] = {}
     elements = {}
-    for key in (value for edit in edits for value in vars(edit).values() if isinstance(value, NoteKey)):
+    for key in (key for edit in edits for key in notes_referred_to(edit)):
         measure = draft.measure(key.staff.part, key.measure)
         if measure not in notes:
             notes[measure] = measure.findall("note")
@@ -49,7 +60,8 @@ def elements_of(draft: Draft, edits: Sequence[Edit]) -> Elements:
 def write_notes(draft: Draft, edits: Sequence[NoteEdit], elements: Elements) -> None:
     """`elements` gains the new notes."""
     curves = [edit for edit in edits if isinstance(edit, SetCurve)]
-    partners = Curves.of(draft.staves).partners
+    partners = slur_partners(draft.staves)
+    had = {part: list(part.iter("slur")) for part in draft.parts.values()}
     unwanted = [edit for edit in curves if edit.kind == "slur" and not edit.is_there]
     ends = {end for edit in unwanted for end in slur_ends(edit, elements, partners)}
     for element in {*ends, *(middle for end in ends for middle in slur_middles(end))}:
@@ -71,8 +83,9 @@ def write_notes(draft: Draft, edits: Sequence[NoteEdit], elements: Elements) -> 
         write_mark(elements[edit.note], edit)
     wanted = [edit for edit in curves if edit.kind == "slur" and edit.is_there]
     new_slurs = [add_slur(*(elements[key] for _, key in edit.ends)) for edit in wanted]
-    _renumber_slurs(draft, partners, new_slurs, {elements[edit.note] for edit in edits if isinstance(edit, SetTiming)})
+    retimed = {elements[edit.note] for edit in edits if isinstance(edit, SetTiming)}
     for part in draft.parts.values():
+        _renumber_slurs(draft, part, had[part], partners, new_slurs, retimed)
         make_durations_whole(part)
     draft.forget()
 
@@ -142,17 +155,17 @@ def _add_grace_notes(draft: Draft, edits: Sequence[AddGraceNote], elements: Elem
 
 
 def _renumber_slurs(
-    draft: Draft, partners: Mapping[Element, Element | None], new: Sequence[Slur], retimed: set[Element]
+    draft: Draft, part: Element, had: Sequence[Element], partners: Partners, new: Sequence[Slur], retimed: set[Element]
 ) -> None:
-    """A slur whose notes have moved in the file may now overlap another of its number."""
-    for part in draft.parts.values():
-        ends = set(part.iter("slur"))
-        old = [(end, partners.get(end)) for end in part.iter("slur") if end in partners]
-        whole: list[Slur] = [(end, other) for end, other in old if other in ends and end.get("type") == "start"]
-        loose = [(end, end) for end, other in old if other not in ends]
-        moved = [slur for slur in whole if any(end.getparent().getparent() in retimed for end in slur)]
-        if free := dict.fromkeys([*moved, *(slur for slur in new if slur[0] in ends)]):
-            number_slurs(draft, part, [*loose, *(slur for slur in whole if slur not in free)], free)
+    """A slur whose notes have moved in the file may now overlap another of its number. The part `had` these ends."""
+    ends = set(part.iter("slur"))
+    old = [end for end in had if end in ends and end in partners]
+    whole = [(end, partners[end]) for end in old if partners[end] in ends and end.get("type") == "start"]
+    moved = [slur for slur in whole if any(note_of(end) in retimed for end in slur)]
+    free = dict.fromkeys([*moved, *(slur for slur in new if slur[0] in ends)])
+    if free or not ends.issuperset(had):
+        number_slurs(draft, part, [slur for slur in whole if slur not in free], free)
+        set_loose_ends_apart(part, {end for end in old if partners[end] not in ends})
 
 
 def write_barlines(draft: Draft, edits: Sequence[SetBarline]) -> None:

@@ -15,10 +15,8 @@ from ..editing.tuplets import tuplets_in, write_normal_types
 from ..formats.xmlfile import Element
 from ..music.beams import beam_count, beam_lines
 from ..musicxml.joins import BEAMS
-from .draft import in_quarters
+from .draft import SLACK, in_quarters
 from .edits import Timing
-
-_SLACK = Fraction(1, 40)  # of a quarter note, since files round the durations of tuplets
 
 
 @dataclass(eq=False)
@@ -85,7 +83,7 @@ class Layout:
             last.after += waiting[:cut]
         chord = Chord([note], waiting[cut:])
         own = (each for each in reversed(self.strands) if each.voice == chord.voice)
-        strand = next((each for each in own if each.chords[-1].end < note.onset + _SLACK), None)
+        strand = next((each for each in own if each.chords[-1].end < note.onset + SLACK), None)
         if strand is None:
             self.strands.append(strand := Strand(chord.voice, note.staff))
         strand.chords.append(chord)
@@ -114,9 +112,8 @@ class Layout:
         pieces: dict[object, Chord] = {}
         for note in (note for note in chord.notes if note.element.getparent() is not None):
             timing = timings.get(note.element)
-            piece = pieces.setdefault(
-                timing and (timing.onset, timing.duration, timing.voice), Chord([], timing=timing)
-            )
+            time = (timing.onset, timing.duration, timing.voice) if timing else None
+            piece = pieces.setdefault(time, Chord([], timing=timing))
             piece.notes.append(note)
             if timing:
                 _move_note(note, timing)
@@ -144,7 +141,7 @@ class Layout:
         strand.is_touched = True
         for other in strand.chords:
             has_rest = any(each.first.element.find("rest") is not None for each in (chord, other))
-            if abs(other.first.onset - chord.first.onset) + abs(other.end - chord.end) < _SLACK and not has_rest:
+            if abs(other.first.onset - chord.first.onset) + abs(other.end - chord.end) < SLACK and not has_rest:
                 other.notes += chord.notes
                 other.before += chord.before
                 other.after += chord.after
@@ -178,7 +175,7 @@ class Layout:
         """A strand that is touched gets blank space for each of its gaps, so that it is as long as the measure."""
         now = Fraction(0)
         for chord in strand.chords:
-            if strand.is_touched and chord.first.onset > now + _SLACK:
+            if strand.is_touched and chord.first.onset > now + SLACK:
                 yield self._blank(chord, now, chord.first.onset)
             for item in (*chord.before, *chord.notes, *chord.after):
                 if item.is_note:
@@ -186,7 +183,7 @@ class Layout:
                 if not (strand.is_touched and item.element.tag == "forward"):
                     yield item
             now = max(now, chord.end)
-        if strand.is_touched and length > now + _SLACK:
+        if strand.is_touched and length > now + SLACK:
             yield self._blank(strand.chords[-1], now, length)
 
     def _blank(self, beside: Chord, start: Fraction, stop: Fraction) -> Timed:
@@ -213,8 +210,9 @@ def _join_to(chord: Chord, note: Timed) -> None:
         if chord.timing or element.find("voice") is None:
             set_text(element, "voice", chord.voice)
     elif (element.find("chord") is None) != (note is chord.first):
-        drop(element, "chord", *(() if note is chord.first else ("beam",)))
+        drop(element, "chord")
         if note is not chord.first:
+            drop(element, "beam")
             put(element, "chord")
 
 

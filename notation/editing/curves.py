@@ -50,6 +50,11 @@ def _slur_ends(places: list[_Place]) -> Iterator[tuple[_Place, Element, bool]]:
         yield from sorted(ends, key=lambda each: each[2])
 
 
+def slur_ends_in_time(staves: Sequence[Staff]) -> Iterator[tuple[_Place, Element, bool]]:
+    """Part by part, each with whether it is a start."""
+    return _slur_ends(_in_time(staves))
+
+
 def _loose_ties(places: list[_Place]) -> set[tuple[Element, str]]:
     loose: set[tuple[Element, str]] = set()
     waiting: defaultdict[object, list[_Place]] = defaultdict(list)

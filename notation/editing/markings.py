@@ -19,7 +19,7 @@ from .timeline import Timeline, divisions_of
 DYNAMICS = {"p" * count for count in range(1, 7)} | {"f" * count for count in range(1, 7)}
 DYNAMICS |= {"mp", "mf", "sf", "sfp", "sfpp", "fp", "rf", "rfz", "sfz", "sffz", "fz"}
 _HAIRPINS_AT_ONCE, _LONGEST_HAIRPIN = 6, 12  # measures
-_HEAD = ("work", "movement-number", "movement-title", "identification", "defaults", "credit", "part-list")
+_HEAD = ("work", "movement-number", "movement-title", "identification", "defaults", "credit", "part-list", "part")
 
 
 class Spot(NamedTuple):
@@ -139,7 +139,9 @@ def _write_head(root: Element, marking: Marking) -> Element:
         holder = etree.Element(tag)
         next(child for child in root if child.tag in _HEAD[_HEAD.index(tag) :]).addprevious(holder)
     if marking.kind == kinds.COMPOSER:
-        holder.insert(0, holder := etree.Element("creator", type="composer"))
+        creator = etree.Element("creator", type="composer")
+        holder.insert(0, creator)
+        holder = creator
     holder.text = printable(marking.text)
     return holder
 

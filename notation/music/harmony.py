@@ -41,7 +41,7 @@ _SPELLINGS = {
     r"^(min|mi|MI|-)": "m",
     r"^m(Δ7?|Maj7|M7)": "mmaj7",
     r"^[øØ]7?": "m7b5",
-    r"^[°o]": "dim",
+    r"^[°o](?!mit)": "dim",
     r"^(\+7|7\+$|7aug)": "aug7",
     r"^\+": "aug",
     r"sus(?![24])": "sus4",
@@ -63,7 +63,9 @@ class Degree(NamedTuple):
 
     def __str__(self) -> str:
         sign = {-1: "b", 1: "#"}.get(self.alter, "")
-        return f"{'no' if self.way == 'subtract' else '' if sign else 'add'}{sign}{self.value}"
+        if self.way == "subtract":
+            return f"no{sign}{self.value}"
+        return f"{sign or 'add'}{self.value}"
 
 
 class Harmony(NamedTuple):
@@ -79,9 +81,8 @@ class Harmony(NamedTuple):
         """One spelling for each chord."""
         degrees = "".join(map(str, sorted(self.degrees)))
         suffix = f"({degrees})" if degrees and not self.kind else self.kind + degrees
-        return (
-            self.root + suffix.replace("no3add4", "sus4").replace("add2no3", "sus2") + f"/{self.bass}" * bool(self.bass)
-        )
+        chord = self.root + suffix.replace("no3add4", "sus4").replace("add2no3", "sus2")
+        return f"{chord}/{self.bass}" if self.bass else chord
 
 
 def parse_harmony(text: str) -> Harmony | None:
@@ -102,6 +103,7 @@ def parse_harmony(text: str) -> Harmony | None:
         if not word and not sign:
             return None
         way = "subtract" if word in ("no", "omit") else "alter" if value == "5" and not word else "add"
-        degrees += [Degree(3, 0, "subtract")] * (word == "sus")
+        if word == "sus":
+            degrees.append(Degree(3, 0, "subtract"))
         degrees.append(Degree(int(value), {"b": -1, "#": 1}.get(sign, 0), way))
     return Harmony(root, kind, tuple(degrees), bass, printed)

@@ -36,14 +36,16 @@ _INSTRUMENTS = {
 }
 _KEY = re.compile(r"(?:\bin ([A-H](?:b|♭|s| ?flat|-flat)?)(?!\w)|^([A-G][b♭]?) )")
 # A plain B is left out, since it is B flat in German.
-_SEMITONES = {"Bb": -2, "A": -3, "G": -5, "F": -7, "Eb": 3, "D": 2, "C": 0}
-_TUNED = ("wind.reed.clarinet", "brass.trumpet", "brass.french-horn")
+_SEMITONES = {
+    "wind.reed.clarinet": {"Bb": -2, "A": -3, "G": -5, "F": -7, "Eb": 3, "D": 2},
+    "brass.trumpet": {"Bb": -2, "A": -3, "G": 7, "F": 5, "E": 4, "Eb": 3, "D": 2},
+    "brass.french-horn": {"Bb": -2, "A": -3, "G": -5, "F": -7, "E": -8, "Eb": -9, "D": -10, "C": -12},
+}
 
 
 def instrument_named(name: str) -> Instrument | None:
     found = next((each for pattern, each in _INSTRUMENTS.items() if re.search(pattern, name, re.IGNORECASE)), None)
-    if found is None or found.sound not in _TUNED or not (key := _KEY.search(name)):
+    if found is None or found.sound not in _SEMITONES or not (key := _KEY.search(name)):
         return found
-    semitones = _SEMITONES.get(re.sub(r"(♭|s|[ -]?flat)$", "b", key[1] or key[2]), 0)
-    is_horn = found.sound.endswith("horn")
-    return found._replace(semitones=semitones - 12 * (is_horn and semitones > 0))
+    tuning = re.sub(r"(♭|s|[ -]?flat)$", "b", key[1] or key[2])
+    return found._replace(semitones=_SEMITONES[found.sound].get(tuning, 0))

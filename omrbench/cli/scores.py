@@ -30,13 +30,13 @@ def check(
     detector: Annotated[
         str | None,
         typer.Option(
-            help="A registered name, a Python file or a checkpoint folder. Default: proofreader-2; collator-2 with "
+            help="A registered name, a Python file or a checkpoint folder. Default: proofreader-2; mender-2 with "
             "--scan; chant for square notation."
         ),
     ] = None,
     sensitivity: Annotated[
         float | None,
-        typer.Option(parser=share, metavar="SHARE", help=f"{_SENSITIVITY} Default: 70%; 90% with --scan."),
+        typer.Option(parser=share, metavar="SHARE", help=f"{_SENSITIVITY} Default: 70%; 93% with --scan."),
     ] = None,
     out: Out = None,
     html: Html = None,

@@ -4,7 +4,9 @@ import json
 from copy import deepcopy
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from lxml import etree
@@ -12,6 +14,9 @@ from lxml import etree
 import omrbench
 from omrbench.baselines.mender2.lessons import Lesson
 from omrbench.baselines.mender2.training import train_mender
+from omrbench.collation.likeness import Outline, measure_likeness
+from omrbench.collation.matching import _repeated_pages
+from omrbench.collation.path import matched
 from omrbench.notation.formats.xmlfile import load_document
 from omrbench.notation.judging import judged_indices
 from omrbench.notation.score_file import ScoreFile
@@ -181,6 +186,24 @@ def test_staves_in_any_order_are_no_error(trio_pages, order):
 def test_a_last_page_that_is_scanned_twice_is_named():
     marking = marked(PAGES / "piano.ok.mxl", omrbench.read_scan([PAGES / "piano.png"] * 2))
     assert marking.findings() == [] and ["same music as page 1" in each for each in marking.notices] == [True]
+
+
+def test_music_that_both_sides_have_twice_is_compared_twice_though_one_copy_is_read_better():
+    def staves(measures):
+        random = np.random.default_rng(measures.start)
+        return [[Outline.of([(at, at, "eighth") for at in random.integers(0, 30, 8).tolist()], 1)] for _ in measures]
+
+    def page(number, outlines):
+        fields = {"rests": 1, "notes": 8, "page": number, "opens_system": False}
+        return [SimpleNamespace(outlines=each, **fields) for each in outlines]
+
+    verse, other = staves(range(20)), staves(range(20, 50))
+    columns = page(1, verse + other) + page(2, verse + other)
+    alike = measure_likeness(verse * 2, [column.outlines for column in columns])
+    alike[:, :20] *= 0.9
+    matches = matched(alike, [8] * 40, columns)
+    assert matches.tolist() == [*range(20), *range(50, 70)]
+    assert _repeated_pages(columns, matches) == {}
 
 
 def test_a_measure_from_the_page_is_put_in_at_the_files_pitch():

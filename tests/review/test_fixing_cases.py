@@ -4,6 +4,7 @@ import os
 import shutil
 import unicodedata
 import zipfile
+from copy import deepcopy
 from pathlib import Path
 
 import pytest
@@ -14,8 +15,9 @@ from omrbench.review.fixing.run import shell_command
 from omrbench.support.errors import InputError
 
 from other_readers import complaints, heard_by_music21, schema_errors
+from pages import one_part
 from running import CASES, cli
-from scores import attributes, note, random_piece, score, write
+from scores import attributes, direction, note, random_piece, score, write
 
 FOLDER = CASES / "fixing"
 PLAIN, PLAIN_PAGE = FOLDER / "plain.musicxml", FOLDER / "plain.pdf"
@@ -270,3 +272,63 @@ def test_a_barline_that_is_wrong_throughout_is_said_once():
 def test_with_no_page_a_short_voice_is_a_doubt():
     report = fixed(FOLDER / "short-voice.wrong.musicxml", None, corrector="unchanged")
     assert sorted(int(each["measure"]) for each in report["doubts"]) == [2, 4, 6, 10]
+
+
+def beside_two(first, other):
+    """The report on a score, beside two files that both have the other music."""
+    return fixed(write(first), None, also=[write(other, f"{name}.xml") for name in "ab"])
+
+
+@pytest.mark.parametrize("odd", [note(None, chord=True), note(None, "eighth", grace="no")], ids=["chord", "grace"])
+def test_another_file_may_have_a_rest_in_a_chord_or_as_a_grace_note(odd):
+    assert beside_two(sung(*TUNE), sung(*TUNE).replace(note("D5"), note("D5") + odd))["changes"] == []
+
+
+def test_an_empty_measure_under_a_meter_that_cannot_be_read():
+    music = sung(*TUNE).replace("<beats>4<", "<beats>x<")
+    beside_two(music, music.replace("".join(map(note, TUNE[4:8])), ""))
+
+
+def test_a_part_that_the_others_lack_keeps_its_dynamics():
+    root = etree.fromstring(random_piece(5).encode())
+    for measure in root.xpath("part/measure[position() > 1]"):
+        measure.insert(0, etree.fromstring(direction("<dynamics><p/></dynamics>")))
+    assert beside_two(etree.tostring(root), one_part(deepcopy(root), 0, 16))["changes"] == []
+
+
+@pytest.mark.parametrize(
+    ("sign", "wrong", "right", "between"),
+    [
+        ("<key><fifths>{}</fifths></key>", 0, 1, -3),
+        ("<time><beats>{0}</beats><beat-type>{0}</beat-type></time>", 4, 2, 8),
+        ("<clef><sign>C</sign><line>{}</line></clef>", 1, 3, 4),
+    ],
+    ids=["key", "meter", "clef"],
+)
+def test_a_sign_is_not_mended_over_another_in_measures_that_were_not_compared(sign, wrong, right, between):
+    tag = etree.fromstring(sign).tag
+
+    def with_signs(outer):
+        root = etree.fromstring(random_piece(6, staves=1, measures=24).encode())
+        etree.strip_elements(root, tag)
+        for index, value in ((0, outer), (7, between), (10, outer)):
+            root.find("part")[index].insert(
+                not index, etree.fromstring(f"<attributes>{sign.format(value)}</attributes>")
+            )
+        return root
+
+    other = with_signs(right)
+    del other.find("part")[6:12]
+    assert beside_two(etree.tostring(with_signs(wrong)), etree.tostring(other))["changes"]
+    before, after = (omrbench.read_score(path).staves[0].bars for path in ("score.musicxml", "out.musicxml"))
+    signs = [[(bar.key, bar.meter, bar.clef) for bar in bars] for bars in (before, after)]
+    assert signs[0][7:10] == signs[1][7:10] and signs[0][0] != signs[1][0] == signs[1][-1]
+
+
+def test_a_change_may_need_one_that_an_earlier_file_calls_for_too():
+    start, stop = (note("E5", marks=f'<tied type="{side}"/>') for side in ("start", "stop"))
+    untied = tune_with("untied", at3="E5")
+    tied = sung(*TUNE).replace(note("E5") + note("F5"), start + stop)
+    others = [untied, *(write(tied, f"{name}.xml") for name in "abc")]
+    pitch, tie = fixed(tune_with("first"), None, also=others)["changes"]
+    assert (pitch["type"], tie["type"], tie["needs"]) == ("pitch", "tie", [pitch["id"]])

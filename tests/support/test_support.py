@@ -9,11 +9,12 @@ import time
 from pathlib import Path
 
 import pytest
-from numba.core import event
+from numba.core import config, event
 
 from omrbench.support import files, tables
 from omrbench.support.clock import working_time
 from omrbench.support.errors import InputError
+from omrbench.support.jit import kernel
 
 
 def test_a_failed_write_leaves_the_old_content_and_no_scratch():
@@ -75,3 +76,21 @@ def test_compiling_is_left_out_of_a_speed(monkeypatch):
 def test_a_moved_module_is_one_module_under_both_names(old, new):
     code = f"import omrbench.{old} as old, omrbench.{new} as new, omrbench; assert old is new is omrbench.{old}"
     subprocess.run([sys.executable, "-W", "error", "-c", code], check=True)
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("share", [0, 0.5])
+def test_a_kernel_whose_cache_is_emptied_or_cut_is_compiled_anew(suffix, share, monkeypatch, tmp_path):
+    def twice(number):
+        return 2 * number
+
+    def cache_hits():
+        compiled = kernel(twice)
+        assert compiled(4) == 8
+        return len(compiled.stats.cache_hits)
+
+    monkeypatch.setattr(config, "CACHE_DIR", str(tmp_path / "kernels"))
+    assert cache_hits() == 0
+    (path,) = Path("kernels").rglob(f"*.{suffix}")
+    os.truncate(path, int(share * path.stat().st_size))
+    assert [cache_hits(), cache_hits()] == [0, 1]

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from ...collation.staffing import pairs_in_order
 from ...notation.tokens.grammar import parse_token
 from ...support.jit import kernel
 
@@ -79,18 +80,5 @@ def paired_staves(alike: NDArray[np.float32]) -> list[int | None]:
     rows, columns = alike.shape
     if rows == columns:
         return list(range(rows))
-    totals = np.zeros((rows + 1, columns + 1))
-    for row, column in np.ndindex(rows, columns):
-        # The bonus pairs as many as can be paired.
-        together = totals[row, column] + alike[row, column] + 1
-        totals[row + 1, column + 1] = max(together, totals[row, column + 1], totals[row + 1, column])
-    paired: list[int | None] = [None] * rows
-    while rows and columns:
-        if totals[rows, columns] == totals[rows - 1, columns]:
-            rows -= 1
-        elif totals[rows, columns] == totals[rows, columns - 1]:
-            columns -= 1
-        else:
-            rows, columns = rows - 1, columns - 1
-            paired[rows] = columns
-    return paired
+    paired = pairs_in_order(alike, bonus=1)  # the bonus pairs as many as can be paired
+    return [paired.get(row) for row in range(rows)]

@@ -2,23 +2,20 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ....collation.likeness import BUCKETS, best_likeness, hashed_views
+from ....collation.likeness import BY_INTERVAL as BY_INTERVAL
+from ....collation.likeness import BY_PITCH as BY_PITCH
+from ....collation.likeness import BY_POSITION as BY_POSITION
+from ....collation.likeness import Matrix as Matrix
+from ....collation.likeness import usual_best as usual_best
 from ....notation.music.pitch import bottom_line_of
-from ....notation.tokens.grammar import QUARTERS
 from ..matching import likeness
 from .bars import Bar
 
-Matrix = NDArray[np.float32]
-BY_POSITION, BY_PITCH, BY_INTERVAL = range(3)
-
-_BUCKETS = 1021
-_VALUES = {name: at for at, name in enumerate(QUARTERS)}
-_TRANSPOSED_LEAD = 0.1
 _KEYS: WeakKeyDictionary[Bar, list[list[int]]] = WeakKeyDictionary()
 
 
@@ -27,25 +24,19 @@ def _keys(bar: Bar) -> list[list[int]]:
     if bar in _KEYS:
         return _KEYS[bar]
     notes = [
-        (each.token.position, bottom_line_of(clef), _VALUES[each.token.value or ""])
+        (each.token.position, each.token.position + bottom_line_of(clef), each.token.value or "")
         for cell, clef in bar.with_clefs()
         for each in cell.sounding
         if each.token.position is not None
     ]
-    positions, values = [each[0] for each in notes], [each[2] for each in notes]
-    intervals = [second - first for first, second in pairwise([*positions[:1], *positions])]
-    _KEYS[bar] = [
-        [(173 * height + 31 * value + 500) % _BUCKETS for height, value in zip(heights, values, strict=True)]
-        + [(67 * first + second) % _BUCKETS for first, second in pairwise([99, *heights])]
-        for heights in (positions, [position + bottom for position, bottom, _ in notes], intervals)
-    ]
+    _KEYS[bar] = hashed_views(notes)
     return _KEYS[bar]
 
 
 def _counts(measures: Sequence[Sequence[Bar]], view: int) -> Matrix:
-    cells = [at * _BUCKETS + key for at, bars in enumerate(measures) for bar in bars for key in _keys(bar)[view]]
-    counts = np.bincount(np.array(cells, np.intp), minlength=len(measures) * _BUCKETS)
-    return counts.reshape(len(measures), _BUCKETS).astype(np.float32)
+    cells = [at * BUCKETS + key for at, bars in enumerate(measures) for bar in bars for key in _keys(bar)[view]]
+    counts = np.bincount(np.array(cells, np.intp), minlength=len(measures) * BUCKETS)
+    return counts.reshape(len(measures), BUCKETS).astype(np.float32)
 
 
 def alike(ours: Sequence[Sequence[Bar]], theirs: Sequence[Sequence[Bar]], views: Sequence[int]) -> Matrix:
@@ -58,24 +49,7 @@ def alike(ours: Sequence[Sequence[Bar]], theirs: Sequence[Sequence[Bar]], views:
 
 def measure_likeness(ours: Sequence[Sequence[Bar]], theirs: Sequence[Sequence[Bar]]) -> Matrix:
     """If one side has fewer staves, it may be any neighbouring ones of the other's."""
-    fewer = min(int(np.median(list(map(len, side)))) for side in (ours, theirs))
-
-    def in_views(*views: int) -> Matrix:
-        best = alike(ours, theirs, views)
-        for side, measures in enumerate((ours, theirs)):
-            most = max(map(len, measures))
-            for top in range(most - fewer + 1 if most > fewer else 0):
-                some = [bars[top : top + fewer] or bars for bars in measures]
-                np.maximum(best, alike(ours, some, views) if side else alike(some, theirs, views), out=best)
-        return best
-
-    plain, loose = in_views(BY_POSITION, BY_PITCH), in_views(BY_INTERVAL)
-    return np.maximum(plain, loose) if usual_best(loose) > usual_best(plain) + _TRANSPOSED_LEAD else plain
-
-
-def usual_best(matrix: Matrix) -> float:
-    """How alike a measure and its own counterpart are. Either side may hold much that the other lacks."""
-    return max(float(np.percentile(matrix.max(axis), 60)) for axis in (0, 1))
+    return best_likeness(ours, theirs, alike)
 
 
 def overlap(ours: Sequence[Bar], theirs: Sequence[Bar]) -> float:
