@@ -78,6 +78,10 @@ class Beside:
         """Whether a structural finding is the cause."""
         return False
 
+    def decisions_followed(self) -> int:
+        """How many of its changes a person has decided on."""
+        return 0
+
     def refocused(self, scores: NDArray[np.float64]) -> NDArray[np.float64]:
         """A detector's scores of the judged tokens, with the marks on what to mend."""
         return scores

@@ -20,6 +20,7 @@ from ..scans.choosing_pages import PageNumbers
 from ..support.errors import InputError, NothingRead, OmrbenchError
 from ..support.plugins import kept
 from ..support.progress import track
+from .decisions.location import decisions_on, followed_note
 from .marking import Marking
 from .outputs import Outputs, PathLike, refuse_overwriting
 from .wording import listed
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from ..scans.scan import Scan
     from .beside import Beside
     from .compared import Compared
+    from .decisions.record import Decision
 
 FORMAT_VERSION = 1
 DEFAULT_DETECTOR = "proofreader-2"
@@ -111,6 +113,19 @@ def _scores_without_the_page(beside: "Compared") -> NDArray[np.float64]:
     return scores
 
 
+def _spare_what_was_looked_at(marking: Marking, decisions: "Sequence[Decision]") -> None:
+    """In a measure that a person has looked at, only what the page is likely to have otherwise stays marked."""
+    from .decisions.standing import measures_looked_at
+
+    score, beside = marking.score, marking.beside
+    scan, places, suggested = (beside.scan, beside.places, beside.suggestions) if beside else (None, {}, {})
+    marking.looked = measures_looked_at(score, decisions, scan, places)
+    disputed = {at for at in suggested if marking.scores and marking.scores[at] >= LIKELY}
+    marking.unjudged |= {at for at, measure in enumerate(score.measure) if measure in marking.looked} - disputed
+    if count := len(marking.looked) + (beside.decisions_followed() if beside else 0):
+        marking.notices.append(followed_note(count, score.document.path))
+
+
 def report_of(marking: Marking, detector_name: str | None, outputs: Outputs) -> dict[str, Any]:
     """Writes the outputs too."""
     return _report(marking, detector_name, outputs.write(marking, detector_name))
@@ -184,12 +199,13 @@ def check(
         try:
             if path.is_dir():
                 raise InputError(f"{path}: holds no score files ({', '.join(SCORE_SUFFIXES)}). Give another folder.")
-            scores, unread = read_scores(path), []
+            scores, unread, decisions = read_scores(path), [], decisions_on(path)
             checker = checkers[scores[0].is_chant]
             besides: Sequence[Beside | None] = [None] * len(scores)
             try:
                 if scan is not None:
-                    besides = beside_pages(scores, scan, reader, checker.collates, wanted, pages, checker.weigher)
+                    weigher = checker.weigher
+                    besides = beside_pages(scores, scan, reader, checker.collates, wanted, pages, weigher, decisions)
                     if detector is None and besides[0] and besides[0].is_handwritten:
                         checker, read = Checker(HANDWRITING_DETECTOR, sensitivity), besides[0].scan
                         besides = [kept("collated")(score, read, judged_indices(score)) for score in scores]
@@ -205,6 +221,8 @@ def check(
         try:
             markings = list(map(checker.mark, scores, besides))
             markings[0].notices += unread
+            for marking in markings if decisions else ():
+                _spare_what_was_looked_at(marking, decisions)
             written = outputs.write(markings[0], name, markings[1:])
             reports += [_report(marking, name, written) for marking in markings]
         except OmrbenchError as error:
@@ -228,6 +246,7 @@ def beside_pages(
     wanted: str | None = None,
     pages: PageNumbers | None = None,
     weigher: Corrector | None = None,
+    decisions: "Sequence[Decision]" = (),
 ) -> "Sequence[Beside]":
     """With no `weigher`, a detector marks the score, and SCAN_DETECTOR only makes suggestions."""
     from .beside_chant import BesideChant
@@ -243,7 +262,7 @@ def beside_pages(
         besides = [kind(score, scan, judged_indices(score)) for score in scores]
     else:
         model = weigher or load_corrector(SCAN_DETECTOR)
-        besides = [Compared(score, scan, judged_indices(score), model, leads=bool(weigher)) for score in scores]
+        besides = [Compared(score, scan, judged_indices(score), model, bool(weigher), decisions) for score in scores]
     if not any(each.is_same_piece for each in besides):
         raise another_piece(scores[0], scan)
     return besides

@@ -85,6 +85,11 @@ def _in_musicxml(markings: list[Marking]) -> Marked:
 
 def coloured_xml(marked: list[Marked]) -> bytes:
     """Of scores that share one document."""
+    return xml_text(coloured_root(marked))
+
+
+def coloured_root(marked: list[Marked]) -> Element:
+    """A new tree, whose `iter()` runs in step with the document's."""
     colours = {}
     for score, verdicts in marked:
         for at, verdict in sorted(verdicts.items(), key=lambda item: -PRECEDENCE.index(item[1])):
@@ -95,11 +100,11 @@ def coloured_xml(marked: list[Marked]) -> bytes:
     for read, written in zip(document.root.iter(), root.iter(), strict=True):
         if read in colours:
             written.set("color", colours[read])
-    return _text(root.getroottree())
+    return root
 
 
-def _text(tree: Element) -> bytes:
-    return _DECLARATION + bytes(etree.tostring(tree, encoding="utf-8", xml_declaration=False)) + b"\n"
+def xml_text(root: Element) -> bytes:
+    return _DECLARATION + bytes(etree.tostring(root.getroottree(), encoding="utf-8", xml_declaration=False)) + b"\n"
 
 
 def zipped(scores: list[bytes]) -> bytes:
@@ -109,12 +114,12 @@ def zipped(scores: list[bytes]) -> bytes:
         members = {f"movement-{number}.musicxml": score for number, score in enumerate(scores, 1)}
         opus = etree.Element("opus", nsmap={"xlink": _XLINK})
         opus.extend(etree.Element("score", {f"{{{_XLINK}}}href": name}) for name in members)
-        members = {"opus.xml": _text(opus)} | members
+        members = {"opus.xml": xml_text(opus)} | members
     container = etree.Element("container")
     etree.SubElement(container, "rootfiles").extend(etree.Element("rootfile", {"full-path": name}) for name in members)
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("mimetype", "application/vnd.recordare.musicxml", zipfile.ZIP_STORED)
-        for name, text in ({"META-INF/container.xml": _text(container)} | members).items():
+        for name, text in ({"META-INF/container.xml": xml_text(container)} | members).items():
             archive.writestr(name, text)
     return content.getvalue()

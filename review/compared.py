@@ -1,10 +1,10 @@
 """A score in modern notation beside its scan: the changes of a collation, as `check` shows them."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +13,13 @@ from ..benchmark.correction.fixing import propose
 from ..benchmark.correctors import Corrector
 from ..collation.collating import Collation
 from ..collation.differences import Difference
+from ..collation.ids import movement_prefix
 from ..collation.notices import UnscannedStaves, runs_of
 from ..collation.readings import reading_of_pages
 from ..notation.changes import change as kinds
 from ..notation.changes.change import LIKELY
 from ..notation.changes.edits import AddNote, AddStaff, RemoveParts
+from ..notation.music.events import Note
 from ..notation.reasons import Reason
 from ..notation.reasons.lengths import EMPTY_MEASURE
 from ..notation.score import Score
@@ -25,6 +27,8 @@ from ..notation.tokens.grammar import RETURN_TO_TOP
 from ..scans.scan import Place
 from .beside import Beside, StructuralFinding
 from .converted import converted
+from .decisions.standing import Standing
+from .fixing.marks import unmarked
 from .locating import Locator, Tokens
 from .telling.changes import tell
 from .telling.measures import measures_named
@@ -32,6 +36,9 @@ from .telling.notices import not_compared, tell_notices, text_notice
 from .telling.repeats import OFTEN, and_again
 from .telling.structure import on_the_page, reach_of
 from .telling.symbols import note_before
+
+if TYPE_CHECKING:
+    from .decisions.record import Decision
 
 _FAULTS = {
     kinds.ADDED: "missing measures",
@@ -70,18 +77,19 @@ class Compared(Beside):
 
     corrector: Corrector
     leads: bool = True
+    decisions: "Sequence[Decision]" = ()
 
     @cached_property
     def _copy(self) -> tuple[Score, dict[int, int] | None]:
-        """In MusicXML, with the score's index for each of the copy's tokens if it is not the score itself."""
+        """In MusicXML, with the score's index for each of the copy's tokens if those differ."""
         if not self.score.document.is_mei:
-            return self.score, None
+            return unmarked(self.score), None
         copy, places = converted(self.score, self.score.tokens)
         return copy, {there: at for at, there in places.items()}
 
     @cached_property
     def collation(self) -> Collation:
-        return propose(self._copy[0], self.corrector, self.scan)
+        return propose(self._copy[0], self.corrector, self.scan, prefix=movement_prefix(self.score))
 
     @cached_property
     def _locator(self) -> Locator:
@@ -116,17 +124,33 @@ class Compared(Beside):
         return [[self.score.measure_numbers[0][at] for at in run] for run in runs_of(self._locator.unplaced)]
 
     def _differences_noticed(self) -> list[str]:
-        return (
-            tell_notices(self.score, self.collation.notices, self._locator.unplaced)
-            + text_notice(self.scan) * self.leads
-        )
+        told = tell_notices(self.score, self.collation.notices, self._locator.unplaced)
+        return told + text_notice(self.scan) if self.leads else told
 
     def not_compared(self) -> list[str]:
         return not_compared([reading_of_pages(self.scan)]) if self.leads else super().not_compared()
 
     @cached_property
+    def _standing(self) -> Standing:
+        standing = Standing(self.collation, self._locator, self.scan)
+        standing.follow(self.decisions)
+        return standing
+
+    def decisions_followed(self) -> int:
+        return len(self._standing.verdicts)
+
+    @cached_property
     def _listed(self) -> list[Difference]:
-        return [difference for change, difference in self.collation.differences.items() if not change.part_of]
+        """Without what a person has refused, and what needs that. What they have accepted is certain."""
+        verdicts, differences = self._standing.verdicts, self.collation.differences
+        for change in (change for change, verdict in verdicts.items() if verdict == "accepted"):
+            change.probability = 1.0
+        refused = {change for change, verdict in verdicts.items() if verdict == "refused"}
+        return [
+            difference
+            for change, difference in differences.items()
+            if not change.part_of and refused.isdisjoint([change, *change.needs])
+        ]
 
     @cached_property
     def _faults(self) -> list[_Fault]:
@@ -137,10 +161,10 @@ class Compared(Beside):
     def _fault(self, difference: Difference) -> _Fault:
         change, edit = difference.change, difference.change.edits[0]
         kind = _FAULTS.get(change.kind, change.kind)
-        if isinstance(edit, AddStaff | RemoveParts):
-            kind = (
-                "missing staff" if isinstance(edit, AddStaff) else SPREAD if edit.moves or edit.dropped else EMPTY_PART
-            )
+        if isinstance(edit, AddStaff):
+            kind = "missing staff"
+        elif isinstance(edit, RemoveParts):
+            kind = SPREAD if edit.moves or edit.dropped else EMPTY_PART
         staff = self._locator.input_staff(change.staff) if change.kind in (kinds.CLEF, kinds.OCTAVE) else None
         return _Fault(kind, staff, reach_of(difference), [difference], tell(self._copy[0], difference).words)
 
@@ -214,11 +238,12 @@ class Compared(Beside):
         origins, (staff, measure) = self.collation.draft.origin_of, self._locator.in_input(difference)
         hosts = [edit.host.note for edit in difference.change.edits if hasattr(edit, "host")]
         before = [note_before(note, difference) for note in notes[:1]]
-        candidates = (
-            self._tokens.of_notes(n and origins.get(n.element) for n in own) for own in (notes, hosts, before)
-        )
-        tokens = next(filter(None, candidates), None)
-        if tokens is None:
+
+        def tokens_of(own: Iterable[Note | None]) -> list[int]:
+            return self._tokens.of_notes(origins.get(note.element) for note in own if note)
+
+        tokens = tokens_of(notes) or tokens_of(hosts) or tokens_of(before)
+        if not tokens:
             first = self._tokens.of_notes(self._copy[0].notes[at] for at in self._tokens.of_measure[staff, measure])[:1]
             tokens = (notes and first) or [self._tokens.of_sign(staff, measure, difference.change.kind)]
         probability = difference.change.probability or 0.0

@@ -1,10 +1,8 @@
 """Engraves a score with Verovio, and finds each token in the drawing."""
 
-import json
-import subprocess
-import sys
-import tempfile
-from dataclasses import dataclass
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -16,6 +14,8 @@ from ..notation.tokens.grammar import parse_token
 from .colouring import its_note, own_element
 from .converted import converted
 from .verovio_input import copy_for_verovio
+from .verovio_process import EngravingError as EngravingError
+from .verovio_process import Verovio
 
 _SECONDS_AT_LEAST, _TOKENS_PER_SECOND = 30, 300
 _STAFF_SIGNS = {"key": "keySig", "time": "meterSig", "clef": "clef"}
@@ -38,8 +38,13 @@ _DRAWING_TAGS = {
 }
 
 
-class EngravingError(Exception):
-    """Verovio could not draw the score."""
+@dataclass(frozen=True)
+class Setting:
+    """A running `verovio` with its `options`. If a `page` is given, only that one is drawn."""
+
+    verovio: Verovio
+    options: Mapping[str, object] = field(default_factory=dict)
+    page: int | None = None
 
 
 @dataclass(frozen=True)
@@ -50,12 +55,15 @@ class Engraving:
     handles: list[int | None]
 
 
-def engrave(score: Score, first_handle: int = 0) -> Engraving:
+def engrave(score: Score, first_handle: int = 0, setting: Setting | None = None) -> Engraving:
+    if setting is None:
+        with closing(Verovio()) as verovio:
+            return engrave(score, first_handle, Setting(verovio))
     if score.is_chant:
         raise EngravingError("it is square notation. The editor Neon shows the coloured copy that --out writes")
     if score.document.is_mei:
         copy, places = converted(score, score.tokens)
-        drawing = engrave(copy, first_handle)
+        drawing = engrave(copy, first_handle, setting)
         return Engraving(
             drawing.pages, [drawing.handles[places[at]] if at in places else None for at in range(len(score.tokens))]
         )
@@ -65,7 +73,7 @@ def engrave(score: Score, first_handle: int = 0) -> Engraving:
         element: f"#{code:06X}"
         for code, element in enumerate(dict.fromkeys(each for each in wanted if each is not None), 1)
     }
-    pages = _run_verovio(copy_for_verovio(score, codes), len(score.tokens))
+    pages = _run_verovio(copy_for_verovio(score, codes), len(score.tokens), setting)
     drawn: dict[str, list[Element]] = {}
     for page in pages:
         _keep_drawing_only(page)
@@ -137,24 +145,14 @@ def _children(group: Element, class_name: str) -> list[Element]:
     return [child for child in group if child.get("class") == class_name]
 
 
-def _run_verovio(xml: bytes, token_count: int) -> list[Element]:
-    with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder, "pages.json")
-        command = [sys.executable, "-P", str(Path(__file__).with_name("verovio_worker.py")), str(output)]
-        try:
-            subprocess.run(
-                command,
-                input=xml,
-                capture_output=True,
-                check=True,
-                timeout=_SECONDS_AT_LEAST + token_count / _TOKENS_PER_SECOND,
-            )
-            parser = etree.XMLParser(resolve_entities=False, no_network=True)
-            pages = [etree.fromstring(page.encode(), parser) for page in json.loads(output.read_bytes())]
-        except subprocess.TimeoutExpired as error:
-            raise EngravingError("it did not finish") from error
-        except (subprocess.CalledProcessError, etree.XMLSyntaxError) as error:
-            raise EngravingError("it failed on the file") from error
+def _run_verovio(xml: bytes, token_count: int, setting: Setting) -> list[Element]:
+    seconds = _SECONDS_AT_LEAST + token_count / _TOKENS_PER_SECOND
+    drawings = setting.verovio.draw(xml, seconds, setting.options, setting.page)
+    parser = etree.XMLParser(resolve_entities=False, no_network=True)
+    try:
+        pages = [etree.fromstring(drawing.encode(), parser) for drawing in drawings]
+    except etree.XMLSyntaxError as error:
+        raise EngravingError("it failed on the file") from error
     if not any(page.find(".//*[@class='measure']") is not None for page in pages):
         raise EngravingError("it found nothing to draw")
     return pages

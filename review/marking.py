@@ -26,7 +26,8 @@ class Marking:
 
     The detector's scores say nothing of the tokens in `unjudged`. `notices` are warnings, and `remarks` go on
     the page alone. `beside` sets the score beside its scan. If that moves marks, or takes them from what a structural
-    finding explains, the detector's own scores are in `raw_scores`.
+    finding explains, the detector's own scores are in `raw_scores`. A person has `looked` at the measures of these
+    indices, so no reason is given for them.
     """
 
     score: Score
@@ -40,6 +41,7 @@ class Marking:
     scores_are_probabilities: bool = False
     beside: "Beside | None" = None
     raw_scores: list[float] | None = None
+    looked: frozenset[int] = frozenset()
 
     @property
     def threshold(self) -> float | None:
@@ -55,8 +57,8 @@ class Marking:
 
     @cached_property
     def reasons(self) -> list[Reason]:
-        found = [each for each in find_reasons(self.score) if not (self.beside and self.beside.explains(each))]
-        return said_once(self.score, found)
+        found = (each for each in find_reasons(self.score) if each.measure not in self.looked)
+        return said_once(self.score, [each for each in found if not (self.beside and self.beside.explains(each))])
 
     @cached_property
     def certain(self) -> set[int]:

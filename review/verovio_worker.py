@@ -1,11 +1,11 @@
-"""Run as a program: engraves the MusicXML on standard input into the file named, as a JSON list of SVG pages.
+"""Run as a program: answers each line of JSON on standard input with a line that lists the pages, as SVG.
 
 It has a process of its own because Verovio can crash or hang on a broken score.
 """
 
 import json
+import os
 import sys
-from pathlib import Path
 
 _OPTIONS = {
     "adjustPageHeight": True,
@@ -23,12 +23,17 @@ _OPTIONS = {
 }
 
 if __name__ == "__main__":
+    answers = os.fdopen(os.dup(1), "w", encoding="ascii")
+    os.dup2(2, 1)  # so that nothing that Verovio prints is taken for an answer
+
     import verovio
 
     toolkit = verovio.toolkit()
-    toolkit.setOptions(_OPTIONS)
-    toolkit.setInputFrom("musicxml")
-    if not toolkit.loadData(sys.stdin.buffer.read().decode()):
-        sys.exit(1)
-    pages = [toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount())]
-    Path(sys.argv[1]).write_text(json.dumps(pages), encoding="utf-8")
+    for line in sys.stdin.buffer:
+        request = json.loads(line)
+        toolkit.setOptions(_OPTIONS | request["options"])
+        toolkit.setInputFrom("musicxml")
+        if not toolkit.loadData(request["xml"]):
+            sys.exit(1)
+        numbers = [number for number in range(1, toolkit.getPageCount() + 1) if request["page"] in (None, number)]
+        print(json.dumps([toolkit.renderToSVG(number) for number in numbers]), file=answers, flush=True)

@@ -18,6 +18,13 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+def set_aside_what_stays() -> None:
+    """For a long process that has just loaded much: later searches for cycles skip it, and so make no pause."""
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()
+
+
 def collect_seldom() -> None:
     """For a short process, such as a check: it need not look for cycles every few objects, or at all when it ends."""
     gc.set_threshold(1_500_000)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from omrbench.cli import benchmarking, data, fixing, leaderboard, scans, scores, training, transcribing
+from omrbench.cli import benchmarking, data, fixing, leaderboard, reviewing, scans, scores, training, transcribing
 from omrbench.cli.common import add_command
 from omrbench.support.errors import OmrbenchError
 from omrbench.support.version import VERSION
@@ -22,6 +22,7 @@ app = typer.Typer(
 for command in (
     scores.check,
     fixing.fix,
+    reviewing.review,
     transcribing.transcribe,
     scans.scan,
     scores.diff,

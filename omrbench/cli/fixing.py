@@ -9,6 +9,11 @@ from omrbench.cli.common import Json, PagesChosen, Reader, report_each, stdout_t
 from omrbench.cli.scores import Top, share
 from omrbench.support.collector import collect_seldom
 
+Also = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="SCORE", help="Another engine's file of the same music, as a further opinion. Repeat it."),
+]
+
 
 def fix(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Scores, or folders of them.")],
@@ -35,7 +40,9 @@ def fix(
     skip: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="Leave this change out. Repeat it, or use commas.")
     ] = None,
-    mark: Annotated[bool, typer.Option("--mark", help="Colour the changed notes.")] = False,
+    mark: Annotated[
+        bool, typer.Option("--mark", help="Colour the changed notes, and write each doubt into the score.")
+    ] = False,
     corrector: Annotated[
         str | None,
         typer.Option(help="A registered name or a Python file. Default: mender-2; guesser with nothing to compare."),
@@ -44,10 +51,7 @@ def fix(
     top: Top = 20,
     as_json: Json = False,
     pages: PagesChosen = None,
-    also: Annotated[
-        list[Path] | None,
-        typer.Option(metavar="SCORE", help="Another engine's file of the same music, as a further opinion. Repeat it."),
-    ] = None,
+    also: Also = None,
     only: Annotated[
         str | None,
         typer.Option(metavar="notes", help="Leave lyrics, chord symbols, dynamics and other markings alone."),

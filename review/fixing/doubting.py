@@ -12,7 +12,6 @@ from ...notation.reasons import Reason
 from ...notation.reasons.lengths import short_voices
 from ...scans.transcribing.doubts import doubt_about
 from ..checking import DEFAULT_SENSITIVITY
-from ..telling.changes import tell
 from ..telling.markings import PLURALS
 from ..telling.measures import measures_named
 from ..telling.repeats import is_heard, said_once
@@ -73,7 +72,7 @@ def _of_reasons(fixed: "Fixed") -> Iterator[Doubt]:
         yield Doubt(reason.staff, reason.measure, _WITH_A_SHORT_VOICE, reason.text)
 
 
-def _changes_left(fixed: "Fixed") -> list[Change]:
+def changes_left(fixed: "Fixed") -> list[Change]:
     """All that `check` would list, and that was not made. For what is heard, a lesser chance will do."""
     target, made = fixed.corrector.target, set(fixed.applied.made)
     thresholds = getattr(target, "thresholds", None) if fixed.corrector.weighs_changes else None
@@ -87,9 +86,9 @@ def _chance_of(change: Change) -> float:
 
 
 def _of_changes_left(fixed: "Fixed") -> Iterator[Doubt]:
-    for change in (change for change in _changes_left(fixed) if change.kind in _HEARD):
+    for change in (change for change in fixed.changes_left if change.kind in _HEARD):
         difference, chance = fixed.collation.differences[change], _chance_of(change)
-        words = "perhaps " * (chance < LIKELY) + tell(fixed.before, difference).words
+        words = "perhaps " * (chance < LIKELY) + fixed.told(change).words
         staff, measure = fixed.in_result(change)
         yield Doubt(staff, measure, chance, words)
         for index in reach_of(difference)[1:] if chance >= LIKELY and change.kind != kinds.TIME else ():
@@ -101,7 +100,7 @@ def unheard_doubts(fixed: "Fixed") -> list[str]:
     measures = defaultdict[str, set[int]](set)
     for reason in (reason for reason in fixed.reasons if not is_heard(reason)):
         measures[f"The file still has {reason.text}"].add(reason.measure)
-    for change in (change for change in _changes_left(fixed) if change.kind not in _HEARD):
+    for change in (change for change in fixed.changes_left if change.kind not in _HEARD):
         name = (_NAMES | PLURALS).get(change.kind, change.kind.removesuffix("s") + "s").removeprefix("the ")
         measures[f"The {name} may be wrong"].add(fixed.in_result(change)[1])
     return [f"{what} at {measures_named(fixed.after, sorted(own))}." for what, own in measures.items()]

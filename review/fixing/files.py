@@ -14,10 +14,11 @@ from ...support.progress import track
 from ..checking import expand, refuse_options_of_scans
 from ..outputs import PathLike
 from .fixed import FORMAT_VERSION
-from .run import Run, no_scores
+from .run import Run
+from .source import no_scores
 from .targets import Targets, refuse_overwriting
 
-_ENGINE_ENDING = re.compile(r"(\.[a-z]\w*|[-_ ]omr)$")
+ENGINE_ENDING = re.compile(r"(\.[a-z]\w*|[-_ ]omr)$")
 
 
 def fix(
@@ -42,7 +43,7 @@ def fix(
     with. `skip` has the ids of changes to leave out. `pages` chooses among the scan's, as in `read_scan`.
     With `only="notes"`, all markings stay as they are.
     """
-    given, scans = _paths(paths), None if scan is None else _paths(scan)
+    given, scans = as_paths(paths), None if scan is None else as_paths(scan)
     several = len(given) > 1 or any(path.is_dir() for path in given)
     skipped = [
         name for each in ([skip] if isinstance(skip, str) else skip) for name in re.findall(r"[^\s,]+", each.lower())
@@ -61,7 +62,7 @@ def fix(
         raise InputError(f"{many}. Give --out a folder for the corrected scores.")
     if several and pages is not None:
         raise InputError(f"{many}, and --pages chooses among the pages of one. Fix that one alone.")
-    others = _paths(also)
+    others = as_paths(also)
     if several and others:
         raise InputError(f"{many}, and --also gives other files of one. Fix that one alone.")
     if scan is None:
@@ -88,7 +89,7 @@ def fix(
     return reports
 
 
-def _paths(paths: PathLike | Iterable[PathLike]) -> list[Path]:
+def as_paths(paths: PathLike | Iterable[PathLike]) -> list[Path]:
     return [Path(each) for each in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
 
 
@@ -108,7 +109,7 @@ def _scans_by_score(files: dict[Path, Path], scans: list[Path]) -> dict[Path, li
         if path.suffix.lower() in SCAN_SUFFIXES and not path.name.startswith(".")
     }
     stems = {path: _plain_stem(name) for path, name in files.items()}
-    names = {path: (stem, _ENGINE_ENDING.sub("", stem)) for path, stem in stems.items()}
+    names = {path: (stem, ENGINE_ENDING.sub("", stem)) for path, stem in stems.items()}
     pages: dict[Path, list[Path]] = {path: [] for path in files}
     for scan, scanned in found.items():
         fits = {

@@ -1,28 +1,37 @@
 """What was done to one movement, as `fix --json` gives it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...benchmark.correction.fixing import chosen, is_named
 from ...benchmark.correctors import Corrector
 from ...collation.collating import Collation
+from ...collation.ids import movement_prefix
 from ...collation.notices import runs_of
 from ...notation.changes import change as kinds
 from ...notation.changes.applying import Applied, apply_changes
 from ...notation.changes.change import Change
 from ...notation.changes.edits import AddStaff, SetMark
 from ...notation.changes.places import MeasureKey, StaffKey
+from ...notation.comparing.sound import SoundingMeasure, sounding_measures
 from ...notation.judging import unpitched_staves
 from ...notation.reasons import Reason, find_reasons
 from ...notation.score import Score
 from ...scans.scan import Place, Scan
 from ..beside import on_page, scan_notices
+from ..decisions.location import followed_note
+from ..decisions.looks import sound_digest
+from ..decisions.standing import Standing, top_spot_of
 from ..locating import Locator, Tokens
 from ..telling.changes import tell
 from ..telling.notices import not_compared, tell_notices, text_notice
 from ..telling.structure import reach_of
-from .doubting import Doubt, doubts_of, unheard_doubts
+from ..telling.symbols import Told
+from .doubting import Doubt, changes_left, doubts_of, unheard_doubts
+
+if TYPE_CHECKING:
+    from ..decisions.record import Spot
 
 FORMAT_VERSION = 1
 _BARE = "Music that was put in has no lyrics, dynamics or volta brackets. Copy any from the page."
@@ -30,7 +39,10 @@ _BARE = "Music that was put in has no lyrics, dynamics or volta brackets. Copy a
 
 @dataclass
 class Fixed:
-    """`beside` says where the measures are on the `scan`. It is the `collation` itself, unless that is of tokens."""
+    """`beside` says where the measures are on the `scan`. It is the `collation` itself, unless that is of tokens.
+
+    `standing` must have a person's decisions before anything else is asked for.
+    """
 
     collation: Collation
     corrector: Corrector
@@ -40,10 +52,26 @@ class Fixed:
     skip: list[str]
     notices: list[str]
     only_notes: bool = False
+    _told: dict[Change, Told] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def standing(self) -> Standing:
+        return Standing(self.collation, self.locator, self.scan)
+
+    def anew(self) -> "Fixed":
+        """With nothing worked out yet from the decisions, for when those have changed."""
+        fixed = replace(self)
+        fixed.standing, fixed.locator = self.standing, self.locator
+        return fixed
+
+    def told(self, change: Change) -> Told:
+        if change not in self._told:
+            self._told[change] = tell(self.before, self.collation.differences[change])
+        return self._told[change]
 
     @cached_property
     def applied(self) -> Applied:
-        wanted = chosen(self.collation, self.min_confidence, self.skip)
+        wanted = chosen(replace(self.collation, likely=self.standing.wanted()), self.min_confidence, self.skip)
         return apply_changes(self.before, [change for change in wanted if not self.is_out_of_bounds(change)])
 
     def is_out_of_bounds(self, change: Change) -> bool:
@@ -83,7 +111,7 @@ class Fixed:
         return {change: cause for change, cause in undone.items() if not (change.part_of and change.part_of in undone)}
 
     def is_skipped(self, change: Change) -> bool:
-        return any(is_named(change, name) for name in self.skip)
+        return self.standing.verdicts.get(change) == "refused" or any(is_named(change, name) for name in self.skip)
 
     def index_in_result(self, key: MeasureKey) -> int:
         """For a measure that the result does not have, that of the nearest before it."""
@@ -114,7 +142,7 @@ class Fixed:
 
     def tokens_of(self, change: Change) -> tuple[list[int], list[int]]:
         """The indices of the symbols that its words are about, before and after."""
-        (before, after), notes = self.tokens, set(tell(self.before, self.collation.differences[change]).notes)
+        (before, after), notes = self.tokens, set(self.told(change).notes)
         if change.kind in (*kinds.OF_SIGNS, kinds.BARLINE):
             place = self.locator.in_input(self.collation.differences[change])
             return before.signs(*place, change.kind), after.signs(*self.in_result(change), change.kind)
@@ -133,8 +161,29 @@ class Fixed:
         return find_reasons(self.after)
 
     @cached_property
-    def doubts(self) -> list[Doubt]:
+    def changes_left(self) -> list[Change]:
+        return changes_left(self)
+
+    @cached_property
+    def all_doubts(self) -> list[Doubt]:
         return doubts_of(self)
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        """Those that no person has looked at."""
+        looks = self.standing.looks
+        return [doubt for doubt in self.all_doubts if not (looks and looks.cover(*self.known_by(doubt.measure)))]
+
+    @cached_property
+    def _sounds(self) -> list[SoundingMeasure]:
+        return sounding_measures([self.after])
+
+    def known_by(self, measure: int) -> "tuple[str, str, Spot | None]":
+        """How the result's measure sounds, its name, and its place on the pages."""
+        places = (self.place_at(staff, measure) for staff in range(len(self.after.staves)))
+        spot = top_spot_of(self.scan, next(filter(None, places), None))
+        name = movement_prefix(self.before) + self.after.measure_numbers[0][measure]
+        return sound_digest(self._sounds[measure]), name, spot
 
     def _where(self, staff: int, measure: int, place: Place | None) -> dict[str, Any]:
         score = self.after
@@ -163,19 +212,21 @@ class Fixed:
             "type": change.kind,
             **self._where(*self.in_result(change), self.place_of(change)),
             "old_measure": self.before.measure_numbers[0][change.measure.origin] if is_old else None,
-            "description": tell(self.before, self.collation.differences[change]).words,
+            "description": self.told(change).words,
             **self._texts(change),
             "confidence": change.probability,
             "needs": [need.id for need in change.needs if not need.part_of],
         }
 
     def _undone_entry(self, change: Change, cause: str) -> dict[str, Any]:
-        words = tell(self.before, self.collation.differences[change]).words
+        words = self.told(change).words
         where = self._where(*self.in_result(change), self.place_of(change))
         return {"id": change.id, **where, "description": f"{words}, but {cause}"}
 
-    def _warnings(self) -> list[str]:
+    def warnings(self) -> list[str]:
         said = list(self.notices)
+        if count := len(self.standing.verdicts) + len(self.all_doubts) - len(self.doubts):
+            said.append(followed_note(count, self.before.document.path))
         if self.scan:
             said += [*scan_notices(self.scan), *tell_notices(self.before, self.beside.notices, self.locator.unplaced)]
         is_compared = self.corrector.weighs_changes and not self.only_notes
@@ -183,7 +234,7 @@ class Fixed:
         is_new = (c.kind == kinds.ADDED or any(isinstance(e, AddStaff) for e in c.edits) for c in self.changes)
         return said + unheard_doubts(self) + [_BARE] * (any(is_new) and not is_compared)
 
-    def _not_compared(self) -> list[str]:
+    def not_compared(self) -> list[str]:
         unpitched = [f"the notes of {self.before.staff_names[staff]}" for staff in unpitched_staves(self.before)]
         if not self.scan and not self.corrector.weighs_changes:
             return ["the page, since no scan was given"]
@@ -210,7 +261,7 @@ class Fixed:
                 for staff, measure, chance, words in self.doubts
             ],
             "not_on_page": not_on_page if self.scan else None,
-            "not_compared": self._not_compared(),
-            "warnings": self._warnings(),
+            "not_compared": self.not_compared(),
+            "warnings": self.warnings(),
             "written": written,
         }

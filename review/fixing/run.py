@@ -11,19 +11,21 @@ from typing import Any
 from ...benchmark.correction.fixing import is_named, propose
 from ...benchmark.correctors import Corrector, load_corrector
 from ...collation.collating import Collation, locate
+from ...collation.ids import movement_prefix
 from ...collation.readings import Reading, reading_of_file, reading_of_pages
-from ...notation.formats.convert import SCORE_SUFFIXES, read_content
-from ...notation.score import Score, read_scores
-from ...notation.score_file import musicxml_copy
+from ...notation.formats.convert import read_content
+from ...notation.score import Score
 from ...scans.choosing_pages import PageNumbers, as_text
 from ...scans.scan import Scan
 from ...support.errors import InputError
 from ...support.progress import say
 from ..beside import is_handwritten
 from ..checking import SCAN_DETECTOR, another_piece, read_pages_of
+from ..decisions.location import decisions_on
 from ..outputs import PathLike, identity
 from .fixed import Fixed
 from .packing import packed
+from .source import Source
 from .targets import Targets
 
 PLAIN_CORRECTOR, HANDWRITING_CORRECTOR = "guesser", "mender"  # the last does better than `mender-2` there
@@ -35,18 +37,6 @@ _NO_MAJORITY = (
     "Give a third with --also, or the pages with --scan."
 )
 _FORMAT_NAMES = {"humdrum": "Humdrum", "abc": "ABC"}
-
-
-def no_scores(folder: Path) -> InputError:
-    return InputError(f"{folder}: holds no score files ({', '.join(SCORE_SUFFIXES)}). Give another folder.")
-
-
-def _movements_in(path: Path) -> list[Score]:
-    """As MusicXML."""
-    scores = read_scores(path)
-    if scores[0].is_chant:
-        raise InputError(f"{path}: is square notation, which cannot be fixed. Use `omrbench check`.")
-    return [musicxml_copy(score) if score.document.is_mei else score for score in scores]
 
 
 @dataclass
@@ -70,17 +60,14 @@ class Run:
         return load_corrector(default if self.given is None else self.given)
 
     def fix(self, path: Path, pages: list[Path] | None, targets: Targets) -> list[dict[str, Any]]:
-        if path.is_dir():
-            raise no_scores(path)
-        content, scores = read_content(path), _movements_in(path)
+        source, decisions = Source.read(path), decisions_on(path)
         if pages == []:
             raise InputError(f"{path}: no scan is named after it. Name its scan {path.stem}.pdf, or fix it alone.")
-        others = self._other_readings(path)
-        text, wanted = self.corrector.weighs_changes and not self.only_notes, self.corrector.reader
-        scan = read_pages_of(scores[0], pages, self.reader, wanted, self.chosen_pages, text) if pages else None
-        is_by_hand = scan is not None and is_handwritten(scan) and self.given is None and not others
-        movements = (replace(self, given=HANDWRITING_CORRECTOR) if is_by_hand else self)._fixed(scores, scan, others)
-        files = packed(movements, path, content, targets, self.mark)
+        others = self.other_readings(path)
+        movements = self.compare(source, self.read_pages(source, pages), others)
+        for movement in movements:
+            movement.standing.follow(decisions)
+        files = packed(movements, source, targets, self.mark)
         written = [*map(str, files), *[str(targets.page)] * bool(targets.page)]
         reports = [each.report(written) for each in movements]
         is_in_place = identity(path) == identity(targets.score)
@@ -88,12 +75,24 @@ class Run:
             from .changes_page import write_page
 
             write_page(movements, reports, None if is_in_place else self._command(path, pages, targets), targets.page)
-        if is_in_place and read_content(path) != content:
+        if is_in_place and read_content(path) != source.content:
             raise InputError(f"{path}: was saved again while it was being fixed, and was left as it is. Run fix again.")
         targets.write(files)
         return reports
 
-    def _other_readings(self, path: Path) -> list[Reading]:
+    def read_pages(self, source: Source, pages: list[Path] | None) -> Scan | None:
+        if not pages:
+            return None
+        text = self.corrector.weighs_changes and not self.only_notes
+        return read_pages_of(source.scores[0], pages, self.reader, self.corrector.reader, self.chosen_pages, text)
+
+    def compare(self, source: Source, scan: Scan | None, others: list[Reading]) -> list[Fixed]:
+        """For each movement. No change is made yet."""
+        is_by_hand = scan is not None and is_handwritten(scan) and self.given is None and not others
+        run = replace(self, given=HANDWRITING_CORRECTOR) if is_by_hand else self
+        return run._fixed(source.scores, scan, others)
+
+    def other_readings(self, path: Path) -> list[Reading]:
         if self.also and not self.corrector.weighs_changes:
             raise InputError(f"{self.corrector.name} takes no other opinions. Leave out --corrector or --also.")
         if self.corrector.weighs_changes and not (self.also or self.has_pages):
@@ -105,7 +104,7 @@ class Run:
             if identity(other) in seen:
                 raise InputError(f"{other}: is given twice, and has only one vote. Give --also another engine's file.")
             seen.add(identity(other))
-        return [reading_of_file(str(other), _movements_in(other)) for other in self.also]
+        return [reading_of_file(str(other), Source.read(other).scores) for other in self.also]
 
     def _fixed(self, scores: list[Score], scan: Scan | None, others: list[Reading]) -> list[Fixed]:
         collations = [self._collation(score, scan, others) for score in scores]
@@ -132,8 +131,7 @@ class Run:
 
     def _collation(self, score: Score, scan: Scan | None, others: list[Reading]) -> Collation:
         say(f"Correcting {score.document.path.name}" + f", movement {score.movement}" * bool(score.movement))
-        prefix = f"mvt{score.movement}-" * bool(score.movement)
-        return propose(score, self.corrector, scan, others, prefix, self.min_confidence)
+        return propose(score, self.corrector, scan, others, movement_prefix(score), self.min_confidence)
 
     def _notices(self, collation: Collation) -> list[str]:
         document = collation.score.document

@@ -35,32 +35,43 @@ class Targets:
         """A file that `--out` does not name is replaced only if it is still as `fix` wrote it."""
         for path, content in files.items():
             is_asked_for = self.is_named and path == self.score
-            if not is_asked_for and path.is_file() and not _is_ours(path.read_bytes(), content):
+            if not is_asked_for and path.is_file() and not is_replaceable(path, content):
                 raise InputError(
                     f"{path}: is there already, and is not as `fix` wrote it, so it may hold your edits. "
                     "Move it away, or give --out another name."
                 )
         for path, content in files.items():
-            write_bytes(path, content)
-            with suppress(OmrbenchError):  # with no cache, the next run only asks more often
-                write_bytes(_receipt_of(content), b"")
+            write_with_receipt(path, content)
+
+
+def write_with_receipt(path: Path, content: bytes) -> None:
+    write_bytes(path, content)
+    with suppress(OmrbenchError):  # with no cache, the next run only asks more often
+        write_bytes(_receipt_of(content), b"")
 
 
 def _receipt_of(content: bytes) -> Path:
     return settings.cache_folder() / "written" / hashlib.sha256(content).hexdigest()
 
 
-def _is_ours(present: bytes, new: bytes) -> bool:
+def is_replaceable(path: Path, new: bytes | None = None) -> bool:
+    """Whether the file is as we once wrote it, or as we are about to, so that nothing of a person's would be lost."""
+    present = path.read_bytes()
     return present == new or _receipt_of(present).exists()
 
 
 def refuse_overwriting(targets: dict[Path, Targets], other_inputs: list[Path], out: PathLike | None) -> None:
+    for each in targets.values():
+        if out is None and each.score.exists():
+            raise InputError(f"{each.score}: is there already. Name it with --out to replace it, or give another name.")
+    refuse_inputs_as_targets(targets, other_inputs)
+
+
+def refuse_inputs_as_targets(targets: dict[Path, Targets], other_inputs: list[Path]) -> None:
     """Only an input that `--out` itself names is written over."""
     cause = "is an input. Give --out another folder, or this very file."
     taken = dict.fromkeys(map(identity, [*targets, *other_inputs]), cause)
     for path, each in targets.items():
-        if out is None and each.score.exists():
-            raise InputError(f"{each.score}: is there already. Name it with --out to replace it, or give another name.")
         for target in filter(None, (each.score, each.page)):
             if identity(target) in taken and not (each.is_named and identity(path) == identity(target)):
                 raise InputError(f"{target}: {taken[identity(target)]}")

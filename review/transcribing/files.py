@@ -35,7 +35,7 @@ def transcribe(
     `paths` are the pages of one scan, as `read_scan` takes them, or one folder of several scans.
     """
     given = [Path(each) for each in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
-    scans = _scans_of(given)
+    scans = scans_of(given)
     several = len(scans) > 1
     if several and pages is not None:
         raise InputError(f"{given[0]}: holds several scans, and --pages chooses among the pages of one. Name that one.")
@@ -50,7 +50,7 @@ def transcribe(
     return reports
 
 
-def _scans_of(given: list[Path]) -> dict[Path, list[Path]]:
+def scans_of(given: list[Path]) -> dict[Path, list[Path]]:
     """Each scan's files, by the path of its score without a suffix.
 
     In a folder, files of one page each are one scan if their names differ only by a number at the end.

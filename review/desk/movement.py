@@ -1,0 +1,81 @@
+"""One movement at the desk: the changes that are made as things stand, and any few measures with them."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+
+from ...collation.differences import Difference
+from ...notation.changes import change as kinds
+from ...notation.changes.change import Change, with_needs_met
+from ...notation.changes.edits import AddStaff, RemoveParts, SetClef, SetOctaveLine, notes_referred_to
+from ...notation.changes.excerpts import Excerpt, Excerpts
+from ...notation.changes.places import MeasureKey, Point
+from ..fixing.fixed import Fixed
+
+_MARGIN = 1  # measures on each side of an excerpt, so that ties and slurs have their other ends
+
+
+class Movement:
+    """`made` follows every decision. `fixed` takes long to work out, so it follows them only at a `refresh`."""
+
+    def __init__(self, fixed: Fixed) -> None:
+        self.fixed, self.standing, self.differences = fixed, fixed.standing, fixed.collation.differences
+        self.made = set[Change]()
+        self._excerpts = Excerpts(fixed.before)
+        self._count = max(len(staff.bars) for staff in fixed.before.staves)
+        self._ranks: dict[Change, int] = {}
+        self._by_origin = defaultdict[int, list[Change]](list)
+        self.know(self.differences)
+        self.update()
+
+    def refresh(self) -> None:
+        self.fixed = self.fixed.anew()
+
+    def update(self) -> set[int]:
+        """After decisions. Returns the input's measures that come out otherwise now."""
+        before, self.made = self.made, set(with_needs_met(self.standing.wanted()))
+        self.know(self.made - before)
+        return {origin for change in before ^ self.made for origin in self._origins(change)}
+
+    def know(self, changes: Iterable[Change]) -> None:
+        """Those that follow from a second guess come later than the others."""
+        for change in (change for change in changes if change not in self._ranks):
+            self._ranks[change] = len(self._ranks)
+            for origin in self._origins(change):
+                self._by_origin[origin].append(change)
+
+    def proposed_in(self, measure: MeasureKey) -> list[Difference]:
+        """Those that start there, and that a person can decide on."""
+        there = (change for change in self._by_origin[max(measure.origin, 0)] if change.measure == measure)
+        return [self.differences[change] for change in there if change in self.differences and not change.part_of]
+
+    def excerpt(
+        self, measures: Sequence[MeasureKey], adding: Collection[Change] = (), leaving: Collection[Change] = ()
+    ) -> Excerpt:
+        """As things stand, or as they would with some changes more and some less."""
+        self.know(adding)
+        origins = [max(key.origin, 0) for key in measures]
+        near = range(min(origins) - _MARGIN, max(origins) + _MARGIN + 1)
+        span = self._excerpts.span_around(measures, _MARGIN, self._made_in(near, adding, leaving))
+        return self._excerpts.make(span, self._made_in(span, adding, leaving))
+
+    def _made_in(self, span: range, adding: Collection[Change], leaving: Collection[Change]) -> list[Change]:
+        """Lines are in the page's order anyway, so no measures are moved."""
+        there = {change for origin in span for change in self._by_origin[origin] if change.kind != kinds.MOVED}
+        wanted = [change for change in there if change in adding or change in self.made]
+        gone = set(leaving)
+        while dependent := {change for change in wanted if change not in gone and not gone.isdisjoint(change.needs)}:
+            gone |= dependent
+        return sorted((change for change in wanted if change not in gone), key=self._ranks.__getitem__)
+
+    def _origins(self, change: Change) -> range:
+        """The input's measures from the first that it touches to the last."""
+        keys = [change.measure]
+        for edit in change.edits:
+            if isinstance(edit, AddStaff | RemoveParts):
+                return range(self._count)
+            if isinstance(edit, SetClef | SetOctaveLine) and edit.stop is None:
+                keys.append(MeasureKey(self._count - 1))
+            keys += getattr(edit, "measures", ())
+            keys += [note.measure for note in notes_referred_to(edit)]
+            keys += [value.measure for value in vars(edit).values() if isinstance(value, Point)]
+        return range(max(min(keys).origin, 0), max(max(keys).origin, 0) + 1)

@@ -1,0 +1,141 @@
+// What the page knows of the desk, and how it asks for more.
+
+const KEPT_ANSWERS = 150, MILLISECONDS_BETWEEN_POLLS = 700;
+const STOPPED = "The desk has stopped. Your decisions are kept: run the same command again to go on.";
+
+const store = {
+  state: {edition: 0, revision: 0},
+  lines: [],
+  items: [],
+  byKey: new Map(),
+  notices: [],
+  current: null,  // the key of an item, or of a measure that was clicked on
+  answers: new Map(),  // by address
+  error: null,
+};
+
+const byId = id => document.getElementById(id);
+const isLeft = item => item.status === "open" || item.status === "held";
+
+// An answer that is no success has an `error`.
+async function ask(address, command) {
+  const options = command && {method: "POST", headers: {"Content-Type": "application/json"}, body: JSON.stringify(command)};
+  let response;
+  try {
+    response = await fetch(address, options);
+  } catch {
+    return {error: STOPPED};
+  }
+  return response.json().catch(() => ({error: `The desk could not answer (${response.status}). Its terminal says why.`}));
+}
+
+async function loadList() {
+  const answer = await ask("list");
+  if (answer.error) return;
+  const line = store.answers.get(cardAddress(store.current))?.line;
+  Object.assign(store, {state: answer.state, lines: answer.lines, items: answer.items, notices: answer.notices});
+  store.byKey = new Map(store.items.map(item => [item.key, item]));
+  store.answers.clear();
+  sortItems();
+  layOutLines();
+  const near = byId("order").value === "score" && store.items.find(item => item.line >= line && isLeft(item));
+  goTo(store.byKey.has(store.current) ? store.current : (near || store.items.find(isLeft))?.key ?? null);
+}
+
+function sortItems() {
+  const ranks = new Map([...store.byKey.keys()].map((key, rank) => [key, rank]));
+  const sureness = item => byId("order").value === "score" ? 0 : item.status === "held" ? -1 : item.confidence ?? 0.5;
+  store.items.sort((a, b) => sureness(a) - sureness(b) || ranks.get(a.key) - ranks.get(b.key));
+}
+
+// The first that is left after the current one, going round.
+function nextLeft() {
+  const at = store.items.indexOf(store.byKey.get(store.current));
+  const isOther = item => isLeft(item) && item.key !== store.current;
+  return (store.items.find((item, index) => index > at && isOther(item)) ?? store.items.find(isOther))?.key ?? null;
+}
+
+const cardAddress = key => `card/${encodeURIComponent(key)}`;
+
+// The card and its first pictures, then the lines in view, then the rest, and at last what the next item will need.
+function wantedAddresses() {
+  const ofCard = key => {
+    const card = key && store.answers.get(cardAddress(key));
+    const pictures = (card?.choices ?? []).map((_, number) => `${cardAddress(key)}/${number}`);
+    return key ? [[cardAddress(key), ...pictures.slice(0, card?.firstOther)], pictures.slice(card?.firstOther)] : [[], []];
+  };
+  const next = nextLeft(), [first, others] = ofCard(store.current), [nextFirst, nextOthers] = ofCard(next);
+  const around = key => [0, 1, -1].map(step => store.byKey.get(key)?.line + step).filter(line => store.lines[line]);
+  const lines = numbers => numbers.map(number => `line/${number}`);
+  return [...first, ...lines(linesInView()), ...others, ...nextFirst, ...lines(around(next)), ...nextOthers];
+}
+
+// One at a time, so that a decision never waits long behind them.
+let isFetching = false;
+async function fetchWanted() {
+  if (isFetching) return;
+  isFetching = true;
+  for (let address; (address = wantedAddresses().find(each => !store.answers.has(each)));) {
+    const answer = await ask(address);
+    await turns;
+    if (answer.error === STOPPED || answer.state?.revision > store.state.revision) break;  // until the next poll
+    if (answer.state?.revision < store.state.revision) continue;
+    store.answers.set(address, answer);
+    forgetOldAnswers();
+    show();
+  }
+  isFetching = false;
+}
+
+function forgetOldAnswers() {
+  const wanted = new Set(wantedAddresses());
+  for (const address of store.answers.keys()) {
+    if (store.answers.size > KEPT_ANSWERS && !wanted.has(address)) store.answers.delete(address);
+  }
+}
+
+// Cards there go too, since their choices start from how the measure stands.
+function forgetLines(numbers) {
+  const changed = new Set(numbers);
+  const cards = [...store.answers].filter(([, answer]) => answer.choices && changed.has(answer.line));
+  for (const [address, card] of cards) {
+    store.answers.delete(address);
+    card.choices.forEach((_, number) => store.answers.delete(`${address}/${number}`));
+  }
+  for (const number of numbers) store.answers.delete(`line/${number}`);
+}
+
+// Commands and polls take turns, so that quick key presses go to one item after another.
+let turns = Promise.resolve();
+function inTurn(work) {
+  turns = turns.then(work).catch(reportError).then(() => { show(); fetchWanted(); });
+}
+
+async function send(command) {
+  const answer = await ask("act", {...command, edition: store.state.edition});
+  store.error = answer.error ?? null;
+  if (answer.statuses && answer.state.revision === store.state.revision + 1) {
+    for (const [key, status] of Object.entries(answer.statuses)) store.byKey.get(key).status = status;
+    forgetLines(answer.lines);
+    store.state = answer.state;
+  } else if (answer.state) {
+    await catchUp(answer.state);
+  }
+  return answer;
+}
+
+async function catchUp(state) {
+  if (state.revision > store.state.revision) await loadList();
+  else if (state.revision === store.state.revision) store.state = state;
+}
+
+// It notices an edit of the file, and decisions in another tab.
+async function poll() {
+  const answer = await ask("state"), edition = store.state.edition;
+  inTurn(async () => {
+    if (answer.error || store.error === STOPPED) store.error = answer.error ?? null;
+    if (answer.state) await catchUp(answer.state);
+    if (edition && answer.state?.edition > edition && !store.state.isSaved) say(`Checked ${store.state.source} again.`);
+    setTimeout(poll, MILLISECONDS_BETWEEN_POLLS);
+  });
+}
