@@ -129,8 +129,13 @@ def _reach(
         notes = (note for note in bars[index].notes if note.pitch is not None)
         return sorted((note.onset, note not in partner and is_same(bars[index], note)) for note in notes)
 
-    earlier = [is_taken_in for onset, is_taken_in in onsets(first.measure) if onset < first.onset]
-    start = Point(keys[first.measure], 0 if earlier and all(earlier) else first.onset)
+    earlier = [(onset, is_taken_in) for onset, is_taken_in in onsets(first.measure) if onset < first.onset]
+    last_left_out = max((onset for onset, is_taken_in in earlier if not is_taken_in), default=None)
+    if last_left_out is None:
+        start = Point(keys[first.measure], 0 if earlier else first.onset)
+    else:
+        taken_in = (onset for onset, _ in earlier if onset > last_left_out)
+        start = Point(keys[first.measure], min(taken_in, default=first.onset))
     later = [onset for onset, is_taken_in in onsets(last.measure) if onset > last.onset and not is_taken_in]
     if later:
         return start, Point(keys[last.measure], later[0])

@@ -90,6 +90,16 @@ def dataset(pairs_folder, tmp_path_factory):
 @pytest.fixture
 def page():
     """A page in headless Chromium. It fails the test if a script throws or anything but a local file is asked for."""
+    yield from chromium_page(("file:", "data:"), offline=True, viewport={"width": 1400, "height": 800})
+
+
+@pytest.fixture
+def laptop():
+    """The same at a laptop's size, and it may reach a server that the test has started."""
+    yield from chromium_page(("http://127.0.0.1:", "data:"), viewport={"width": 1366, "height": 768})
+
+
+def chromium_page(allowed, **options):
     program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     if not program:
         pytest.skip("needs Chromium")
@@ -98,10 +108,10 @@ def page():
     problems = []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=["--disable-gpu", "--disable-quic"])
-        opened = browser.new_context(offline=True, viewport={"width": 1400, "height": 800}).new_page()
+        opened = browser.new_context(**options).new_page()
         opened.on("pageerror", problems.append)
         opened.on("dialog", lambda dialog: (problems.append(dialog.message), dialog.dismiss()))
-        opened.on("request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url))
+        opened.on("request", lambda request: request.url.startswith(allowed) or problems.append(request.url))
         yield opened
         browser.close()
     assert not problems

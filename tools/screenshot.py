@@ -1,6 +1,9 @@
-"""Makes the example's worn scan with the engraver, and takes the pictures of `check --html` and `fix --html`."""
+"""Makes the example's worn scan with the engraver, and takes the pictures of `check`, `fix` and `review`."""
 
+import json
 import shutil
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -34,3 +37,12 @@ with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
     page.goto(html.as_uri())
     page.locator(".three svg").first.wait_for()
     page.screenshot(path=ROOT / "docs" / "images" / "fix.png")
+    score = shutil.copy(EXAMPLES / "minuet_omr.musicxml", Path(folder, "minuet.musicxml"))
+    command = ["-m", "omrbench", "review", score, "--scan", EXAMPLES / "minuet_scan.png", "--no-browser", "--json"]
+    with subprocess.Popen([sys.executable, *command], stdout=subprocess.PIPE) as desk:
+        page = browser.new_context(viewport={"width": 1366, "height": 768}).new_page()
+        page.goto(json.loads(desk.stdout.readline())["url"])
+        page.locator(".engraved .cell.change").first.click()
+        page.wait_for_timeout(3000)
+        page.screenshot(path=ROOT / "docs" / "images" / "review.png")
+        desk.terminate()

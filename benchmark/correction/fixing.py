@@ -50,11 +50,19 @@ def is_named(change: Change, name: str) -> bool:
     return name in (change.id, change.id.rpartition("-")[0] if change.is_of_symbols else change.id)
 
 
-def chosen(collation: Collation, min_confidence: float | None = None, skip: Collection[str] = ()) -> list[Change]:
-    """The likely changes, less those that are asked to be left out and those that need them."""
+def chosen(
+    collation: Collation,
+    min_confidence: float | None = None,
+    skip: Collection[str] = (),
+    accepted: Collection[Change] = (),
+) -> list[Change]:
+    """The likely changes, less those that are asked to be left out and those that need them.
+
+    One that a person has `accepted` is sure enough, whatever its probability.
+    """
 
     def is_wanted(change: Change) -> bool:
-        is_sure = change.probability is None or change.probability >= (min_confidence or 0)
+        is_sure = change in accepted or change.probability is None or change.probability >= (min_confidence or 0)
         return bool(change.part_of) or (is_sure and not any(is_named(change, name) for name in skip))
 
     return with_needs_met(filter(is_wanted, collation.likely))

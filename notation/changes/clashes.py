@@ -22,11 +22,13 @@ from .edits import (
     RemoveParts,
     SetClef,
     SetCurve,
+    SetFullSize,
     SetKey,
     SetMark,
     SetMeter,
     SetOctaveLine,
     SetPitch,
+    SetTiming,
     StructureEdit,
     notes_referred_to,
 )
@@ -108,10 +110,15 @@ def _on_notes_that_go(changes: Sequence[Change]) -> Faults:
     faults = {}
     for change in changes:
         for edit in change.edits:
-            only_takes_off = isinstance(edit, SetCurve | SetMark) and not edit.is_there
-            if not only_takes_off and any(remover.get(note, change) is not change for note in notes_referred_to(edit)):
+            if any(remover.get(note, change) is not change for note in _notes_built_on(edit)):
                 faults[change] = _NOTE_GONE
     return faults
+
+
+def _notes_built_on(edit: Edit) -> list[NoteKey]:
+    """It does no harm to alter a note that goes, as a new rhythm does to every note of its voice."""
+    only_takes_off = isinstance(edit, SetCurve | SetMark) and not edit.is_there
+    return [] if only_takes_off or isinstance(edit, SetTiming | SetPitch | SetFullSize) else notes_referred_to(edit)
 
 
 def under_other_signs(draft: Draft, changes: Sequence[Change]) -> Faults:

@@ -7,12 +7,14 @@ from ...collation.differences import Difference
 from ...collation.opinions import claims
 from ...notation.changes import change as kinds
 from ...notation.changes.change import Change
+from ...notation.changes.places import StaffKey
 from ...scans.transcribing.second_guesses import Guess, second_guesses
 from ..telling.changes import tell
 from .items import Item
 from .movement import Movement
 
-MOST_OTHERS = 4
+WITHOUT_IT, WITH_IT = "Without it", "With it"
+_MOST_OTHERS = 4
 _LEAST_PROBABILITY = 0.01
 _OF_NOTES = (kinds.PITCH, kinds.RHYTHM, kinds.CHORD, kinds.RESTS, kinds.SIZE, kinds.GRACE, kinds.TIE)
 
@@ -41,12 +43,12 @@ class Choice:
 
 def refusing(item: Item) -> Choice:
     assert item.change
-    return Choice("Refused", leaves=[item.movement.differences[item.change]])
+    return Choice(WITHOUT_IT, leaves=[item.movement.differences[item.change]])
 
 
 def accepting(item: Item) -> Choice:
     assert item.change
-    return _taking("Accepted", item.movement, [item.movement.differences[item.change]])
+    return _taking(WITH_IT, item.movement, [item.movement.differences[item.change]])
 
 
 def plain_choices(item: Item) -> list[Choice]:
@@ -62,7 +64,7 @@ def other_choices(item: Item) -> list[Choice]:
         if (outcome := _outcome(item, choice)) not in seen:
             seen.add(outcome)
             others.append(choice)
-        if len(others) == MOST_OTHERS:
+        if len(others) == _MOST_OTHERS:
             break
     return others
 
@@ -77,12 +79,12 @@ def _outcome(item: Item, choice: Choice) -> frozenset[tuple[object, str]]:
 
 def _candidates(item: Item) -> Iterator[Choice]:
     movement = item.movement
-    there = [each for each in movement.proposed_in(item.measure) if item.doubt or each.change.staff == item.staff]
+    there = [each for each in movement.proposed_in(item.measure) if _is_about(item, each.change.staff)]
     of_notes = [each for each in there if each.change.kind in _OF_NOTES and each.change.edits]
     likely = [each for each in of_notes if each.change in movement.standing.likely]
     chosen = [each for each in of_notes if each.change in movement.made and each not in likely]
-    yield Choice("As the file has it", leaves=[each for each in of_notes if each.change in movement.made])
-    proposed = _taking("As proposed", movement, likely)
+    yield Choice("The file's", leaves=[each for each in of_notes if each.change in movement.made])
+    proposed = _taking("Proposed", movement, likely)
     yield Choice(proposed.title, proposed.takes, proposed.leaves + chosen)
 
     unlikely = [each for each in there if each.change.kind in (*_OF_NOTES, *kinds.OF_SIGNS) and each not in likely]
@@ -97,14 +99,18 @@ def _candidates(item: Item) -> Iterator[Choice]:
             yield _in_words(_taking("Perhaps", movement, [candidate]), movement, [candidate])
 
 
+def _is_about(item: Item, staff: StaffKey | None) -> bool:
+    """A doubt is about every staff of its part."""
+    return staff is None or (staff.part == item.staff.part if item.doubt else staff == item.staff)
+
+
 def _guesses(item: Item) -> dict[Difference | Guess, float]:
-    """On its staff, or for a doubt on any."""
     pages = item.movement.fixed.locator.with_pages
     column = pages.placed.get(item.measure) if pages and item.movement.standing.second_readings else None
     if not pages or not column or not column.printed or column.rests > 1:
         return {}
     homes = pages.staffing.of(column)
-    staves = [read for read, home in homes.items() if item.doubt or pages.draft.staff_keys[home] == item.staff]
+    staves = [read for read, home in homes.items() if _is_about(item, pages.draft.staff_keys[home])]
     return {guess: chance for staff in staves for guess, chance in second_guesses(column.printed, staff).items()}
 
 

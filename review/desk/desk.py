@@ -22,11 +22,7 @@ from .movement import Movement
 from .pairs import pair_name, write_pair, write_times
 from .strips import Strips
 from .views import Json, Views
-from .worklist import Worklist
-
-
-class Outdated(Exception):
-    """The page speaks of an item that the list no longer has."""
+from .worklist import Outdated, Worklist
 
 
 @dataclass
@@ -143,6 +139,9 @@ class Desk:
             choice = plain_choices(item)[0]
         elif action == "pick" and 0 <= number < len(others := other_choices(item)):
             choice = others[number]
+            undone = item.movement.excerpt([item.measure], choice.adding, choice.leaving).undone
+            if causes := [undone[change] for change in choice.adding if change in undone]:
+                raise InputError(f"That reading cannot be made: {causes[0]}. Pick another, or edit the file.")
         else:
             raise Outdated
         return self._step(action, choosing(item, choice), seconds, item.kind, item.confidence)

@@ -78,10 +78,12 @@ def _lay_out(excerpt: Excerpt, shown: range, numbers: Mapping[MeasureKey, str]) 
     etree.strip_elements(root, *_LAYOUT, with_tail=False)
     for name in root.iterfind("part-list/score-part/part-name"):
         name.text = None
+    for details in root.iterfind("part/measure/attributes/staff-details"):
+        details.attrib.pop("print-object", None)  # every staff is drawn, so that its measures can be marked
     for part in root.iterfind("part"):
         for index, (key, measure) in enumerate(zip(excerpt.measure_keys, part.iterfind("measure"), strict=False)):
             measure.set("number", numbers.get(key, ""))
-            if index and index in (shown.start, shown.stop):
+            if index in (0, shown.start, shown.stop):  # with no break at all, Verovio would make its own
                 measure.insert(0, etree.Element("print", {"new-page": "yes"}))
 
 

@@ -15,6 +15,7 @@ from ..fixing.targets import Targets, is_replaceable
 from ..outputs import identity
 
 _SAVED_AS = (".musicxml", ".xml", ".mxl", ".mscz", ".mscx")
+Stamp = tuple[int, int, int]  # when a file was written, its size and its inode
 
 
 def digest_of(content: bytes) -> str:
@@ -29,19 +30,21 @@ class Files:
         self._of_result = _saved_from(targets.score)
         watched = dict.fromkeys([*_saved_from(score), *self._of_result])
         self._watched = [path for path in watched if identity(path) not in map(identity, apart)]
-        self._digests: dict[Path, tuple[object, str]] = {}  # each with the time and size that it had
+        self._digests: dict[Path, tuple[Stamp, str]] = {}
         self.record = read_record(score)
         if self.record.score != self._name(score):
             self.record = Record(score=self._name(score), source=self._name(score), steps=self.record.steps)
             self._pass_over(self._watched)
         if self.record.result != self._name(targets.score):
             self._take_as_result(targets.score)
+        elif self.record.result not in self.record.seen and targets.score.is_file() and is_replaceable(targets.score):
+            self._take_as_result(targets.score)  # `fix` has written it since
 
     def _take_as_result(self, path: Path) -> None:
-        """What it holds now is no edit. If `--out` names it, it may be written over."""
+        """What it holds now is no edit. It may be written over if `--out` names it, or if it is as `fix` wrote it."""
         self.record.result, self.record.saved_steps = self._name(path), None
         self._pass_over([each for each in self._of_result if self._name(each) not in self.record.seen])
-        if self.targets.is_named and (digest := self._digest(path)):
+        if (digest := self._digest(path)) and (self.targets.is_named or is_replaceable(path)):
             self.record.replaceable[self._name(path)] = digest
 
     def _pass_over(self, paths: list[Path]) -> None:
@@ -69,17 +72,12 @@ class Files:
 
     def newest_edit(self) -> tuple[Path, str] | None:
         """The file that was last saved from elsewhere since the desk took one in, and its digest."""
-        edits = {}
+        edits: dict[tuple[Path, str], Stamp] = {}
         for path in self._watched:
             digest = self._digest(path)
-            if digest and digest != self.record.seen.get(self._name(path)) and not self._is_from_fix(path):
+            if digest and digest != self.record.seen.get(self._name(path)):
                 edits[path, digest] = self._digests[path][0]
-        return max(edits, key=lambda edit: edits[edit], default=None)  # type: ignore[arg-type, return-value]
-
-    def _is_from_fix(self, path: Path) -> bool:
-        with suppress(OSError):
-            return path not in (self.score, self.source) and is_replaceable(path)
-        return False
+        return max(edits, key=edits.__getitem__, default=None)
 
     def is_edit_of_result(self, path: Path) -> bool:
         """Whether it was saved from what the desk last wrote."""
@@ -94,6 +92,7 @@ class Files:
         if (outdated := record.seen.get(record.source)) not in (None, digest, record.original):
             with suppress(OSError):
                 _copy_of(outdated, self.source).unlink()
+                _copy_of(outdated, self.source).parent.rmdir()
         self._pass_over(self._watched)
         record.source, record.seen[name] = name, digest
         if source.path == self.targets.score:
@@ -127,8 +126,12 @@ class Files:
 
     def refuse_overwriting(self, path: Path) -> None:
         self._digests.pop(path, None)  # a coarse clock may hide an edit
-        digest = self._digest(path)
-        if digest and digest != self.record.replaceable.get(self._name(path)) and not is_replaceable(path):
+        digest, name = self._digest(path), self._name(path)
+        if (
+            digest
+            and digest != self.record.replaceable.get(name)
+            and (name in self.record.seen or not is_replaceable(path))
+        ):
             raise InputError(
                 f"{path}: holds edits that the desk does not have, and was left as it is. "
                 "Move it away, or start with another --out."
@@ -150,4 +153,4 @@ def _saved_from(path: Path) -> list[Path]:
 
 
 def _copy_of(digest: str | None, path: Path) -> Path:
-    return settings.cache_folder() / "reviewed" / f"{digest}{path.suffix}"
+    return settings.cache_folder() / "reviewed" / str(digest) / path.name

@@ -31,10 +31,11 @@ class Movement:
         self.fixed = self.fixed.anew()
 
     def update(self) -> set[int]:
-        """After decisions. Returns the input's measures that come out otherwise now."""
+        """After decisions. Returns the input's measures that may look otherwise now."""
         before, self.made = self.made, set(with_needs_met(self.standing.wanted()))
         self.know(self.made - before)
-        return {origin for change in before ^ self.made for origin in self._origins(change)}
+        changed = {origin for change in before ^ self.made for origin in self._origins(change)}
+        return {origin + step for origin in changed for step in range(-_MARGIN, _MARGIN + 1)}
 
     def know(self, changes: Iterable[Change]) -> None:
         """Those that follow from a second guess come later than the others."""

@@ -23,8 +23,9 @@ from ...support.collector import set_aside_what_stays
 from ...support.errors import OmrbenchError
 from ...support.templates import render
 from ..engraved import text_font
-from .desk import Desk, Outdated
+from .desk import Desk
 from .views import Json
+from .worklist import Outdated
 
 HOST = "127.0.0.1"
 _SECONDS_BETWEEN_LOOKS = 0.3

@@ -14,7 +14,8 @@ from ...scans.transcribing.events import Origin
 from ...support.errors import OmrbenchError
 
 Box = tuple[float, float, float, float]  # left, top, right and bottom
-_SIDE, _ABOVE, _BELOW = 3, 6, 7  # staff spaces around a system
+_SIDE, _ABOVE, _BELOW = 3, 7, 7  # staff spaces around a system
+_TO_THE_CENTRE = 0.5  # staff spaces, from where a symbol is read
 _MIDDLE_LINE = 4  # as a position on the staff
 _SHADES = 16
 
@@ -84,7 +85,7 @@ class Strips:
         left, top, _, bottom = self.box(Place(origin.measure.system, origin.measure.index, staff))
         space, symbol = (bottom - top) / 4, origin.head.symbol if origin.head else origin.chord.symbol
         position = origin.head.position if origin.head else _MIDDLE_LINE
-        return left + place_of(symbol) * space, bottom - position * space / 2
+        return left + (place_of(symbol) + _TO_THE_CENTRE) * space, bottom - position * space / 2
 
 
 def _png(ink: Image.Image) -> bytes:

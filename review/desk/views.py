@@ -12,18 +12,18 @@ from ...notation.reasons import find_reasons
 from ...scans.scan import Place
 from ..telling.repeats import is_heard
 from ..verovio_process import EngravingError, Verovio
-from .choices import Choice, other_choices, plain_choices
+from .choices import WITH_IT, WITHOUT_IT, Choice, other_choices, plain_choices
 from .drawings import SPACE, Drawing, draw
 from .hearing import tones_of
 from .items import Item, concerns_all_staves
 from .lines import Line
 from .movement import Movement
 from .strips import Box, Strips
-from .worklist import Worklist
+from .worklist import Outdated, Worklist
 
 Json = dict[str, Any]
 # In staff spaces.
-_LINE_WITHOUT_A_PAGE, _STAFF_AND_GAP, _AROUND_A_SYSTEM = 110, 12, 6
+_LINE_WITHOUT_A_PAGE, _SHORTEST_LINE, _STAFF_AND_GAP, _AROUND_A_SYSTEM = 110, 90, 12, 6
 _MOST_RINGS = 12
 _MOST_STAVES_ON_A_CARD = 3
 
@@ -64,10 +64,12 @@ class Views:
     def _width(self, line: Line) -> float:
         if not self._strips or line.system is None:
             return _LINE_WITHOUT_A_PAGE
-        return self._strips.size(line.system)[0] / self._strips.space(line.system)
+        return max(self._strips.size(line.system)[0] / self._strips.space(line.system), _SHORTEST_LINE)
 
     def line(self, number: int) -> Json:
         """A cell is one staff's measure, with its box on each side and the keys of the items that are marked on it."""
+        if number >= len(self._worklist.lines):
+            raise Outdated
         line, items = self._worklist.lines[number], self._worklist.on_line[number]
         excerpt = line.movement.excerpt(line.measures)
         drawing, picture = self._drawn(line.movement, excerpt, line.measures, self._width(line))
@@ -128,13 +130,18 @@ class Views:
 
     def picture(self, item: Item, number: int) -> Json:
         """Of its measure with the card's choice of this number. `remarks` are what is then certainly wrong there."""
-        plain = plain_choices(item)
-        choice = plain[number] if number < len(plain) else other_choices(item)[number - len(plain)]
+        choices = plain_choices(item)
+        if number >= len(choices):
+            choices += other_choices(item)
+        if number >= len(choices):
+            raise Outdated
+        choice = choices[number]
         excerpt = item.movement.excerpt([item.measure], choice.adding, choice.leaving)
         if item.measure not in excerpt.measure_keys:
             return {"svg": None, "cause": "No such measure", "remarks": [], "tones": []}
         index, staves = excerpt.measure_keys.index(item.measure), _staves_shown(item, excerpt.staff_keys)
-        remarks = [f"Cannot be made: {excerpt.undone[change]}" for change in choice.adding if change in excerpt.undone]
+        causes = [excerpt.undone[change] for change in choice.adding if change in excerpt.undone]
+        remarks = [f"cannot be made: {cause}" for cause in causes]
         remarks += [
             reason.text
             for reason in filter(is_heard, find_reasons(excerpt.score))
@@ -145,7 +152,8 @@ class Views:
             boxes = [drawing.boxes[item.measure, staff] for staff in staves if (item.measure, staff) in drawing.boxes]
             picture["box"] = _around(boxes or [(0, 0, *drawing.size)])
             picture["handles"] = drawing.handles_of(_notes_that_differ(item, choice, excerpt))
-        return picture | {"remarks": list(dict.fromkeys(remarks)), "tones": tones_of(excerpt.score, index)}
+        tones = tones_of(excerpt.score, index)
+        return picture | {"remarks": list(dict.fromkeys(remarks)), "tones": tones, "isPossible": not causes}
 
     def _drawn(
         self, movement: Movement, excerpt: Excerpt, measures: Sequence[MeasureKey], width: float | None
@@ -203,7 +211,7 @@ def _notes(item: Item, excerpt: Excerpt) -> Iterable[Element | None]:
 
 
 def _notes_that_differ(item: Item, choice: Choice, excerpt: Excerpt) -> Iterable[Element | None]:
-    if choice.title in ("Accepted", "Refused"):
+    if choice.title in (WITHOUT_IT, WITH_IT):
         return _notes(item, excerpt)
     origins = item.movement.fixed.collation.draft.origin_of
     changed = (note for difference in (*choice.takes, *choice.leaves) for note in difference.file_notes)

@@ -10,6 +10,10 @@ from .lines import lines_of
 from .movement import Movement
 
 
+class Outdated(Exception):
+    """The page speaks of something that the list no longer has."""
+
+
 class Worklist:
     """`items` are in the order of the score."""
 

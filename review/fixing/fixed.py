@@ -71,7 +71,10 @@ class Fixed:
 
     @cached_property
     def applied(self) -> Applied:
-        wanted = chosen(replace(self.collation, likely=self.standing.wanted()), self.min_confidence, self.skip)
+        accepted = {change for change, verdict in self.standing.verdicts.items() if verdict == "accepted"}
+        wanted = chosen(
+            replace(self.collation, likely=self.standing.wanted()), self.min_confidence, self.skip, accepted
+        )
         return apply_changes(self.before, [change for change in wanted if not self.is_out_of_bounds(change)])
 
     def is_out_of_bounds(self, change: Change) -> bool:
@@ -111,7 +114,8 @@ class Fixed:
         return {change: cause for change, cause in undone.items() if not (change.part_of and change.part_of in undone)}
 
     def is_skipped(self, change: Change) -> bool:
-        return self.standing.verdicts.get(change) == "refused" or any(is_named(change, name) for name in self.skip)
+        is_refused = self.standing.verdicts.get(change) in ("refused", "held")
+        return is_refused or any(is_named(change, name) for name in self.skip)
 
     def index_in_result(self, key: MeasureKey) -> int:
         """For a measure that the result does not have, that of the nearest before it."""

@@ -122,9 +122,18 @@ def _is_printed(note: Note) -> bool:
     return bool(note.element.get("print-object") != "no")
 
 
+def _is_extra_in_its_chord(note: Note, difference: Difference) -> bool:
+    """It goes along with the others, but the reading does not have it, and another change takes it out."""
+    measure = difference.measure
+    if measure is None or note in measure.partner or note not in measure.file.chord_of:
+        return False
+    return any(other in measure.partner for other in measure.file.chord_of[note].notes)
+
+
 def _of_notes(edits: Sequence[Edit], difference: Difference, source: str) -> Told:
     """Those that come, go, take another length or move."""
     timed = [edit for edit in edits if isinstance(edit, SetTiming) and _is_printed(edit.note.note)]
+    timed = [edit for edit in timed if not _is_extra_in_its_chord(edit.note.note, difference)]
     pairs = [(edit.note.note, with_timing(edit.note.note, edit.timing)) for edit in timed]
     resized = [(old, new) for old, new in pairs if _length_of(old) != _length_of(new)]
     moved = [(old, new) for old, new in pairs if _length_of(old) == _length_of(new) and old.onset != new.onset]

@@ -28,6 +28,18 @@ def cli_json(*arguments, **options):
 
 
 @contextmanager
+def reviewing(*arguments):
+    """The process of `omrbench review`, with its `url`."""
+    command = [*COMMAND, "review", *map(str, arguments), "--no-browser", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            process.url = json.loads(process.stdout.readline())["url"]
+            yield process
+        finally:
+            process.kill()
+
+
+@contextmanager
 def serving(handler):
     handler.log_message = lambda *arguments: None
     server = ThreadingHTTPServer(("127.0.0.1", 0), handler)

@@ -18,6 +18,8 @@ from omrbench.notation.changes.applying import apply_changes
 from omrbench.notation.changes.change import RHYTHM, Change, with_needs_met
 from omrbench.notation.changes.draft import Draft
 from omrbench.notation.changes.edits import SetTiming, Timing
+from omrbench.notation.changes.excerpts import Excerpts
+from omrbench.notation.comparing.sound import sounding_measures
 from omrbench.notation.music.events import TICKS_PER_QUARTER
 from omrbench.review.telling.changes import tell
 
@@ -114,6 +116,40 @@ def test_whichever_changes_are_made_nothing_else_changes(seed):
     for element in before.keys() & after.keys():
         assert after[element].element.findtext("lyric/text") == element.findtext("lyric/text")
     assert markings(applied.score) == markings(wrong) and etree.tostring(wrong.document.root) == xml
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_an_excerpt_comes_out_as_those_measures_of_the_whole(seed):
+    right, choice = hymn(seed), random.Random(seed)
+    wrong = spoiled(right, seed)
+    changes = with_needs_met(each for each in compared(wrong, right).likely if choice.random() < 0.8)
+    whole, excerpts = apply_changes(wrong, changes), Excerpts(wrong)
+    for key, sound in zip(whole.draft.measure_keys, sounding_measures([whole.score]), strict=True):
+        excerpt = excerpts.make(excerpts.span_around([key], 1, changes), whole.made)
+        assert len(excerpt.measure_keys) <= 3
+        assert sounding_measures([excerpt.score])[excerpt.measure_keys.index(key)] == sound
+
+
+def test_a_length_is_mended_in_a_chord_that_also_loses_a_note():
+    rest = note("D5") + note("E5", "half")
+    right = omrbench.read_score(write(score([attributes() + note("C5") + rest]), "right.musicxml"))
+    chord = note("C5", "eighth") + note("G5", "eighth", chord=True)
+    wrong = omrbench.read_score(write(score([attributes() + chord + rest])))
+    collation = compared(wrong, right)
+    assert apply_changes(wrong, collation.likely).score.tokens == right.tokens
+    assert sorted(tell(wrong, each).words for each in collation.differences.values()) == [
+        "right does not have the eighth G5",
+        "right has a quarter C5 here, in place of the eighth C5, so 2 other notes move",
+    ]
+
+
+def test_a_false_clef_goes_whole_though_its_first_note_is_false_too():
+    start, end = attributes() + note("C5") + note("D5"), [note("G4", "whole")]
+    right = omrbench.read_score(write(score([start + note("E5", "half"), *end]), "right.musicxml"))
+    bass = "<attributes><clef><sign>F</sign><line>4</line></clef></attributes>"
+    false = note("C2", "eighth") + note("G3", "half")
+    wrong = omrbench.read_score(write(score([start + bass + false, note("B2", "whole")])))
+    assert apply_changes(wrong, compared(wrong, right).likely).score.tokens == right.tokens
 
 
 @pytest.mark.parametrize("seed", SEEDS)

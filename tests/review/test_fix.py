@@ -1,7 +1,9 @@
 """`omrbench fix`."""
 
+import os
 import shlex
 import shutil
+import subprocess
 import zipfile
 from pathlib import Path
 
@@ -76,6 +78,31 @@ def test_boldness_and_marks():
     )
     timid = fixed(source, min_confidence=1.0)
     assert not timid["changes"] and len(timid["doubts"]) == 6
+
+
+def test_doubts_are_written_into_the_score_and_the_next_run_clears_them(mirror, musescore):
+    own = '<words color="#00AA00">dolce</words>'
+    source = write(score([attributes() + direction(own) + note("C5") * 4, note("D5") * 5, note("E5") * 4]))
+    assert len(fixed_alone(source, "marked.musicxml", mark=True)["doubts"]) == 1
+    marked = omrbench.read_score("marked.musicxml")
+    assert marked.document.root.xpath("part/measure[2]//words/text()") == ["omrbench: 5 beats in 4/4"]
+    assert [len(each.findall("note[@color]")) for each in marked.document.root.iter("measure")] == [0, 5, 0]
+    assert marked.tokens == omrbench.tokenize(source) and schema_errors("marked.musicxml") <= schema_errors(source)
+    fixed_alone("marked.musicxml", "again.musicxml", mark=True)
+    assert Path("again.musicxml").read_text() == Path("marked.musicxml").read_text()
+    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
+    subprocess.run([musescore, "-f", "-o", "marked.mscz", "marked.musicxml"], check=True, env=environment)
+    for name in ("marked.musicxml", "marked.mscz"):
+        fixed_alone(name, "clean.musicxml")
+        text = Path("clean.musicxml").read_text()
+        assert "omrbench:" not in text and "D55E00" not in text and "dolce" in text
+        assert "#00AA00" in text or name.endswith("mscz")
+
+
+def fixed_alone(source, out, **options):
+    (report,) = omrbench.fix(source, "unchanged", out=out, **options)
+    assert report["error"] is None
+    return report
 
 
 def test_the_page_shows_three_pictures_and_gives_the_command_that_leaves_changes_out(page):

@@ -3,30 +3,19 @@
 `checking_scans.py FOLDER` has release 0.3.0 there. Make it with `pip install --no-deps --target FOLDER CHECKOUT`.
 """
 
-import copy
 import sys
 import tempfile
 from pathlib import Path
 
-import pypdfium2
-from lxml import etree
-
 from omrbench.builders.sources.scans import msqd_pieces
 
-from measuring import in_new_process, report
+from measuring import in_new_process, repeated, report
 
 # Without the extra `text`, as 0.3.0 was. reading_text.py times that.
 COMMAND = "import sys; sys.modules['rapidocr'] = None; from omrbench.cli import main; main()"
 (piece,) = msqd_pieces("validation")
 with tempfile.TemporaryDirectory() as folder:
-    tree, book = etree.parse(piece.layout_from), pypdfium2.PdfDocument.new()
-    for part in tree.iterfind("part"):
-        part.extend([copy.deepcopy(measure) for measure in list(part) * 9])
-    for _ in range(10):
-        book.import_pages(pypdfium2.PdfDocument(piece.scan))
-    longer = Path(folder, "longer.xml"), Path(folder, "longer.pdf")
-    tree.write(longer[0])
-    book.save(longer[1])
+    longer = repeated(piece.layout_from, piece.scan, 10, folder)
     short = piece.layout_from, piece.scan
 
     def run(command, score, scan, **environment):

@@ -1,5 +1,6 @@
 """Shared by the speed benchmarks. Each prints its figures beside its targets; none is a test."""
 
+import copy
 import json
 import os
 import subprocess
@@ -37,6 +38,22 @@ def in_new_process(code, *arguments, **environment):
 
 def report(what, figure, target, met=None):
     print(f"{what}: {figure} (target: {target}){'' if met is None else ' met' if met else ' MISSED'}", flush=True)
+
+
+def repeated(score, scan, times, folder):
+    """A score and its PDF, each so many times over."""
+    import pypdfium2
+    from lxml import etree
+
+    tree, book = etree.parse(score), pypdfium2.PdfDocument.new()
+    for part in tree.iterfind("part"):
+        part.extend([copy.deepcopy(measure) for measure in list(part) * (times - 1)])
+    for _ in range(times):
+        book.import_pages(pypdfium2.PdfDocument(scan))
+    paths = f"{folder}/times-{times}.xml", f"{folder}/times-{times}.pdf"
+    tree.write(paths[0])
+    book.save(paths[1])
+    return paths
 
 
 def _a_page(paths, reader):

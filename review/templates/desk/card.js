@@ -49,6 +49,7 @@ function showPictures(card, item) {
   for (const [number, figure] of (shown.figures ?? []).entries()) {
     const picture = store.answers.get(`${cardAddress(card.key)}/${number}`);
     if (picture && picture !== figure.picture) putPicture(figure, picture);
+    figure.hidden = number >= card.firstOther && picture?.isPossible === false;
     figure.classList.toggle("stands", number === standingChoice(item));
   }
 }
