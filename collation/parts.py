@@ -9,6 +9,7 @@ from ..notation.changes.places import MeasureKey, StaffKey
 from ..notation.editing.parts import KEYBOARD
 from .notices import PartOfScore, StaffOrder, UnscannedStaves
 from .readings import Column
+from .staffing import Homes
 from .structure import Structure
 
 _SHARE_OF_A_REAL_STAFF = 0.15  # of the measures have notes on it. An ossia has fewer
@@ -83,7 +84,7 @@ def _new_staves(structure: Structure, staves: list[int], column: Column) -> Iter
 def _find_surplus_parts(structure: Structure) -> None:
     """They are empty, or take turns with the reading's music, or else the reading shows only some of the parts."""
     draft, matching = structure.draft, structure.matching
-    homes = matching.staffing.homes[matching.staffing.usual]
+    homes = _homes_to_keep(structure)
     needed = {draft.staff_keys[home].part for home in homes.values()}
     surplus = [part for part in draft.parts if part not in needed]
     # An engine may take several systems for one, and the staves then outnumber the reading's.
@@ -99,7 +100,7 @@ def _find_surplus_parts(structure: Structure) -> None:
     for part in surplus:
         staves = [staff for staff, key in enumerate(draft.staff_keys) if key.part == part]
         taken = {(move.measure, move.target) for moves in moves_of.values() for move in moves}
-        if (moves := _moves_home(structure, staves, taken, crowded)) is None:
+        if (moves := _moves_home(structure, homes, staves, taken, crowded)) is None:
             unscanned += staves
         else:
             moves_of[part] = moves
@@ -118,12 +119,24 @@ def _find_surplus_parts(structure: Structure) -> None:
         structure.propose(kinds.STAVES, first.origin, [edit], column, coverage=coverage, staves=len(homes))
 
 
+def _homes_to_keep(structure: Structure) -> Homes:
+    """If a keyboard's music lies in one part in some systems, it belongs there, even if other parts have more of it."""
+    staffing, keys = structure.matching.staffing, structure.draft.staff_keys
+    usual = staffing.homes[staffing.usual]
+    is_keyboard = len(staffing.usual) > 1 and len(set(staffing.usual)) == 1
+
+    def is_one_part(homes: Homes) -> bool:
+        return homes.keys() == usual.keys() and len({keys[home].part for home in homes.values()}) == 1
+
+    return next(filter(is_one_part, (usual, *staffing.by_system.values())), usual) if is_keyboard else usual
+
+
 def _moves_home(
-    structure: Structure, staves: list[int], taken: set[tuple[MeasureKey, StaffKey]], crowded: set[int]
+    structure: Structure, homes: Homes, staves: list[int], taken: set[tuple[MeasureKey, StaffKey]], crowded: set[int]
 ) -> list[Move] | None:
     """For all of one part's music, to staves that are silent there, which become `taken`. None if some has no place."""
     file, staffing, keys = structure.matching.file, structure.matching.staffing, structure.draft.staff_keys
-    homes, moves = staffing.homes[staffing.usual], list[Move]()
+    moves = list[Move]()
     column_of = {row: group.columns[0] for group in structure.matching.groups if group.columns for row in group.rows}
     for staff in staves:
         shown_as = {

@@ -145,6 +145,27 @@ def test_an_instrument_spread_over_two_parts():
     ]
 
 
+def test_a_piano_whose_hands_stray_into_two_other_parts_comes_out_as_one_part():
+    def stray(root):
+        (part,), listing = root.findall("part"), root.find("part-list")
+        for staff, measures in (("1", range(14, 99)), ("2", range(4, 99))):
+            other = deepcopy(part)
+            other.set("id", f"stray{staff}")
+            etree.SubElement(etree.SubElement(listing, "score-part", id=f"stray{staff}"), "part-name").text = "Voice"
+            for element in other.xpath(f".//staves | .//clef[@number != {staff}] | .//note[staff != {staff}]"):
+                element.getparent().remove(element)
+            etree.strip_elements(other, "backup", "staff", "direction")
+            etree.strip_attributes(other.find(".//clef"), "number")
+            for index, (own, copy) in enumerate(zip(part, other, strict=True)):
+                for each in own.xpath(f"note[staff = {staff}] | backup") if index in measures else copy.findall("note"):
+                    each.getparent().remove(each)
+            root.append(other)
+
+    assert omrbench.fix(piano(stray), scan=PAGES / "piano.png", out="out.xml")[0]["changes"]
+    assert [staff.part for staff in omrbench.read_score("out.xml").staves] == [0, 0]
+    assert heard_by_music21("out.xml") == heard_by_music21(PAGES / "piano.ok.mxl")
+
+
 @pytest.fixture(scope="module")
 def trio_pages(tmp_path_factory):
     """Three pages of eight measures."""
