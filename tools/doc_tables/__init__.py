@@ -1,0 +1,1 @@
+"""The generated blocks of the docs: a module for each page, and in it a function for each block."""
