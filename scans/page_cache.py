@@ -50,6 +50,13 @@ class PageCache:
         blobs = BlobCache(settings.cache_folder() / "readings", settings.page_cache_bytes())
         return cls(blobs, json.dumps([FORMAT_VERSION, _code_digest(), choice.is_named, digests, text_network]))
 
+    @classmethod
+    def for_pictures(cls) -> "PageCache | None":
+        """Of straightened pages. They have a folder of their own, lest they crowd out the far smaller readings."""
+        if not settings.page_cache_bytes():
+            return None
+        return cls(BlobCache(settings.cache_folder() / "pictures", settings.page_cache_bytes()), _code_digest())
+
     def key_of(self, source: PageSource) -> str | None:
         if source.content is not None:
             return f"{hashlib.sha256(source.content).hexdigest()} 0 {self.readers}"

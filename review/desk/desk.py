@@ -32,6 +32,7 @@ class Evidence:
     run: Run
     scan: Scan | None
     others: list[Reading]
+    strips: Strips | None
 
     def movements_of(self, source: Source) -> list[Movement]:
         return list(map(Movement, self.run.compare(source, self.scan, self.others)))
@@ -47,7 +48,7 @@ class Desk:
         self, files: Files, source: Source, evidence: Evidence, verovio: Verovio, pairs: Path, logs_times: bool
     ) -> None:
         self.files, self.lock = files, threading.Lock()
-        self.strips = Strips(evidence.scan) if evidence.scan else None
+        self.strips = evidence.strips
         self.edition = self.revision = 0
         self.is_saved = False
         self.written: list[Path] = []
@@ -105,8 +106,9 @@ class Desk:
             movements = self._evidence.movements_of(source)
             with self.lock:
                 self._take(source, movements, self.worklist.movements)
-        except OmrbenchError as error:
-            self._problem = f"{error} The desk still shows the last good version."
+        except Exception as error:  # whatever a file does to the check, the next one that is saved must be noticed
+            cause = error if isinstance(error, OmrbenchError) else f"{edit[0]}: could not be checked ({error!r})."
+            self._problem = f"{cause} The desk still shows the last good version."
         finally:
             self._checking = None
         return self._problem is None

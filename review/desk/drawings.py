@@ -12,6 +12,7 @@ from ...notation.formats.xmlfile import Element
 from ..engraved import Setting, engrave
 from ..locating import Tokens
 from ..verovio_process import EngravingError, Verovio
+from .lightening import lightened
 from .strips import Box
 
 SPACE = 18  # Verovio's staff space, in the units of a drawing
@@ -70,7 +71,7 @@ def draw(
             if box := _box_of(group):
                 boxes[key, staff] = box
     _, _, across, down = map(float, page.get("viewBox").split())
-    return Drawing(engraving.pages[0], (across, down), boxes, Tokens(excerpt.score), engraving.handles)
+    return Drawing(lightened(page), (across, down), boxes, Tokens(excerpt.score), engraving.handles)
 
 
 def _lay_out(excerpt: Excerpt, shown: range, numbers: Mapping[MeasureKey, str]) -> None:

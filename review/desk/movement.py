@@ -57,7 +57,8 @@ class Movement:
         origins = [max(key.origin, 0) for key in measures]
         near = range(min(origins) - _MARGIN, max(origins) + _MARGIN + 1)
         span = self._excerpts.span_around(measures, _MARGIN, self._made_in(near, adding, leaving))
-        return self._excerpts.make(span, self._made_in(span, adding, leaving))
+        far = [change for origin in span for change in self._by_origin[origin] if _fills_far_from(change, measures)]
+        return self._excerpts.make(span, self._made_in(span, adding, [*leaving, *far]))
 
     def _made_in(self, span: range, adding: Collection[Change], leaving: Collection[Change]) -> list[Change]:
         """Lines are in the page's order anyway, so no measures are moved."""
@@ -80,3 +81,11 @@ class Movement:
             keys += [note.measure for note in notes_referred_to(edit)]
             keys += [value.measure for value in vars(edit).values() if isinstance(value, Point)]
         return range(max(min(keys).origin, 0), max(max(keys).origin, 0) + 1)
+
+
+def _fills_far_from(change: Change, measures: Sequence[MeasureKey]) -> bool:
+    """Whole pages may be put in after one measure of the input. Their measures stay empty unless they are shown."""
+    own = change.measure
+    if not own.added or not change.is_of_symbols:
+        return False
+    return all(key.origin != own.origin or abs(key.added - own.added) > _MARGIN for key in measures)

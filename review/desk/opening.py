@@ -1,7 +1,7 @@
 """From the options of `omrbench review` to a desk. Whatever is wrong with them is said here, before anything opens."""
 
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -23,6 +23,7 @@ from ..verovio_process import Verovio
 from ..wording import listed
 from .desk import Desk, Evidence
 from .files import Files, digest_of
+from .strips import Strips
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,9 @@ def open_desk(options: Options) -> Iterator[Desk]:
         scan = run.read_pages(source, options.scan)
         verovio.start()
         pairs = options.pairs or score.parent / "pairs"
-        yield Desk(files, source, Evidence(run, scan, others), verovio, pairs, options.logs_times)
+        strips = Strips(scan) if scan else None
+        with strips.prepared_meanwhile() if strips else nullcontext():
+            yield Desk(files, source, Evidence(run, scan, others, strips), verovio, pairs, options.logs_times)
 
 
 @contextmanager

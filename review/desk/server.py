@@ -133,9 +133,6 @@ def routes_of(desk: Desk) -> list[Route]:
 def serve(desk: Desk, announce: Callable[[str], None]) -> None:
     """Until it is interrupted. `announce` gets the address as soon as that can be opened."""
     secret, stop = secrets.token_urlsafe(24), threading.Event()
-    workers = [threading.Thread(target=_watch, args=(desk, stop), daemon=True)]
-    if desk.strips:
-        workers.append(threading.Thread(target=desk.strips.prepare_all, args=(stop,)))
     with socket.create_server((HOST, 0)) as listener, suppress(KeyboardInterrupt):
         port = listener.getsockname()[1]
         app = Guard(Starlette(routes=[Mount(f"/{secret}", routes=routes_of(desk))]), port, secret)
@@ -145,8 +142,7 @@ def serve(desk: Desk, announce: Callable[[str], None]) -> None:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
             set_aside_what_stays()
-            for worker in workers:
-                worker.start()
+            threading.Thread(target=_watch, args=(desk, stop), daemon=True).start()
             announce(f"http://{HOST}:{port}/{secret}/")
             uvicorn.Server(config).run([listener])
         finally:

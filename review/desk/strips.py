@@ -3,12 +3,14 @@
 import io
 import threading
 from collections import defaultdict
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 import numpy as np
 from PIL import Image
 
-from ...scans.scan import Place, Scan
+from ...scans.page_cache import PageCache
+from ...scans.scan import Page, Place, Scan
 from ...scans.transcribing.chords import place_of
 from ...scans.transcribing.events import Origin
 from ...support.errors import OmrbenchError
@@ -21,7 +23,7 @@ _SHADES = 16
 
 
 class Strips:
-    """Threads may share it. A page takes a while to straighten, so `prepare_all` does that ahead of time."""
+    """Threads may share it. A page takes a while to straighten, so `prepared_meanwhile` does that ahead of time."""
 
     def __init__(self, scan: Scan) -> None:
         self.scan = scan
@@ -29,9 +31,21 @@ class Strips:
         self._systems = defaultdict[int, list[int]](list)  # by page
         for index, system in enumerate(scan.systems):
             self._systems[system.page].append(index)
+        self._cache = PageCache.for_pictures()
         self._locks = {page: threading.Lock() for page in self._systems}
 
-    def prepare_all(self, stop: threading.Event) -> None:
+    @contextmanager
+    def prepared_meanwhile(self) -> Iterator[None]:
+        stop = threading.Event()
+        worker = threading.Thread(target=self._prepare_all, args=(stop,))
+        worker.start()
+        try:
+            yield
+        finally:
+            stop.set()
+            worker.join()
+
+    def _prepare_all(self, stop: threading.Event) -> None:
         for systems in self._systems.values():
             if stop.is_set():
                 return
@@ -43,11 +57,24 @@ class Strips:
         number = self.scan.systems[system].page
         with self._locks[number]:
             if system not in self._pictures:
-                page = self.scan.page(number)
-                sheet = page.prepare(page.source)
-                ink = Image.fromarray((sheet.turned_over() if page.is_turned_over else sheet).ink)
-                self._pictures |= {index: _png(ink.crop(self._frame(index))) for index in self._systems[number]}
+                self._pictures |= self._pictures_on(self.scan.page(number))
         return self._pictures[system]
+
+    def _pictures_on(self, page: Page) -> dict[int, bytes]:
+        """They are kept beside the page's reading, so that a review that goes on has them at once."""
+        systems, cache = self._systems[page.number], self._cache
+        source = cache.key_of(page.source) if cache else None
+        keys = {index: f"{source} {page.is_turned_over} {self._frame(index)}" for index in systems}
+        kept = {index: picture for index in systems if cache and source and (picture := cache.blobs.get(keys[index]))}
+        if len(kept) == len(systems):
+            return kept
+        sheet = page.prepare(page.source)
+        ink = Image.fromarray((sheet.turned_over() if page.is_turned_over else sheet).ink)
+        pictures = {index: _png(ink.crop(self._frame(index))) for index in systems}
+        if cache and source:
+            for index, picture in pictures.items():
+                cache.blobs.put(keys[index], picture)
+        return pictures
 
     def _frame(self, system: int) -> tuple[int, int, int, int]:
         """On its page's sheet."""

@@ -1,21 +1,28 @@
 """The desk of `omrbench review`, without its server: decisions, edits from elsewhere, and what it writes."""
 
 import csv
+import io
 import json
 import os
+import re
 import shutil
 import subprocess
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
+import resvg_py
 from lxml import etree
+from PIL import Image
 
 import omrbench
 from omrbench.review.desk.choices import other_choices
 from omrbench.review.desk.hearing import tones_of
 from omrbench.review.desk.items import Item
+from omrbench.review.desk.lightening import lightened
 from omrbench.review.desk.opening import Options, open_desk
+from omrbench.review.engraved import engrave
 from omrbench.support.errors import InputError
 
 from other_readers import heard_by_music21
@@ -243,6 +250,40 @@ def test_a_broken_save_shows_its_cause_and_the_last_good_state_stays(content, ca
         assert has_the_c(RESULT)
         SCORE.write_bytes(good)
         assert not notice_edits(desk) and desk.state()["problem"] is None
+
+
+def test_a_check_that_fails_unforeseen_is_shown_and_the_next_save_is_noticed(monkeypatch):
+    with open_desk(MINUET) as desk:
+        with monkeypatch.context() as patched:
+            patched.setattr("omrbench.review.fixing.run.Run.compare", lambda *arguments: 1 / 0)
+            edit(SCORE, set_step(1, 1, "F"))
+            assert not notice_edits(desk) and "minuet.musicxml: could not be checked" in desk.state()["problem"]
+        edit(SCORE, set_step(1, 1, "A"))
+        assert notice_edits(desk) and desk.state()["problem"] is None
+
+
+def test_the_pictures_of_pages_that_were_shown_before_come_from_the_cache(monkeypatch):
+    piano = Options(Path(shutil.copy(PAGES / "piano.ok.mxl", ".")), [PAGES / "piano.png"])
+    with open_desk(piano) as desk:
+        pictures = [desk.strips.picture(system) for system in range(len(desk.strips.scan.systems))]
+    monkeypatch.setattr("omrbench.scans.pages.PageSource.load", lambda *arguments: 1 / 0)
+    with open_desk(piano) as desk:
+        assert [desk.strips.picture(system) for system in range(len(pictures))] == pictures
+    assert len(set(pictures)) == len(pictures) > 1
+
+
+def test_a_lightened_drawing_looks_like_verovios_own():
+    """Both are painted by resvg, the light one with the rules that it needs of the page's style sheet."""
+    own = engrave(omrbench.read_score(PAGES / "piano.ok.mxl")).pages[0]
+    light = lightened(etree.fromstring(own))
+    assert "<use" not in light and light.count("<") < own.count("<") / 1.5
+    assert re.findall(r'data-handle="\d+"', light) == re.findall(r'data-handle="\d+"', own)
+    rules = (ROOT / "review" / "templates" / "desk" / "desk.css").read_text(encoding="utf-8").splitlines()
+    sheet = "".join(rule for rule in rules if rule.startswith(("[stroke-width]", ".dir,")))
+    styled = light.replace(">", f"><style>{sheet}</style>", 1)
+    pngs = (resvg_py.svg_to_bytes(svg_string=svg, width=1600, background="white") for svg in (own, styled))
+    before, after = (np.array(Image.open(io.BytesIO(png)).convert("L"), int) for png in pngs)
+    assert (before < 128).sum() > 20_000 and (abs(before - after) > 100).sum() < 20
 
 
 def test_it_never_saves_over_a_newer_file():

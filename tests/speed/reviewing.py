@@ -13,7 +13,6 @@ from statistics import median
 
 from playwright.sync_api import sync_playwright
 
-import omrbench
 from omrbench.builders.sources.scans import msqd_pieces
 
 from measuring import repeated, report
@@ -55,7 +54,13 @@ def after_a_pause(page, keys):
 
 
 def timed(page, score, scan):
-    omrbench.read_scan(scan, text=True)
+    """The first desk has the pages read, and is stopped once it has shown them all."""
+    with reviewing(score, "--scan", scan) as desk:
+        page.goto(desk.url)
+        page.evaluate(UNTIL_SHOWN)
+        page.evaluate(
+            "async () => { for (const {strip} of store.lines) if (strip) await fetch(`strip/${strip.system}`); }"
+        )
     with reviewing(score, "--scan", scan) as desk:
         first = seconds_until_shown(page, page.goto, desk.url)
         jumps = after_a_pause(page, ["ArrowRight"] * TRIES)

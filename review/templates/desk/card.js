@@ -56,7 +56,7 @@ function showPictures(card, item) {
 
 function cropOf({strip, box, rings: points}) {
   const picture = framed("This measure on the page", grown(box, 2 * strip.space, 5 * strip.space), scanned(strip), ...rings(points, strip.space));
-  return element("figure", {className: "scanned"}, element("figcaption", {}, `Page ${strip.page}`), element("div", {}, picture));
+  return element("figure", {}, element("figcaption", {}, `Page ${strip.page}`), element("div", {}, picture));
 }
 
 function figureOf(card, choice, number) {

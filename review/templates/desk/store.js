@@ -81,10 +81,17 @@ async function fetchWanted() {
     if (answer.error === STOPPED || answer.state?.revision > store.state.revision) break;  // until the next poll
     if (answer.state?.revision < store.state.revision) continue;
     store.answers.set(address, answer);
+    fetchStripOf(address);
     forgetOldAnswers();
     show();
   }
   isFetching = false;
+}
+
+// A line that is fetched ahead of time gets its picture of the page too, which the browser then keeps.
+function fetchStripOf(address) {
+  const strip = address.startsWith("line/") && store.lines[address.slice("line/".length)]?.strip;
+  if (strip) new Image().src = `strip/${strip.system}`;
 }
 
 function forgetOldAnswers() {
