@@ -1,10 +1,12 @@
 """Says which note of a reading each note of one part's measure is, even where one side has its times wrong."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from ..notation.changes.draft import Draft
@@ -175,6 +177,20 @@ class PairedMeasure:
     @cached_property
     def _paired_sounds(self) -> set[tuple[int, int | None, float]]:
         return {(read.onset, read.pitch, read.duration) for read in self.owner}
+
+    def last_paired_before(self, read: Note) -> list[Note]:
+        """The read notes of the latest earlier onset on its staff that the score has too. Ask once pairing is done."""
+        moments = self._paired_moments[self.read.staff_of[read]]
+        earlier = bisect_left(moments, read.onset, key=lambda notes: notes[0].onset)
+        return moments[earlier - 1] if earlier else []
+
+    @cached_property
+    def _paired_moments(self) -> dict[int, list[list[Note]]]:
+        moments, onset_of = {}, attrgetter("onset")
+        for staff, bar in self.read.bars.items():
+            paired = sorted((note for note in bar.notes if note in self.owner), key=onset_of)
+            moments[staff] = [list(notes) for _, notes in groupby(paired, onset_of)]
+        return moments
 
     def pair(self, note: Note, read: Note) -> None:
         self.partner[note] = read

@@ -211,7 +211,6 @@ def note_before(read: Note, difference: Difference) -> Note | None:
     measure = difference.measure
     if measure is None or read not in measure.read.staff_of:
         return None
-    staff = measure.read.staff_of[read]
-    earlier = [note for note in measure.read.bars[staff].notes if note in measure.owner and note.onset < read.onset]
-    last = max(earlier, key=lambda note: (note.onset, note.voice == read.voice), default=None)
-    return last and measure.owner[last]
+    earlier = measure.last_paired_before(read)
+    in_its_voice = [note for note in earlier if note.voice == read.voice]
+    return measure.owner[(in_its_voice or earlier)[0]] if earlier else None
