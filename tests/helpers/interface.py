@@ -62,7 +62,7 @@ def signature_of(found):
 def offered_names():
     """Those in `omrbench.__all__`, and those that the docs import or give with their module."""
     names = {f"omrbench:{name}" for name in omrbench.__all__}
-    for path in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+    for path in (ROOT / "README.md", *ROOT.glob("docs/**/*.md")):
         text = path.read_text(encoding="utf-8")
         for module, imported in re.findall(r"^from (omrbench[\w.]*) import (.+)$", text, re.M):
             names |= {f"{module}:{name.strip()}" for name in imported.split(",")}

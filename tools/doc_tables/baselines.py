@@ -1,12 +1,19 @@
-"""The generated blocks of baselines.md."""
+"""The generated blocks of docs/evaluation/baselines.md."""
 
 from omrbench.baselines.networks.checkpoint import read_record
-from omrbench.baselines.networks.learning.trials import describe_trials
 from omrbench.baselines.shipped import WEIGHTS
-from omrbench.support.tables import decimal, markdown_table
+from omrbench.builders.configs import pins
+from omrbench.support.tables import decimal, markdown_table, with_interval
 
-from ._board import BOARD, rows_of_board
+from ._board import BOARD
 from ._records import recorded
+
+TRIAL_COLUMNS = {
+    "AP": ("thesis", "ap"),
+    "Normalized recall": ("thesis", "normalized_recall"),
+    "Precision at 90": ("thesis", "precision_at_90"),
+    "AP on pass 1": ("thesis-pass1", "ap"),
+}
 
 
 def weights():
@@ -26,9 +33,17 @@ def weights():
     return markdown_table(["Weights", "Parameters", "MB", "Minutes of training", "Validation AP"], rows)
 
 
-def chant():
-    return rows_of_board("detection", ["salzinnes"], None, ("ap", "ap_by_clicks"))
-
-
 def trials():
-    return describe_trials(recorded("trials"))
+    header = ["Trial", "Steps"]
+    for title in TRIAL_COLUMNS:
+        header += [title, f"{title} (published)"]
+    rows = []
+    for trial in recorded("trials"):
+        cells = [f"`{trial['trial']}`", trial["steps"]]
+        for title, (config, key) in TRIAL_COLUMNS.items():
+            interval = trial["intervals"][config][key] if title == "AP" else None
+            cells.append(with_interval(trial["metrics"][config][key], interval))
+            cells.append(decimal(trial["published"][config][key], 2))
+        rows.append(cells)
+    pieces, pass1_pieces = (pins()[config]["splits"]["test"]["rows"] for config in ("thesis", "thesis-pass1"))
+    return f"{markdown_table(header, rows)}\n\nOur figures rest on {pieces} pieces, and on {pass1_pieces} for pass 1."

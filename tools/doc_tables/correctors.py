@@ -1,4 +1,4 @@
-"""The generated blocks of correctors.md."""
+"""The generated blocks of docs/evaluation/correctors.md."""
 
 from omrbench.benchmark.correction import sound
 from omrbench.benchmark.editions import MARK
@@ -14,18 +14,19 @@ def correction_sound():
 
 def correction_editions():
     before, after = (CORRECTORS[name].configs["audiveris"] for name in ("unchanged", "mender-2"))
-    rows = (
-        [
-            f"{name.capitalize()} {MARK}" if name.capitalize() in seen else name.capitalize(),
-            groups[name]["pieces"],
-            decimal(getattr(before, breakdown)[name]["wrong_measures"]),
-            *(decimal(groups[name][key]) for key in sound.METRICS),
-        ]
-        for seen in [CORRECTORS["mender-2"].seen_editions("audiveris")]
-        for breakdown in ("by_genre", "by_edition")
-        for groups in [getattr(after, breakdown)]
-        for name in groups
-    )
+    seen = CORRECTORS["mender-2"].seen_editions("audiveris")
+    unchanged = before.by_genre | before.by_edition
+    rows = []
+    for group, figures in (after.by_genre | after.by_edition).items():
+        title = group.capitalize()
+        rows.append(
+            [
+                f"{title} {MARK}" if title in seen else title,
+                figures["pieces"],
+                decimal(unchanged[group]["wrong_measures"]),
+                *(decimal(figures[key]) for key in sound.METRICS),
+            ]
+        )
     return markdown_table(["`mender-2` on", "Pieces", "Wrong measures before", *sound.METRICS.values()], rows)
 
 

@@ -1,4 +1,4 @@
-"""The generated blocks of fixing.md."""
+"""The generated blocks of docs/evaluation/fixing.md."""
 
 from collections import Counter
 
@@ -23,7 +23,9 @@ def fix_results():
             "Files with a new kind of complaint from MuseScore": counts.get("complained_of", 0),
         }
 
-    return table_of_columns("Test splits", {kind: column(each) for kind, each in recorded("fix")["engines"].items()})
+    return table_of_columns(
+        "Test splits", {kind: column(counts) for kind, counts in recorded("fix")["engines"].items()}
+    )
 
 
 def fix_harm():
@@ -37,28 +39,24 @@ def fix_harm():
         }
 
     figures = recorded("fix")
-    columns = {kind: column(each, figures["voices"][kind]) for kind, each in figures["right"].items()}
+    columns = {kind: column(right, figures["voices"][kind]) for kind, right in figures["right"].items()}
     return table_of_columns("`audiveris` test", columns)
 
 
 def fix_confidence():
     counts = sum(map(Counter, recorded("fix")["engines"].values()), Counter())
-    rows = (
-        [
-            level,
-            f"{count:,}",
-            f"{counts[f'confidence {level}'] / count:.3f}",
-            f"{counts[f'helped {level}'] / count:.3f}",
-        ]
-        for key, count in sorted(counts.items())
-        if (level := key.removeprefix("changes ")) != key
-    )
-    return markdown_table(["Confidence from", "Changes", "Their mean confidence", "The share that help"], rows)
+    levels = sorted(key.removeprefix("changes ") for key in counts if key.startswith("changes "))
+    rows = []
+    for level in levels:
+        changes = counts[f"changes {level}"]
+        confidence, helped = counts[f"confidence {level}"] / changes, counts[f"helped {level}"] / changes
+        rows.append([level, f"{changes:,}", f"{confidence:.3f}", f"{helped:.3f}"])
+    return markdown_table(["Confidence of at least", "Changes", "Their mean confidence", "The share that help"], rows)
 
 
 def editor_results():
     editor = recorded("fix")["editor"]
     return (
-        f"Given {editor['files']} of PhotoScore's files and the tokens of their corrections, it gives "
-        f"{share(editor, 'both', 'measures')} of the measures\nboth those tokens and that sound."
+        f"Given {editor['files']} of PhotoScore's files and the tokens of their corrections, the editor gives "
+        f"{share(editor, 'both', 'measures')} of the measures\nboth the tokens and the sound of the correction."
     )

@@ -1,4 +1,4 @@
-"""The generated blocks of formats.md."""
+"""The generated blocks of docs/evaluation/formats.md."""
 
 from omrbench.support.tables import markdown_table
 
@@ -7,11 +7,11 @@ from ._records import recorded
 
 def abc_tunes():
     rows = (
-        [f"`{name}`", *(f"{each.get(key, 0):,}" for key in ("tunes", "abc2midi", "music21", "neither", "refused"))]
-        for name, each in recorded("formats")["abc"].items()
+        [f"`{name}`", *(f"{counts.get(key, 0):,}" for key in ("tunes", "abc2midi", "music21", "neither", "refused"))]
+        for name, counts in recorded("formats")["abc"].items()
     )
     return markdown_table(
-        ["", "Tunes", "As abc2midi reads them", "Else as music21 does", "As neither", "Refused"], rows
+        ["Collection", "Tunes", "Agree with abc2midi", "Agree only with music21", "Agree with neither", "Refused"], rows
     )
 
 
@@ -19,5 +19,5 @@ def mei_samples():
     counts = recorded("formats")["mei"]
     return (
         f"In {counts['files']} of the MEI project's sample encodings, {counts['wrong']} of {counts['measures']:,} "
-        f"single-staff measures ({counts['wrong'] / counts['measures']:.2%}) are said to have the wrong length."
+        f"single-staff measures ({counts['wrong'] / counts['measures']:.2%}) are reported to have the wrong length."
     )

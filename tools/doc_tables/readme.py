@@ -1,19 +1,12 @@
 """The generated blocks of README.md."""
 
-from dataclasses import replace
-
 from omrbench.benchmark.correction import sound
-from omrbench.leaderboard.board import standings
-from omrbench.leaderboard.overview import overview
-from omrbench.leaderboard.tables import markdown_overview
 
-from ._board import BOARD, page_rows, rows_of_board
+from ._board import by_engine, page_rows, rows_of_board
 
 
 def top_rows():
-    summary = overview(standings(BOARD))
-    shown = ("proofreader-2", "proofreader", "lstm", "chant", "prior")
-    return markdown_overview(replace(summary, rows={name: summary.rows[name] for name in shown}))
+    return by_engine("ap", ("proofreader-2", "lstm", "chant", "prior", "random"))
 
 
 def page_headline():
@@ -21,6 +14,5 @@ def page_headline():
 
 
 def correction_headline():
-    return rows_of_board(
-        "correction", ["audiveris"], ["mender-2", "mender", "unchanged"], tuple(sound.METRICS), intervals=4
-    )
+    names = ["mender-2", "music21-omr", "unchanged"]
+    return rows_of_board("correction", ["audiveris"], names, tuple(sound.METRICS), intervals=4)

@@ -1,4 +1,4 @@
-"""The generated blocks of scans.md."""
+"""The generated blocks of docs/evaluation/scans.md."""
 
 from statistics import fmean
 
@@ -6,105 +6,96 @@ from omrbench.scans.recogniser import model as recogniser
 from omrbench.scans.recogniser.folders import FOLDERS
 from omrbench.support.tables import markdown_table
 
-from ._records import recorded
+from ._records import recorded, share
 
 HALVES = ("tuned on", "held out")
 
 
-def scan_pictures():
-    pictures = recorded("scans")["pictures"]
-    rows = ([way.capitalize(), *(f"{share:.1%}" for share in each.values())] for way, each in pictures.items())
-    return markdown_table(["The page", "All symbols", "Notes and rests", "Notes and rests, worst page"], rows)
+def _percentages(rates, places=1):
+    return [f"{rate:.{places}%}" for rate in rates]
 
 
-def scan_layouts():
-    scans = recorded("scans")
-    layouts = {f"{name}, all scans": each for name, each in scans["real"]["layouts"].items()}
-    for half in HALVES:
-        counts = [each[half] for each in scans["editions"].values()]
-        layouts[f"Four other editions, {half}"] = {key: sum(each[key] for each in counts) for key in counts[0]}
-    layouts |= {f"{name} of the test splits, by MuseScore": each for name, each in scans["musescore"].items()}
-    rows = (
-        [name, each["systems"], each["found"], f"{each['right_measures'] / each['systems']:.1%}"]
-        for name, each in layouts.items()
-    )
-    return markdown_table(["Pages", "Systems", "Found", "With the right number of measures"], rows)
+def scan_ladders():
+    ladders = recorded("scans")["real"]["ladders"]
+    columns = [ladders[name] for name in ("MSQD test", "PhotoScore, MSQD test", "Mozart test")]
+    rows = [[rung.capitalize(), *_percentages(column[rung] for column in columns)] for rung in columns[0]]
+    return markdown_table(["Symbols counted", "MSQD, by omrbench", "MSQD, by PhotoScore", "Mozart, by omrbench"], rows)
 
 
-def scan_photographs():
-    rows = (
-        [f"`{name}`", "yes" if each["held_out"] else "no", each["systems"], each["found"], each["right_measures"]]
-        for name, each in recorded("scans")["photographs"].items()
-    )
-    return markdown_table(["Picture", "Held out", "Systems", "Found", "With the right staves and measures"], rows)
+def scan_editions():
+    editions = recorded("scans")["editions"]
+    rates = {name: [figures[half]["misread"] for half in (*HALVES, "all")] for name, figures in editions.items()}
+    rates["Mean"] = [fmean(column) for column in zip(*rates.values(), strict=True)]
+    rows = [[name, *_percentages(row)] for name, row in rates.items()]
+    return markdown_table(["Edition", "Tuned on", "Held out", "All"], rows)
 
 
 def scan_long_rests():
     rests = recorded("scans")["long_rests"]
     return (
-        f"Of {rests['rests']} multi-measure rests on worn test engravings, it finds {rests['found']}, and reads "
-        f"the number of {rests['right']} rightly."
+        f"Of {rests['rests']} multi-measure rests on worn engravings of test music, the reader finds {rests['found']}, "
+        f"and reads the number of {rests['right']} correctly."
     )
+
+
+def scan_layouts():
+    scans = recorded("scans")
+    layouts = {f"{name}, all scans": counts for name, counts in scans["real"]["layouts"].items()}
+    for half in HALVES:
+        editions = [figures[half] for figures in scans["editions"].values()]
+        layouts[f"Four other editions, {half}"] = {key: sum(counts[key] for counts in editions) for key in editions[0]}
+    for name, counts in scans["musescore"].items():
+        layouts[f"{name} of the test splits, engraved by MuseScore"] = counts
+    rows = [
+        [name, counts["systems"], counts["found"], share(counts, "right_measures", "systems")]
+        for name, counts in layouts.items()
+    ]
+    return markdown_table(["Pages", "Systems", "Found", "With the right number of measures"], rows)
+
+
+def scan_pictures():
+    rows = [[way.capitalize(), *_percentages(rates.values())] for way, rates in recorded("scans")["pictures"].items()]
+    return markdown_table(["The page", "All symbols", "Notes and rests", "Notes and rests, worst page"], rows)
+
+
+def scan_photographs():
+    rows = [
+        [
+            f"`{name}`",
+            "yes" if counts["held_out"] else "no",
+            counts["systems"],
+            counts["found"],
+            counts["right_measures"],
+        ]
+        for name, counts in recorded("scans")["photographs"].items()
+    ]
+    return markdown_table(["Picture", "Held out", "Systems", "Found", "With the right staves and measures"], rows)
 
 
 def scan_eight_bits():
-    rows = (
-        [
-            name,
-            *(f"{own[precision][rung]:.2%}" for rung in ("core symbols", "notes and rests alone") for precision in own),
-        ]
-        for name, own in recorded("scans")["eight_bits"].items()
-    )
-    return markdown_table(
-        ["On validation", "Core symbols: float32", "8 bits", "Notes and rests: float32", "8 bits"], rows
-    )
-
-
-def scan_ladders():
-    scans = recorded("scans")
-    ladders, previous = scans["real"]["ladders"], scans["previous"]["ladders"]
-    columns = ("MSQD test", "PhotoScore, MSQD test", "Mozart test")
-    rows = (
-        [
-            rung,
-            *(
-                f"{ladders[name][rung]:.1%}" + (f" ({previous[name][rung]:.1%})" if name in previous else "")
-                for name in columns
-            ),
-        ]
-        for rung in ladders[columns[0]]
-    )
-    return markdown_table(["Symbols counted", *columns], rows)
-
-
-def scan_editions():
-    scans = recorded("scans")
-    columns = [(scans["editions"], half) for half in (*HALVES, "all")] + [(scans["previous"]["editions"], "all")]
-    rates = {name: [figures[name][half]["misread"] for figures, half in columns] for name in scans["editions"]}
-    rates["Mean"] = list(map(fmean, zip(*rates.values(), strict=True)))
-    rows = ([name, *(f"{rate:.1%}" for rate in own)] for name, own in rates.items())
-    return markdown_table(["Edition", "Tuned on", "Held out", "All", "All, by `recogniser-2`"], rows)
+    rows = []
+    for name, ladders in recorded("scans")["eight_bits"].items():
+        rates = [ladder[rung] for rung in ("core symbols", "notes and rests alone") for ladder in ladders.values()]
+        rows.append([name, *_percentages(rates, places=2)])
+    titles = [
+        f"{kind}, {precision}" for kind in ("Core symbols", "Notes and rests") for precision in ("float32", "8 bits")
+    ]
+    return markdown_table(["On validation", *titles], rows)
 
 
 def scan_training():
-    sizes = (
-        [
-            f"`{name}`",
-            f"{(folder / recogniser.WEIGHTS).stat().st_size / 1e6:.1f}",
-            *(f"{count:,}" for count in record.measures.values()),
-            f"{record.training_seconds / 60:.0f}",
-        ]
-        for name, folder in FOLDERS.items()
-        for record in [recogniser.read_record(folder)]
-    )
-    runs = (
-        [name, f"{each['MSQD']['core symbols']:.1%}", f"{each['Mozart']['notes and rests alone']:.1%}"]
-        for name, each in recorded("scans")["engraved"].items()
-    )
-    return "\n\n".join(
-        (
-            markdown_table(["Weights", "MB", "Scanned measures", "Engraved measures", "Minutes of training"], sizes),
-            "What engraved measures add, on validation, in short runs of the first recipe:",
-            markdown_table(["Trained on", "MSQD, core symbols", "Mozart, notes and rests"], runs),
-        )
-    )
+    rows = []
+    for name, folder in FOLDERS.items():
+        record = recogniser.read_record(folder)
+        megabytes = (folder / recogniser.WEIGHTS).stat().st_size / 1e6
+        measures = [f"{count:,}" for count in record.measures.values()]
+        rows.append([f"`{name}`", f"{megabytes:.1f}", *measures, f"{record.training_seconds / 60:.0f}"])
+    return markdown_table(["Weights", "MB", "Scanned measures", "Engraved measures", "Minutes of training"], rows)
+
+
+def scan_engraved():
+    rows = [
+        [name, *_percentages([ladders["MSQD"]["core symbols"], ladders["Mozart"]["notes and rests alone"]])]
+        for name, ladders in recorded("scans")["engraved"].items()
+    ]
+    return markdown_table(["Trained on", "MSQD, core symbols", "Mozart, notes and rests"], rows)

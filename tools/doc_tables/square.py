@@ -1,94 +1,91 @@
-"""The generated blocks of square.md."""
+"""The generated blocks of docs/evaluation/square.md."""
 
-from omrbench.support.tables import decimal, markdown_table
+from statistics import fmean
+
+from omrbench.support.tables import decimal, markdown_table, with_interval
 
 from ._board import rows_of_board
 from ._records import recorded
 
+EXPERIMENT_TITLES = {
+    "real": "Real validation pages: mAP times F1",
+    "synthetic": "Drawn validation pages: mAP times F1",
+    "weighted_map": "Test pages: weighted mAP",
+    "position_f1": "Test pages: position F1",
+    "cambrai": "Cambrai: notes misread",
+    "nevers": "Nevers: notes misread",
+}
+
 
 def square_results():
-    figures = [recorded("square")["test"][split] for split in ("validation", "test")]
+    splits = [recorded("square")["test"][split] for split in ("validation", "test")]
     rows = [
-        ["Weighted mAP", "0.950; 0.964", *(decimal(each["weighted_map"]) for each in figures)],
-        ["Position F1", "0.993; 0.996", *(decimal(each["position_f1"]) for each in figures)],
-        ["mAP, each glyph counted once", "", *(decimal(each["map_by_count"]) for each in figures)],
-        ["Clicks that are left", "", *(f"{each['clicks_left']:.1%}" for each in figures)],
-        ["Tokens misread", "", *(f"{each['tokens_misread']:.1%}" for each in figures)],
+        ["Weighted mAP", "0.950", "0.964", *(decimal(split["weighted_map"]) for split in splits)],
+        ["Position F1", "0.993", "0.996", *(decimal(split["position_f1"]) for split in splits)],
+        ["mAP, each glyph counted once", "", "", *(decimal(split["map_by_count"]) for split in splits)],
+        ["Clicks that are left", "", "", *(f"{split['clicks_left']:.1%}" for split in splits)],
+        ["Tokens misread", "", "", *(f"{split['tokens_misread']:.1%}" for split in splits)],
     ]
-    test = figures[1]
-    classes = ", ".join(f"`{kind}` {decimal(ap)} of {test['glyphs'][kind]:,}" for kind, ap in test["ap"].items())
-    table = markdown_table(["Whole pages", "Savage (published): real; with GAN pages", "Validation", "Test"], rows)
-    return f"{table}\n\nAP by class on test, with the number of glyphs: {classes}."
+    published = ["Savage, real pages (published)", "Savage, with GAN pages (published)"]
+    return markdown_table(["Whole pages", *published, "`square`, validation", "`square`, test"], rows)
+
+
+def square_classes():
+    test = recorded("square")["test"]["test"]
+    rows = [[f"`{kind}`", f"{test['glyphs'][kind]:,}", decimal(ap)] for kind, ap in test["ap"].items()]
+    return markdown_table(["Class", "Glyphs in test", "AP"], rows)
 
 
 def square_photographs():
-    rows = (
-        [
-            name.capitalize(),
-            f"{each['notes']:,}",
-            *(f"{share:.1%}" for share in (each["misread"], each["held_out"], max(each["pages"]))),
-        ]
-        for name, each in recorded("square")["photographs"].items()
-    )
-    return markdown_table(["Five photographs of", "Notes", "Misread", "On the held-out four", "On the worst"], rows)
+    rows = []
+    for name, figures in recorded("square")["photographs"].items():
+        rates = (figures["misread"], figures["held_out"], max(figures["pages"]))
+        rows.append([name.capitalize(), f"{figures['notes']:,}", *(f"{rate:.1%}" for rate in rates)])
+    titles = ["Notes", "Misread", "Misread on the four held-out pages", "Misread on the worst page"]
+    return markdown_table(["Five photographs of", *titles], rows)
+
+
+def chant():
+    return rows_of_board("detection", ["salzinnes"], None, ("ap", "ap_by_clicks"))
 
 
 def square_board():
-    return rows_of_board("detection", ["salzinnes-scans"], None, ("ap", "precision_at_90", "ap_by_clicks"), 2)
+    return rows_of_board("detection", ["salzinnes-scans"], None, ("ap", "precision_at_90", "ap_by_clicks"), intervals=2)
 
 
 def square_unseen():
-    train, test = recorded("square")["unseen"].values()
-    return (
-        f"At {test['agreed']} of the {test['errors']} test errors the page's reading agrees with the file, and the AP "
-        f"on the other tokens is {test['ap_without']:.3f}. On the train pages it is {train['agreed']} of "
-        f"{train['errors']}, and {train['ap_without']:.3f}."
-    )
+    rows = [
+        [split.capitalize(), figures["errors"], figures["agreed"], decimal(figures["ap_without"])]
+        for split, figures in recorded("square")["unseen"].items()
+    ]
+    return markdown_table(["Pages", "Errors", "Errors where the reading agrees", "AP on the other tokens"], rows)
 
 
 def square_glyphs():
-    rows = (
-        [
-            f"`{kind}`",
-            f"{each['real']:,}",
-            f"{each['known']:.1%}",
-            f"{each['made_to_real']:.2f} ({each['least_made_to_real']:.2f})",
-            f"{each['real_to_real']:.2f}",
-        ]
-        for kind, each in recorded("square")["glyphs"].items()
-    )
-    titles = ["Real glyphs", "Made ones that a classifier knows", "From a made one to the nearest real: median (least)"]
-    return markdown_table(["Class", *titles, "From a real one"], rows)
+    rows = []
+    for kind, figures in recorded("square")["glyphs"].items():
+        distances = [decimal(figures[key], 2) for key in ("made_to_real", "least_made_to_real", "real_to_real")]
+        rows.append([f"`{kind}`", f"{figures['real']:,}", f"{figures['known']:.1%}", *distances])
+    titles = ["Median distance of a made glyph", "Least distance of a made glyph", "Median distance of a real glyph"]
+    return markdown_table(["Class", "Real glyphs", "Made glyphs that the classifier recognises", *titles], rows)
 
 
 def square_experiment():
-    figures = recorded("square")["experiment"]
-    titles = {
-        "real": "Validation, real pages: mAP times F1",
-        "synthetic": "Validation, drawn pages: the same",
-        "weighted_map": "Test: weighted mAP",
-        "position_f1": "Test: position F1",
-        "cambrai": "Cambrai: misread",
-        "nevers": "Nevers: misread",
-    }
-
-    def spread(values):
-        return f"{sum(values) / len(values):.3f} ({min(values):.3f} to {max(values):.3f})"
-
-    rows = (
-        [title, *(spread([run[key] for run in runs]) for runs in figures["runs"].values())]
-        for key, title in titles.items()
-    )
-    return markdown_table(
-        [f"{figures['steps']} steps", "Real pages alone", "With pasted glyphs", "With GAN glyphs"], rows
-    )
+    experiment = recorded("square")["experiment"]
+    rows = []
+    for key, title in EXPERIMENT_TITLES.items():
+        recipes = [[run[key] for run in runs] for runs in experiment["runs"].values()]
+        rows.append([title, *(with_interval(fmean(seeds), (min(seeds), max(seeds))) for seeds in recipes)])
+    titles = ["Real pages alone", "With pasted glyphs", "With GAN glyphs"]
+    return markdown_table([f"After {experiment['steps']} steps", *titles], rows)
 
 
 def square_checks():
-    agreed, (five, four) = recorded("square")["labels"], recorded("square")["telling"].values()
+    figures = recorded("square")
+    labels, four, five = figures["labels"], figures["telling"]["four"], figures["telling"]["five"]
     return (
-        f"Of {agreed['glyphs']:,} glyphs that people classified on the train pages, our labels have the box of "
-        f"{agreed['box']:.1%}, the class of {agreed['class']:.1%} and the position of {agreed['position']:.1%}, clefs' "
-        f"apart. Four lines are found on {four['taken']} of {four['pages']} pages of chant, and on {five['taken']} of "
-        f"{five['pages']} printed and handwritten pages that have five."
+        f"People classified {labels['glyphs']:,} glyphs on the train pages. Our labels agree with them on the box of "
+        f"{labels['box']:.1%} and on the class of {labels['class']:.1%}.\nLeaving out clefs, they agree on the "
+        f"position of {labels['position']:.1%}.\n\nFour-line staves are found on {four['taken']} of {four['pages']} "
+        f"pages of chant, and on {five['taken']} of {five['pages']} printed and handwritten pages that have five lines."
     )
