@@ -89,12 +89,22 @@ def test_generated_docs_are_current():
     assert (finished.returncode, finished.stdout) == (0, "")
 
 
+def anchors_of(page):
+    """As GitHub makes them from the headings."""
+    prose = re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.S | re.M)
+    headings = re.findall(r"^#+ (.+)$", prose, re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def test_links_between_documents_lead_somewhere():
-    documents = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
-    links = [
-        (path, link)
-        for path in documents
-        for link in re.findall(r"\]\(([^)#:]+)[^):]*\)", path.read_text(encoding="utf-8"))
-    ]
-    assert links
-    assert [link for path, link in links if not (path.parent / link).exists()] == []
+    documents = [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]
+    reached, broken = set(), []
+    for page in documents:
+        for link in re.findall(r"\]\(([^):]+)\)", page.read_text(encoding="utf-8")):
+            name, _, anchor = link.partition("#")
+            target = page.parent / name if name else page
+            reached.add(target.resolve())
+            if not target.exists() or (anchor and anchor not in anchors_of(target)):
+                broken.append(f"{page.relative_to(ROOT)}: {link}")
+    assert broken == []
+    assert [page for page in ROOT.glob("docs/**/*.md") if page.resolve() not in reached] == []
