@@ -50,7 +50,7 @@ def test_each_row_has_its_editions_licence_and_unscored_classes(rows):
     assert not all(rows["mendelssohn-op44no1-2"]["scored"])
 
 
-@pytest.mark.parametrize("other", ["msqd-scans", "mozart-scans"])
+@pytest.mark.parametrize("other", ["msqd-scans", pytest.param("mozart-scans", marks=pytest.mark.thorough)])
 def test_a_piece_has_the_same_split_and_work_as_in_other_configs(rows, other):
     theirs = {
         (row["id"], row["work"], split) for split in SPLITS for row in get_config(other).read(split, ["id", "work"])

@@ -22,7 +22,9 @@ from omrbench.notation.tokens.layout import locate
 from scores import random_piece, write
 
 RECORDED = json.loads(FIGURES.read_text(encoding="utf-8"))
-LONG_BUILDS = ("abc", "ossq-confusion", "ossq-structured", "ossq-uniform")  # that no quick test needs
+# No quick test needs these.
+LONG_BUILDS = ("abc", "lieder", "mozart-scans", "muscima-scans", "salzinnes-scans")
+LONG_BUILDS += ("ossq", "ossq-confusion", "ossq-structured", "ossq-uniform")
 
 
 @pytest.mark.parametrize(
@@ -93,6 +95,7 @@ def test_no_music_is_in_two_splits(mirror, musescore):
     assert closest == RECORDED["closest_across_splits"]
 
 
+@pytest.mark.thorough
 def test_a_test_movement_planted_in_train_is_found(mirror):
     """From another source, transcription and spelling than the test row that it matches."""
     music = list(figures.all_music(["thesis"]))
@@ -132,6 +135,7 @@ def test_staves_in_another_order_are_paired_by_their_notes():
     )
 
 
+@pytest.mark.thorough
 def test_a_quarter_of_the_songs_are_correct_and_the_rest_keep_their_staves(mirror):
     rows = list(get_config("lieder").read("validation"))
     assert sum(row["tokens"] == row["reference"] for row in rows) / len(rows) == pytest.approx(0.25, abs=0.02)
