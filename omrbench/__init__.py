@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from omrbench.builders.handwritten import handwritten_staves as handwritten_staves
     from omrbench.builders.loading import load_dataset as load_dataset
     from omrbench.builders.measures import load_measures as load_measures
+    from omrbench.builders.misreading.corpus import misread_scores as misread_scores
+    from omrbench.builders.misreading.generator import misread as misread
     from omrbench.builders.torch_dataset import SyntheticErrors as SyntheticErrors
     from omrbench.leaderboard.comparing import compare as compare
     from omrbench.notation.comparing.alignment import align as align
@@ -51,6 +53,8 @@ else:
             ".builders.handwritten": ("handwritten_staves",),
             ".builders.loading": ("load_dataset",),
             ".builders.measures": ("load_measures",),
+            ".builders.misreading.corpus": ("misread_scores",),
+            ".builders.misreading.generator": ("misread",),
             ".builders.torch_dataset": ("SyntheticErrors",),
             ".leaderboard.comparing": ("compare",),
             ".notation.comparing.alignment": ("align",),

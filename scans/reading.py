@@ -18,7 +18,7 @@ from .page_cache import PageCache, ReadPage
 from .pages import Pages, PageSource, list_pages
 from .printed import as_tokens
 from .readers.choice import Choice
-from .readers.protocol import PageReading, ReadSystem
+from .readers.protocol import PageReading, Reader, ReadSystem
 from .scan import NO_SIZE, Measure, Page, Scan, System, box_on, boxes_of
 from .sheet import Sheet, prepare_sheet
 from .text.recognising import network_file, read_text
@@ -69,6 +69,15 @@ def read_pages(
     """From the contents of image files. `name` stands for their path. An `exact` reading is alike on any processor."""
     sources = {at + 1: PageSource(Path(name), at, False, each) for at, each in enumerate(pictures)}
     return _read_sources(sources, Choice.of(reader), exact, prepare, None, text)
+
+
+def read_sheet(sheet: Sheet, reader: Reader, name: str) -> Scan:
+    """The exact reading of a page that is flat and level already, with no systems if it finds none."""
+    reading = reader.read(sheet, exact=True)
+    placing = sheet.page_size, reading.sheet.to_page, reading.sheet.mesh, reading.sheet.is_turned_over
+    page = Page(1, PageSource(Path(name), 0, False), *placing, prepare=lambda _: sheet)
+    systems = with_keys_settled([_placed(page, system) for system in reading.systems])
+    return Scan([page], systems, list(_tokens(systems)))
 
 
 def _read_sources(

@@ -24,6 +24,7 @@ from omrbench.baselines.networks.encoding import stacked
 from omrbench.baselines.networks.network import PartsEmbedding
 from omrbench.baselines.recogniser.data import worn_sample
 from omrbench.builders.engraved import assorted_measures
+from omrbench.builders.misreading.readers import WEAK_FOLDERS
 from omrbench.builders.scanned_measures import scanned_measures
 from omrbench.builders.sources.scans import msqd_pieces
 from omrbench.legacy.collator import model as collator
@@ -131,7 +132,7 @@ def export_all():
         batch = stacked([detector.encoder.encode(["rest.whole", "barline.regular"] * 5)] * 2)
         for at, network in enumerate(detector.networks):
             export(network, folder / f"weights-{at}.safetensors", batch, (0, 1))
-    for folder in (*FOLDERS.values(), HANDWRITING):
+    for folder in (*FOLDERS.values(), *WEAK_FOLDERS.values(), HANDWRITING):
         export(recogniser.load_network(folder), folder / WEIGHTS, blank(2, 1, CROP_HEIGHT, 32), (0, 3))
     export(square_folder.load_network(square.BUNDLED), square.BUNDLED / WEIGHTS, blank(2, 1, HEIGHT, 32), (0, 3))
     first, second, third = (each.load_collator() for each in (collator, collator2, chant))

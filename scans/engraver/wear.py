@@ -6,9 +6,10 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ..frame import ABOVE_MIDDLE_LINE, CROP_HEIGHT, ROWS, Ink
+from ..frame import ABOVE_MIDDLE_LINE, CROP_HEIGHT, PAGE_SPACE, ROWS, Ink
 
 _GRAIN_SIZE = 1024
+_BAND_HEIGHT = 40 * PAGE_SPACE  # about one system of a song
 
 
 @cache
@@ -29,7 +30,10 @@ def _noise(shape: tuple[int, ...], sigma: float, random: np.random.Generator) ->
 
 def wear(ink: Ink, random: np.random.Generator, strength: float = 1.0) -> Ink:
     """Blur, then ink that spreads or breaks up, then specks. At strength 0 only a slight blur is left."""
-    amount = strength * random.random()
+    return _worn_by(strength * random.random(), ink, random)
+
+
+def _worn_by(amount: float, ink: Ink, random: np.random.Generator) -> Ink:
     blurred = cv2.GaussianBlur(ink, (0, 0), 0.4 + 0.8 * amount * random.uniform(0.4, 1)).astype(np.float32)
     grain = 22 * random.random() * _noise(ink.shape, 0.8, random) + 20 * random.random() * _noise(ink.shape, 7, random)
     # Grain moves the edges of the ink, and leaves bare paper alone.
@@ -134,7 +138,28 @@ def reprinted(ink: Ink, random: np.random.Generator, strength: float = 1.0) -> I
         fat, share = cv2.dilate(ink, np.ones(random.integers(2, 4, 2), np.uint8)), random.uniform(0.4, 0.8)
         return wear(np.asarray(cv2.addWeighted(fat, share, ink, 1 - share, 0)), random, 0.35 * strength)
     if kind < 0.22:
-        thick = np.asarray(cv2.morphologyEx(ink, cv2.MORPH_OPEN, np.ones((3, 3), np.uint8)), np.uint8)
-        kept = np.clip(random.uniform(1.0, 1.4) + 0.35 * _noise(ink.shape, 7, random), 0.15, 1)
-        return wear(np.maximum(thick, (ink * kept).astype(np.uint8)), random, 0.4 * strength)
+        return wear(_with_thin_strokes_lost(ink, random.uniform(1.0, 1.4), random), random, 0.4 * strength)
     return reproduced(ink, random, strength)
+
+
+def _with_thin_strokes_lost(ink: Ink, soundness: float, random: np.random.Generator) -> Ink:
+    """At a `soundness` of 2 hardly any are lost, and at 0.5 about half."""
+    thick = np.asarray(cv2.morphologyEx(ink, cv2.MORPH_OPEN, np.ones((3, 3), np.uint8)), np.uint8)
+    kept = np.clip(soundness + 0.35 * _noise(ink.shape, 7, random), 0.15, 1)
+    return np.maximum(thick, (ink * kept).astype(np.uint8))
+
+
+def worn_page(page: Ink, amount: float, random: np.random.Generator) -> Ink:
+    """From lightly at 0 to badly at 1. Some bands of the page fare worse than others, as if unevenly inked."""
+    is_faded, is_coarse = random.random(2) < 0.4
+    bands = []
+    for top in range(0, len(page), _BAND_HEIGHT):
+        band, own_amount = page[top : top + _BAND_HEIGHT], amount * random.uniform(0.5, 1.25)
+        if is_faded:
+            band = _with_thin_strokes_lost(band, 1.6 - 0.45 * own_amount, random)
+        bands.append(_worn_by(own_amount * (0.5 if is_faded else 1.3), band, random))
+    worn = np.vstack(bands)
+    if not is_coarse:
+        return worn
+    small = cv2.resize(worn, None, fx=1 - 0.5 * amount, fy=1 - 0.5 * amount, interpolation=cv2.INTER_AREA)
+    return np.asarray(cv2.resize(small, worn.shape[::-1], interpolation=cv2.INTER_LINEAR), np.uint8)

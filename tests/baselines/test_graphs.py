@@ -15,6 +15,7 @@ import omrbench
 from omrbench.baselines import shipped
 from omrbench.baselines.networks.checkpoint import load_detector
 from omrbench.builders.cache import get_config
+from omrbench.builders.misreading.readers import WEAK_FOLDERS
 from omrbench.scans import square
 from omrbench.scans.recogniser.folders import FOLDERS
 from omrbench.scans.recogniser.model import open_recogniser
@@ -43,7 +44,7 @@ def test_a_network_over_tokens_agrees(name):
     [
         *(
             (lambda each=each: open_recogniser(each).network, (3, 1, 128, 80))
-            for each in (*FOLDERS.values(), HANDWRITING)
+            for each in (*FOLDERS.values(), *WEAK_FOLDERS.values(), HANDWRITING)
         ),
         (lambda: open_network(square.BUNDLED), (1, 1, 96, 120)),
         (lambda: shipped.collator.network, (1, 50, None)),
