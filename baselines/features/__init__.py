@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ...support.collector import collector_paused
 from .context import context_features
+from .layout import layout_features
 from .measures import measure_features
 from .notes import note_features
 from .repetition import repetition_features
@@ -25,6 +26,7 @@ GROUPS: dict[str, Callable[[PieceView], Columns]] = {
     "staves": staff_features,
     "repetition": repetition_features,
     "context": context_features,
+    "layout": layout_features,
 }
 
 

@@ -79,20 +79,19 @@ def threads_shared_among(count: int) -> Iterator[None]:
 
 def _side_by_side(networks: Sequence[Runnable], arrays: Arrays, spec: NetworkSpec) -> NDArray[np.float64]:
     """As `piece_logits`, with the threads shared out among the batches or the networks."""
-    overlap = 0.125 if spec.generation > 1 else 0.25
     if all(map(is_graph, networks)):
-        return piece_logits(networks, arrays, spec.scoring_window, overlap, thread_count())
+        return piece_logits(networks, arrays, spec.scoring_window, spec.overlap, thread_count())
     with _ONE_AT_A_TIME:
-        return _in_pytorch(networks, arrays, spec, overlap)
+        return _in_pytorch(networks, arrays, spec)
 
 
-def _in_pytorch(networks: Sequence[Runnable], arrays: Arrays, spec: NetworkSpec, overlap: float) -> NDArray[np.float64]:
+def _in_pytorch(networks: Sequence[Runnable], arrays: Arrays, spec: NetworkSpec) -> NDArray[np.float64]:
     import torch
 
     threads = torch.get_num_threads()
     if spec.generation > 1:
         with threads_shared_among(threads):
-            return piece_logits(networks, arrays, spec.scoring_window, overlap, threads)
+            return piece_logits(networks, arrays, spec.scoring_window, spec.overlap, threads)
     if not 1 < len(networks) <= threads:
         return piece_logits(networks, arrays, spec.window)
     with threads_shared_among(len(networks)), ThreadPoolExecutor(len(networks)) as pool:

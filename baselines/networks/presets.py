@@ -11,7 +11,7 @@ class NetworkSpec:
     """`layers` distinct Transformer layers are applied `depth` times each; `lstm` puts a BiLSTM on either side.
 
     With `parts`, a token is the sum of embeddings for its parts. `features` names the proofreader's feature groups,
-    and selects its network, of the first or the second `generation`.
+    and selects its network. The third `generation` has the network of the second, and learns from other data.
     """
 
     width: int
@@ -34,6 +34,11 @@ class NetworkSpec:
         """Longer windows than it learned from do a little better, and have fewer edges to overlap."""
         return self.window * (2 if self.generation > 1 else 1)
 
+    @property
+    def overlap(self) -> float:
+        """The share of a scoring window that the next one reads again."""
+        return {1: 0.25, 2: 0.125}.get(self.generation, 0.0625)
+
 
 @dataclass(frozen=True)
 class Phase:
@@ -53,7 +58,11 @@ class Phase:
 
 @dataclass(frozen=True)
 class Preset:
-    """`real` weighs the configs that real errors are drawn from. `members` networks are trained and averaged."""
+    """`real` weighs the configs that real errors are drawn from. `members` networks are trained and averaged.
+
+    Of the windows that are not real, `misread_share` are misreadings, and the others have made-up errors. A preset that
+    `goes_on_from` bundled weights starts with those, unless it is given others.
+    """
 
     name: str
     network: NetworkSpec
@@ -71,14 +80,15 @@ class Preset:
     members: int = 1
     validation: tuple[str, ...] = ("thesis", "msqd")
     keep_last: bool = False  # in place of the best epoch, which in a long run is best only by chance
+    misread_share: float = 0.0
+    goes_on_from: str | None = None
 
     def settings(self) -> dict[str, Any]:
         """Without the fields that came after version 1 of the training state, unless they are used."""
         settings = asdict(self)
-        if self.validation == Preset.validation:
-            del settings["validation"]
-        if not self.keep_last:
-            del settings["keep_last"]
+        for name in ("validation", "keep_last", "misread_share", "goes_on_from"):
+            if getattr(self, name) == getattr(Preset, name):
+                del settings[name]
         if self.network.generation == 1:
             del settings["network"]["generation"]
         for phase in settings["phases"]:
@@ -140,6 +150,15 @@ _PROOFREADER_2 = replace(
     keep_last=True,
     members=1,
 )
+_PROOFREADER_3 = replace(
+    _PROOFREADER_2,
+    name="proofreader-3",
+    network=replace(_PROOFREADER_2.network, features=(*_PROOFREADER_2.network.features, "layout"), generation=3),
+    phases=(Phase("training", 40, 0.56, 4e-3),),
+    real={"thesis": 0.66, "msqd": 0.12, "thesis-pass1": 0.11, "msqd-pass1": 0.06, "audiveris": 0.05},
+    misread_share=0.5,
+    goes_on_from="proofreader-2",
+)
 _CHANT = Preset(
     "chant",
     replace(_SMALL, width=96, vocabulary=100, layers=0, depth=1, dropout=0.25, window=128),
@@ -152,6 +171,7 @@ _CHANT = Preset(
     validation=("salzinnes",),
 )
 _PRESETS = (
+    _PROOFREADER_3,
     _PROOFREADER_2,
     _CHANT,
     _PROOFREADER,

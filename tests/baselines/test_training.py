@@ -41,12 +41,13 @@ def corpus(pairs_folder):
 def tiny(name, **changes):
     phases = (Phase("pre-training", 1, 1.0, 1e-2), Phase("fine-tuning", 2, 0.2, 1e-2))
     network = replace(PRESETS[name].network, width=16, window=64)
-    return replace(
-        PRESETS[name], **{"network": network, "phases": phases, "batch_size": 4, "steps_per_epoch": 4} | changes
-    )
+    sizes = {"network": network, "phases": phases, "batch_size": 4, "steps_per_epoch": 4, "goes_on_from": None}
+    return replace(PRESETS[name], **sizes | changes)
 
 
-@pytest.mark.parametrize(("name", "epochs_before_the_kill"), [("lstut", 2), ("proofreader", 4), ("proofreader-2", 1)])
+@pytest.mark.parametrize(
+    ("name", "epochs_before_the_kill"), [("lstut", 2), ("proofreader", 4), ("proofreader-2", 1), ("proofreader-3", 2)]
+)
 def test_a_killed_run_resumes_to_the_same_weights(corpus, monkeypatch, name, epochs_before_the_kill):
     preset = tiny(name, members=2)
     whole = train(preset, Path("whole"), corpus=corpus)

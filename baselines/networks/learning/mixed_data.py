@@ -88,7 +88,7 @@ def _stretch(piece: Sequence[str], length: int, stream: Stream) -> list[str]:
 
 
 @dataclass(frozen=True)
-class _Draw:
+class Drawn:
     music: str
     tokens: list[str]
 
@@ -99,7 +99,7 @@ class MixedBatches(BatchSource):
         stream = Stream(self.seed, str(tuple(key)))
         music = _MUSIC if phase.synthetic_share == 1 else _MUSIC_BESIDE_REAL
         windows = (1 - _SHORT_SHARE) * self.preset.steps_per_epoch * self.preset.batch_size
-        synthetic = self._pooled(lambda: self._made_up_windows(stream, music), windows * phase.synthetic_share, random)
+        synthetic = self._synthetic(stream, music, windows * phase.synthetic_share, random)
         real = self._pooled(lambda: self._rearranged_windows(stream), windows * (1 - phase.synthetic_share), random)
         while True:
             if phase.synthetic_share and random.random() < _SHORT_SHARE:
@@ -108,7 +108,12 @@ class MixedBatches(BatchSource):
                 is_synthetic = random.random(self.preset.batch_size) < phase.synthetic_share
                 yield [next(synthetic if each else real) for each in is_synthetic]
 
-    def _correct(self, stream: Stream, kinds: Weighted[str], length: int) -> _Draw:
+    def _synthetic(
+        self, stream: Stream, music: Weighted[str], needed: float, random: np.random.Generator
+    ) -> Iterator[Arrays]:
+        return self._pooled(lambda: self._made_up_windows(stream, music), needed, random)
+
+    def _correct(self, stream: Stream, kinds: Weighted[str], length: int) -> Drawn:
         corpus = self.corpus
         holdings = zip(_MUSIC.options, (corpus.songs, corpus.correct, corpus.correct_in_thesis_spelling), strict=True)
         pieces = {name: each for name, each in holdings if each}
@@ -122,9 +127,9 @@ class MixedBatches(BatchSource):
                 tokens = without_classes(tokens, classes_left_out(stream, 0.6))
             if stream.chance(0.08):
                 tokens = by_the_rules(tokens, beams=stream.chance(0.6))
-        return _Draw(music, tokens)
+        return Drawn(music, tokens)
 
-    def _corrupted(self, drawn: _Draw, stream: Stream) -> Row:
+    def _corrupted(self, drawn: Drawn, stream: Stream) -> Row:
         if stream.chance(_CLEAN_SHARES[drawn.music]):
             return {"tokens": drawn.tokens, "operations": ["match"] * len(drawn.tokens)}
         generator = stream.pick(
@@ -146,8 +151,10 @@ class MixedBatches(BatchSource):
             yield from (pool[index] for index in random.permutation(len(pool)))
 
     def _made_up_windows(self, stream: Stream, music: Weighted[str]) -> list[Arrays]:
-        """Making a piece takes as long as learning from it, so each is used twice, at two pitches."""
-        row = self._corrupted(self._correct(stream, music, _LONGEST_STRETCH), stream)
+        return self._at_two_pitches(self._corrupted(self._correct(stream, music, _LONGEST_STRETCH), stream), stream)
+
+    def _at_two_pitches(self, row: Row, stream: Stream) -> list[Arrays]:
+        """Making a piece takes as long as learning from it, so each is used twice."""
         if len(row["tokens"]) < self._shortest:
             return []
         arrays = with_targets(self.encoder, row)
@@ -168,9 +175,12 @@ class MixedBatches(BatchSource):
         chances = [weight / size for (weight, _), size in zip(self.corpus.real, sizes, strict=True)]
         return groups, Weighted({at: round(1000 * each / sum(chances)) for at, each in enumerate(chances)})
 
-    def _rearranged_windows(self, stream: Stream) -> list[Arrays]:
+    def _real_piece(self, stream: Stream) -> RealPiece:
         groups, chances = self._real_groups
-        piece = stream.pick(groups[chances.draw(stream)])
+        return stream.pick(groups[chances.draw(stream)])
+
+    def _rearranged_windows(self, stream: Stream) -> list[Arrays]:
+        piece = self._real_piece(stream)
         kept = piece.rearranged(stream)
         if len(kept) < self._shortest:
             return []
@@ -186,11 +196,14 @@ class MixedBatches(BatchSource):
         if phase.synthetic_share < 1:
             _ = self._real_groups
 
+    def _short_file(self, drawn: Drawn, stream: Stream) -> Row:
+        return self._corrupted(drawn, stream)
+
     def _short_batch(self, stream: Stream, music: Weighted[str]) -> list[Arrays]:
         """Whole files of a few measures, cut to one length from either end, since padding would slow the batch."""
         window, batch = stream.pick(_SHORT_WINDOWS), []
         for _ in range(2 * self.preset.batch_size):
-            row = self._corrupted(self._correct(stream, music, int(window * (1.2 + 2 * stream.uniform()))), stream)
+            row = self._short_file(self._correct(stream, music, int(window * (1.2 + 2 * stream.uniform()))), stream)
             if len(row["tokens"]) >= window:
                 batch.append(
                     cut(with_targets(self.encoder, row), (len(row["tokens"]) - window) * stream.below(2), window)

@@ -16,7 +16,7 @@ _SWAPPED, _THINNED, _ALONE, _SHORTENED = 0.2, 0.1, 0.05, 0.4
 _LEAST_SHARE = 0.3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RealPiece:
     """The arrays have an entry per token. `moved` has the tokens at each of several other pitches."""
 

@@ -1,6 +1,7 @@
 """`omrbench train`: from a preset to a checkpoint folder."""
 
 import json
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,13 +19,22 @@ from ....support.progress import say
 from ...toolkit.devices import hardware_with, is_first_process, process_group, proven_device
 from ...toolkit.loss_plot import draw_loss_plot
 from ...toolkit.training_state import TrainingState, refuse_finished
+from ..bundled import WEIGHTS
 from ..checkpoint import RECORD, Record, load_detector, read_record, save_checkpoint
 from ..encoding import Encoder, as_batch, choose_vocabulary
 from ..neural import build_network, probabilities
 from ..presets import Preset
 from .mixed_data import MixedBatches, mixed_corpus
-from .training_data import Batches, Corpus, standard_corpus, with_targets
+from .natural_data import NaturalBatches, natural_corpus
+from .starting import can_go_on, starting_weights
+from .training_data import Batches, BatchSource, Corpus, standard_corpus, with_targets
 from .training_loop import Loop, labels_and_logits, make_optimizer, take_step
+
+_DATA_OF_GENERATION: dict[int, tuple[Callable[[Preset], Corpus], type[BatchSource]]] = {
+    1: (standard_corpus, Batches),
+    2: (mixed_corpus, MixedBatches),
+    3: (natural_corpus, NaturalBatches),
+}
 
 
 def train(
@@ -42,25 +52,26 @@ def train(
     place = proven_device(device, partial(_try_a_step, preset))
     with process_group(place):
         make_folder(out)
+        start_from = start_from or (WEIGHTS / preset.goes_on_from if preset.goes_on_from else None)
         initial = load_detector(start_from) if start_from else None
-        if initial and initial.encoder.spec != preset.network:
+        if initial and not can_go_on(initial.encoder.spec, preset):
             raise InputError(f"{start_from}: is not a {preset.name} network. Train the preset that it was made with.")
-        is_mixed = preset.network.generation > 1
-        corpus = corpus or (mixed_corpus if is_mixed else standard_corpus)(preset)
-        music = corpus.music_for_vocabulary(preset)
-        encoder = initial.encoder if initial else Encoder(preset.network, choose_vocabulary(preset.network, music))
+        make_corpus, make_batches = _DATA_OF_GENERATION[preset.network.generation]
+        corpus = corpus or make_corpus(preset)
+        if initial:
+            encoder = Encoder(preset.network, initial.encoder.vocabulary)
+        else:
+            encoder = Encoder(preset.network, choose_vocabulary(preset.network, corpus.music_for_vocabulary(preset)))
         settings = json.dumps([preset.settings(), seed, minutes, corpus.digests, initial and initial.weights_hash])
         state = TrainingState.resume(out, settings)
         if state.history and is_first_process():
             say(f"Resuming after epoch {len(state.history)}")
         validation = [with_targets(encoder, row) for row in corpus.validation]
         epochs = preset.members * sum(phase.epochs for phase in preset.phases)
-        batches = (MixedBatches if is_mixed else Batches)(preset, corpus, encoder, seed)
+        batches = make_batches(preset, corpus, encoder, seed)
         loop = Loop(preset, batches, validation, state, out, place, 60 * minutes / epochs if minutes else None)
         members = [
-            loop.train_member(
-                member, initial.networks[member % len(initial.networks)].state_dict() if initial else None
-            )
+            loop.train_member(member, starting_weights(initial, member, preset.network) if initial else None)
             for member in range(preset.members)
         ]
         inherited = read_record(start_from).data_digests if start_from else {}

@@ -11,8 +11,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from ....builders.cache import get_config
+from ....builders.licences import is_non_commercial
 from ....builders.pairs import build_from_pairs, config_name
-from ....builders.rows import Row
+from ....builders.rows import SCHEMA, Row
 from ....builders.torch_dataset import SyntheticErrors
 from ....notation.comparing.operations import OPERATIONS
 from ....notation.tokens.grammar import RETURN_TO_TOP
@@ -44,6 +45,7 @@ class Corpus:
     digests: dict[str, str]
     songs: list[list[str]] = field(default_factory=list)
     calibration: list[Row] = field(default_factory=list)
+    misreadings: list[Row] = field(default_factory=list)
 
     def music_for_vocabulary(self, preset: Preset) -> list[list[str]]:
         """The proofreader's comes from correct music alone, so that its pre-training owes nothing to OMR output."""
@@ -53,10 +55,10 @@ class Corpus:
 
 
 def standard_corpus(preset: Preset) -> Corpus:
-    """Only configs whose licence allows commercial use."""
+    """Only music whose licence allows commercial use."""
     shares = [phase.synthetic_share for phase in preset.phases]
     real = preset.real if min(shares) < 1 else {}
-    corpus = Corpus([(weight, list(get_config(name).read("train"))) for name, weight in real.items()], [], [], [], {})
+    corpus = Corpus([(weight, _rows_to_learn_from(name)) for name, weight in real.items()], [], [], [], {})
     names = list(real)
     if max(shares) > 0:
         ossq, msqd, thesis = (get_config(name).read("train", ["reference"])["reference"] for name in _CORRECT_MUSIC)
@@ -67,6 +69,11 @@ def standard_corpus(preset: Preset) -> Corpus:
     corpus.validation = [row for name in preset.validation for row in get_config(name).read("validation")]
     corpus.digests = {name: get_config(name).manifest.digest for name in sorted(set(names))}
     return corpus
+
+
+def _rows_to_learn_from(config: str) -> list[Row]:
+    """A config's rows may have several licences. Their pages are not read."""
+    return [row for row in get_config(config).read("train", SCHEMA.names) if not is_non_commercial(row["license"])]
 
 
 def own_corpus(pairs: Path) -> Corpus:
