@@ -1,6 +1,6 @@
 """The engraved measures of the corpora."""
 
-from ..scans.engraver.dataset import EngravedMeasures
+from ..scans.drawing.engraver.dataset import EngravedMeasures
 from ..support.errors import InputError
 from .catalogue import SPLITS
 from .sources import lieder, ossq

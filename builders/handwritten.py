@@ -9,11 +9,11 @@ import cv2
 import numpy as np
 
 from ..notation.score import read_score
+from ..scans.drawing.handwriting.dataset import HandwrittenStaves
+from ..scans.drawing.handwriting.hands import Glyph, Hand, together
+from ..scans.drawing.handwriting.melodies import random_measure, random_opening
+from ..scans.drawing.handwriting.paper import HEIGHT
 from ..scans.frame import ABOVE_MIDDLE_LINE, PAGE_SPACE, Ink
-from ..scans.handwriting.dataset import HandwrittenStaves
-from ..scans.handwriting.hands import Glyph, Hand, together
-from ..scans.handwriting.melodies import random_measure, random_opening
-from ..scans.handwriting.paper import HEIGHT
 from ..scans.printed import as_printed, holds_music
 from ..support.errors import InputError
 from ..support.workers import parallel_map

@@ -33,10 +33,10 @@ if TYPE_CHECKING:
     from omrbench.review.diffing import diff as diff
     from omrbench.review.fixing.files import fix as fix
     from omrbench.review.transcribing.files import transcribe as transcribe
-    from omrbench.scans.engraver.dataset import EngravedMeasures as EngravedMeasures
+    from omrbench.scans.drawing.engraver.dataset import EngravedMeasures as EngravedMeasures
+    from omrbench.scans.drawing.square.page import synthesise_page as synthesise_page
     from omrbench.scans.reading import read_scan as read_scan
     from omrbench.scans.scan import Scan as Scan
-    from omrbench.scans.square.synthesis.page import synthesise_page as synthesise_page
     from omrbench.support.errors import OmrbenchError as OmrbenchError
 else:
     __getattr__, __all__ = lazy_exports(
@@ -65,10 +65,10 @@ else:
             ".review.diffing": ("diff",),
             ".review.fixing.files": ("fix",),
             ".review.transcribing.files": ("transcribe",),
-            ".scans.engraver.dataset": ("EngravedMeasures",),
+            ".scans.drawing.engraver.dataset": ("EngravedMeasures",),
             ".scans.reading": ("read_scan",),
             ".scans.scan": ("Scan",),
-            ".scans.square.synthesis.page": ("synthesise_page",),
+            ".scans.drawing.square.page": ("synthesise_page",),
             ".support.errors": ("OmrbenchError",),
         },
     )

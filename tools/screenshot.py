@@ -12,8 +12,8 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import omrbench
-from omrbench.scans.engraver.drawing import draw_page
-from omrbench.scans.engraver.wear import wear
+from omrbench.scans.drawing.engraver.drawing import draw_page
+from omrbench.scans.drawing.engraver.wear import wear
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"

@@ -27,12 +27,12 @@ from omrbench.builders.pages import scan_of
 from omrbench.builders.sources import muscima
 from omrbench.builders.sources.salzinnes_layers import leaves, page_file
 from omrbench.collation.chant import compare_chant
+from omrbench.scans.drawing.square.gan import SIDE, make_glyphs
 from omrbench.scans.pages import list_pages
 from omrbench.scans.sheet import prepare_sheet
 from omrbench.scans.square import RECORD
 from omrbench.scans.square.folder import read_record
 from omrbench.scans.square.glyphs import KINDS
-from omrbench.scans.square.synthesis.gan import SIDE, make_glyphs
 from omrbench.support.errors import NothingRead
 from omrbench.support.files import write_json
 from omrbench.support.workers import parallel_map

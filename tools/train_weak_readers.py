@@ -11,7 +11,7 @@ from omrbench.baselines.recogniser.preset import RecogniserPreset, VariedPreset
 from omrbench.baselines.recogniser.training import train_recogniser
 from omrbench.builders.misreading.readers import WEAK_FOLDERS
 from omrbench.builders.sources import lieder, ossq
-from omrbench.scans.engraver.dataset import EngravedMeasures
+from omrbench.scans.drawing.engraver.dataset import EngravedMeasures
 from omrbench.scans.recogniser.folders import RECORD
 
 SIZE = {"widths": (32, 48, 64), "steps_per_epoch": 500, "batch_size": 14}

@@ -19,9 +19,9 @@ from ...builders.cache import get_config
 from ...collation.chant import compare_chant
 from ...notation.comparing.alignment import align
 from ...scans import square
+from ...scans.drawing.square.page import synthesise_page
 from ...scans.reading import read_pages
 from ...scans.square.folder import read_record
-from ...scans.square.synthesis.page import synthesise_page
 from ...support.errors import NothingRead
 from ...support.files import make_folder
 from ...support.workers import parallel_map

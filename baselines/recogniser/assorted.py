@@ -11,9 +11,9 @@ from ...builders.engraved import assorted_measures
 from ...builders.scanned_measures import ScannedMeasure, scanned_measures
 from ...builders.sources.audiveris import beethoven_pages
 from ...notation.tokens.grammar import Token, parse_token
-from ...scans.engraver.overprinting import overprinted
-from ...scans.engraver.shelf import unpack
-from ...scans.engraver.wear import reprinted, reshaped, skewed_crop, warped, wear
+from ...scans.drawing.engraver.overprinting import overprinted
+from ...scans.drawing.engraver.shelf import unpack
+from ...scans.drawing.engraver.wear import reprinted, reshaped, skewed_crop, warped, wear
 from ...scans.frame import CROP_SPACE, LEFT_MARGIN, PAGE_SPACE, RIGHT_MARGIN
 from ...scans.printed import KEY
 from ...scans.recogniser.alphabet import CHANNELS, CROSSED, CUE, REPEATED, channels_of, encode

@@ -14,9 +14,9 @@ from ...builders.scanned_measures import ScannedMeasure, scanned_measures
 from ...builders.sources.msqd import UNSCORED
 from ...builders.sources.scans import msqd_pieces
 from ...notation.tokens.grammar import Token, parse_token
-from ...scans.engraver.dataset import EngravedMeasures
-from ...scans.engraver.shelf import ASSORTED, PLAIN
-from ...scans.engraver.wear import photographed, skewed_crop, warped, wear
+from ...scans.drawing.engraver.dataset import EngravedMeasures
+from ...scans.drawing.engraver.shelf import ASSORTED, PLAIN
+from ...scans.drawing.engraver.wear import photographed, skewed_crop, warped, wear
 from ...scans.frame import CROP_SPACE, HIGHEST_POSITION, LOWEST_POSITION, PAGE_SPACE, Ink
 from ...scans.printed import LONG_REST
 from ...scans.recogniser.alphabet import channels_of, encode

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...builders.handwritten import RealStaff, handwritten_staves, random_melodies, real_melodies, real_staves
 from ...builders.scanned_measures import ScannedMeasure
+from ...scans.drawing.handwriting.dataset import HandwrittenStaves, varied
 from ...scans.frame import CROP_HEIGHT, CROP_SPACE, PAGE_SPACE, Ink
-from ...scans.handwriting.dataset import HandwrittenStaves, varied
 from ...scans.recogniser.alphabet import encode
 from .data import in_batches
 from .loss import Example

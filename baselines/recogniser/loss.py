@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from ...scans.engraver.overprinting import Covered
+from ...scans.drawing.engraver.overprinting import Covered
 from ...scans.frame import Ink
 from ...scans.recogniser.alphabet import BLANK, BOUNDS, CHANNELS, MARKING_CHANNELS, SLOTS
 from ...scans.recogniser.lattice import likelihood

@@ -6,7 +6,7 @@ from statistics import fmean
 
 from ...benchmark.correction.metrics import edit_distance
 from ...notation.tokens.grammar import Token, parse_token
-from ...scans.handwriting.moments import Moment, moments_of
+from ...scans.drawing.handwriting.moments import Moment, moments_of
 from ...scans.printed import KEY
 
 UNKNOWN = "?"

@@ -12,12 +12,12 @@ import numpy as np
 from ...builders.chant.gamera import real_glyphs
 from ...builders.chant.labels import labelled_page
 from ...builders.sources.salzinnes_layers import SOURCE, Leaf, leaves
+from ...scans.drawing.square.gan import SIDE, bundled_glyphs
+from ...scans.drawing.square.page import synthesise_page
+from ...scans.drawing.square.pens import GlyphBank
 from ...scans.frame import Ink
 from ...scans.square.glyphs import Glyph
 from ...scans.square.strips import HEIGHT, corners_of, labelled_strips, with_corners
-from ...scans.square.synthesis.gan import SIDE, bundled_glyphs
-from ...scans.square.synthesis.page import synthesise_page
-from ...scans.square.synthesis.pens import GlyphBank
 from ...support.workers import parallel_map
 from .preset import SquarePreset
 

@@ -14,7 +14,7 @@ from torch.nn.utils.parametrizations import spectral_norm
 
 from ...builders.chant.gamera import real_glyphs
 from ...builders.sources.salzinnes_layers import SOURCE
-from ...scans.square.synthesis.gan import FOLDER, NOISE, RECORD, SIDE, WEIGHTS, Generator, Record
+from ...scans.drawing.square.gan import FOLDER, NOISE, RECORD, SIDE, WEIGHTS, Generator, Record
 from ...support.files import make_folder
 from ..toolkit.epochs import Entry, run_epochs
 from ..toolkit.training_state import TrainingState, refuse_finished

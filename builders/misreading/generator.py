@@ -12,10 +12,10 @@ from ...notation.comparing.alignment import align
 from ...notation.formats.xmlfile import Element, load_document
 from ...notation.score import score_of
 from ...notation.score_file import ScoreFile
-from ...scans.engraver.arranging import arrange
-from ...scans.engraver.drawing import draw_page
-from ...scans.engraver.excerpts import cut_excerpt
-from ...scans.engraver.wear import worn_page
+from ...scans.drawing.engraver.arranging import arrange
+from ...scans.drawing.engraver.drawing import draw_page
+from ...scans.drawing.engraver.excerpts import cut_excerpt
+from ...scans.drawing.engraver.wear import worn_page
 from ...scans.frame import PAGE_SPACE, Ink
 from ...scans.reading import read_sheet
 from ...scans.sheet import Sheet

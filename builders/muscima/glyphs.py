@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from ...scans.drawing.handwriting.hands import Glyph, Point
 from ...scans.frame import PAGE_SPACE
-from ...scans.handwriting.hands import Glyph, Point
 from .graph import Node, Ruling, ink_of
 from .notes import ACCIDENTALS, MARKS, Stemmed, chords_on, rest_value, stroke_count
 from .staves import clef_of

@@ -1,1 +1,1 @@
-"""Handwritten music: telling it from print, and engraving it from real writers' symbols."""
+"""Handwritten music: telling it from print, and reading it in several views."""

@@ -7,7 +7,7 @@ import omrbench
 from omrbench.builders.misreading import corpus, generator
 from omrbench.builders.misreading.readers import SHARES, WEAK_FOLDERS
 from omrbench.builders.sources import lieder, ossq
-from omrbench.scans.engraver.wear import worn_page
+from omrbench.scans.drawing.engraver.wear import worn_page
 from omrbench.scans.recogniser.folders import FOLDERS
 from omrbench.support.errors import InputError
 

@@ -30,11 +30,15 @@ MAY_IMPORT = {
 }
 
 
+def package_of(path):
+    return ".".join(("omrbench", *path.relative_to(ROOT).parts[:-1]))
+
+
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_imports_are_relative_and_run_one_way(layer):
     reached = set()
     for path in (ROOT / layer).rglob("*.py"):
-        package = ".".join(("omrbench", *path.relative_to(ROOT).parts[:-1]))
+        package = package_of(path)
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.ImportFrom) and node.level:
                 module = resolve_name("." * node.level + (node.module or ""), package)
@@ -43,6 +47,17 @@ def test_imports_are_relative_and_run_one_way(layer):
                 assert not re.match(r"(from|import) omrbench", ast.unparse(node)), path
     assert layer in reached
     assert reached <= {layer, *MAY_IMPORT[layer]}
+
+
+def test_no_reader_of_pages_imports_the_drawing_of_them():
+    readers = [path for path in (ROOT / "scans").rglob("*.py") if ROOT / "scans" / "drawing" not in path.parents]
+    modules = [
+        resolve_name("." * node.level + (node.module or ""), package_of(path))
+        for path in readers
+        for node in ast.walk(ast.parse(path.read_bytes()))
+        if isinstance(node, ast.ImportFrom) and node.level
+    ]
+    assert modules and not [module for module in modules if ".scans.drawing" in module]
 
 
 def test_nothing_imports_the_legacy_code():

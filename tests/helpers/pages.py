@@ -14,8 +14,8 @@ import omrbench
 from omrbench.baselines.recogniser.data import Corpus
 from omrbench.builders.pages import scan_of
 from omrbench.builders.scanned_measures import ScannedMeasure
-from omrbench.scans.engraver.dataset import EngravedMeasures
-from omrbench.scans.engraver.drawing import draw_page
+from omrbench.scans.drawing.engraver.dataset import EngravedMeasures
+from omrbench.scans.drawing.engraver.drawing import draw_page
 from omrbench.scans.square.folder import open_network
 from omrbench.support.graphs import run
 

@@ -26,9 +26,9 @@ from omrbench.builders.muscima.staves import page_tokens, systems_of, written_st
 from omrbench.builders.scanned_measures import ScannedMeasure
 from omrbench.builders.sources import muscima
 from omrbench.notation.tokens.classes import LADDER
-from omrbench.scans.handwriting.dataset import HandwrittenStaves
-from omrbench.scans.handwriting.engraver import drawable, engrave
-from omrbench.scans.handwriting.melodies import random_measure
+from omrbench.scans.drawing.handwriting.dataset import HandwrittenStaves
+from omrbench.scans.drawing.handwriting.engraver import drawable, engrave
+from omrbench.scans.drawing.handwriting.melodies import random_measure
 from omrbench.scans.pages import list_pages
 from omrbench.scans.readers import GROUP, choice
 from omrbench.scans.readers.handwriting import is_by_hand

@@ -14,7 +14,7 @@ from PIL import Image, ImageDraw, ImageFont, ImageOps
 import omrbench
 from omrbench.baselines.recogniser.accuracy import symbol_error_rate
 from omrbench.scans import pages
-from omrbench.scans.engraver.wear import wear
+from omrbench.scans.drawing.engraver.wear import wear
 from omrbench.scans.scan import survey
 from omrbench.support.errors import InputError
 

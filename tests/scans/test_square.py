@@ -23,11 +23,11 @@ from omrbench.builders.chant.photographs import LOOKED_AT, chant_photographs
 from omrbench.builders.sources.salzinnes_layers import leaves, page_file
 from omrbench.notation.tokens.grammar import LINE_BREAK, lines_of
 from omrbench.scans import square
+from omrbench.scans.drawing.square.gan import SIDE, make_glyphs
+from omrbench.scans.drawing.square.setting import random_line
 from omrbench.scans.square.folder import read_record
 from omrbench.scans.square.glyphs import KINDS, Glyph, signs_of, tokens_for
 from omrbench.scans.square.strips import labelled_strips
-from omrbench.scans.square.synthesis.gan import SIDE, make_glyphs
-from omrbench.scans.square.synthesis.setting import random_line
 from omrbench.support.errors import InputError
 
 from camera import in_3d

@@ -19,9 +19,9 @@ from ...notation.score import read_score, score_of
 from ...notation.tokens.classes import label_pair
 from ...notation.tokens.layout import parse_tokens
 from ...notation.tokens.transpose import moved
-from ...scans.engraver.drawing import draw_page
-from ...scans.engraver.excerpts import cut_excerpt
-from ...scans.engraver.wear import wear
+from ...scans.drawing.engraver.drawing import draw_page
+from ...scans.drawing.engraver.excerpts import cut_excerpt
+from ...scans.drawing.engraver.wear import wear
 from ...scans.reading import read_pages
 from ...scans.scan import Scan
 from ...support.errors import InputError

@@ -8,10 +8,10 @@ import numpy as np
 from ...builders.rows import Row
 from ...notation.formats.xmlfile import load_document
 from ...notation.score import read_score, score_of
-from ...scans.engraver.drawing import draw_page
-from ...scans.engraver.excerpts import cut_excerpt
-from ...scans.engraver.variations import vary
-from ...scans.engraver.wear import photographed, wear
+from ...scans.drawing.engraver.drawing import draw_page
+from ...scans.drawing.engraver.excerpts import cut_excerpt
+from ...scans.drawing.engraver.variations import vary
+from ...scans.drawing.engraver.wear import photographed, wear
 from ...scans.frame import Ink
 from ...scans.reading import read_pages
 from ...scans.scan import Scan

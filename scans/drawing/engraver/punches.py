@@ -6,8 +6,8 @@ import numpy as np
 from lxml import etree
 from numpy.typing import NDArray
 
-from ...notation.formats.xmlfile import Element
-from ..glyphs import glyph_width, outline
+from ....notation.formats.xmlfile import Element
+from ...glyphs import glyph_width, outline
 from .labels import REPEAT_ID
 from .old_shapes import bass_clef, notehead, quarter_rest
 

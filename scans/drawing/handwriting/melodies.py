@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...notation.music.engraving import stem_for
-from ...notation.music.events import Bar, Mark, Note
-from ...notation.music.pitch import bottom_line_of, key_alterations, key_position
-from ...notation.tokens.spelling import spell_bar
-from ..printed import KEY
+from ....notation.music.engraving import stem_for
+from ....notation.music.events import Bar, Mark, Note
+from ....notation.music.pitch import bottom_line_of, key_alterations, key_position
+from ....notation.tokens.spelling import spell_bar
+from ...printed import KEY
 
 _Random = np.random.Generator
 _VALUES = {"whole": 4, "half": 9, "quarter": 30, "eighth": 12, "16th": 4}

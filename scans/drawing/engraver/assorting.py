@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 from lxml import etree
 
-from ...notation.formats.xmlfile import Document, Element, load_document
-from ...notation.music.events import Note
-from ...notation.musicxml.reader import read_pitch
-from ...notation.musicxml.symbols import number
-from ...notation.score import score_of
-from ..recogniser.alphabet import GROUPS
+from ....notation.formats.xmlfile import Document, Element, load_document
+from ....notation.music.events import Note
+from ....notation.musicxml.reader import read_pitch
+from ....notation.musicxml.symbols import number
+from ....notation.score import score_of
+from ...recogniser.alphabet import GROUPS
 from .excerpts import VALUES
 from .labels import REPEAT_ID
 from .variations import ACCIDENTALS, change_clefs, lone_notes, notate, place_rests, set_pitch, transpose, vary

@@ -5,7 +5,7 @@ import math
 import cv2
 import numpy as np
 
-from ..frame import PAGE_SPACE, ROWS, Ink
+from ...frame import PAGE_SPACE, ROWS, Ink
 from .hands import Glyph, Point
 
 HEIGHT = ROWS * PAGE_SPACE // 2

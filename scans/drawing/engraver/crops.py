@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from torch.utils.data import Dataset
 
-from ..frame import CROP_HEIGHT, Ink
+from ...frame import CROP_HEIGHT, Ink
 
 
 class Crops(Dataset[dict[str, Any]], ABC):

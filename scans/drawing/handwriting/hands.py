@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..frame import Ink
+from ...frame import Ink
 
 Point = tuple[float, float]
 _OWN_SHARE = 0.9

@@ -11,11 +11,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ...notation.score import read_score
-from ...support import settings
-from ...support.errors import InputError
-from ...support.files import atomic_file, sha256_of
-from ..frame import Ink
+from ....notation.score import read_score
+from ....support import settings
+from ....support.errors import InputError
+from ....support.files import atomic_file, sha256_of
+from ...frame import Ink
 from .assorting import assort
 from .drawing import DrawnMeasure, draw_measures
 from .excerpts import cut_excerpt

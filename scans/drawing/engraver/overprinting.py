@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
-from ..frame import ABOVE_MIDDLE_LINE, PAGE_SPACE, Ink
-from ..glyphs import FONTS, drawn_glyph, outline, text_font_folder
-from ..recogniser.alphabet import BLANK, GROUPS
+from ...frame import ABOVE_MIDDLE_LINE, PAGE_SPACE, Ink
+from ...glyphs import FONTS, drawn_glyph, outline, text_font_folder
+from ...recogniser.alphabet import BLANK, GROUPS
 
 # For each pixel, the index among the `marking` group of what covers it.
 Covered = NDArray[np.uint8]

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...notation.music.pitch import MIDDLE_LINE
-from ...notation.tokens.grammar import STACK, Token, parse_token
-from ..frame import ABOVE_MIDDLE_LINE, PAGE_SPACE, Ink
-from ..printed import KEY
+from ....notation.music.pitch import MIDDLE_LINE
+from ....notation.tokens.grammar import STACK, Token, parse_token
+from ...frame import ABOVE_MIDDLE_LINE, PAGE_SPACE, Ink
+from ...printed import KEY
 from .hands import Hand, Point
 from .moments import Moment, moments_of
 from .paper import HEIGHT, Paper

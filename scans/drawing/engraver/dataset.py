@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...support.errors import InputError
-from ...support.workers import parallel_map
-from ..frame import Ink
+from ....support.errors import InputError
+from ....support.workers import parallel_map
+from ...frame import Ink
 from .crops import Crops
 from .overprinting import Covered, overprinted
 from .shelf import ASSORTED, PLAIN, STYLES, engrave_file, read_shelf, unpack

@@ -5,9 +5,9 @@ from copy import deepcopy
 import numpy as np
 from lxml import etree
 
-from ...notation.formats.xmlfile import Element
-from ...notation.musicxml.symbols import number
-from ...notation.tokens.grammar import meter_length
+from ....notation.formats.xmlfile import Element
+from ....notation.musicxml.symbols import number
+from ....notation.tokens.grammar import meter_length
 
 _MOST_SLURS = 3
 

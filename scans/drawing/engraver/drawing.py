@@ -12,14 +12,14 @@ import cv2
 import numpy as np
 from lxml import etree
 
-from ...notation.formats.xmlfile import Element, load_document
-from ...notation.music.pitch import MIDDLE_LINE
-from ...notation.score import score_of
-from ...notation.tokens.grammar import parse_token
-from ..frame import ABOVE_MIDDLE_LINE, LEFT_MARGIN, PAGE_SPACE, RIGHT_MARGIN, ROWS, Ink
-from ..glyphs import FONTS as FONTS
-from ..glyphs import text_font_folder
-from ..printed import KEY, holds_music, printed_measures
+from ....notation.formats.xmlfile import Element, load_document
+from ....notation.music.pitch import MIDDLE_LINE
+from ....notation.score import score_of
+from ....notation.tokens.grammar import parse_token
+from ...frame import ABOVE_MIDDLE_LINE, LEFT_MARGIN, PAGE_SPACE, RIGHT_MARGIN, ROWS, Ink
+from ...glyphs import FONTS as FONTS
+from ...glyphs import text_font_folder
+from ...printed import KEY, holds_music, printed_measures
 from .labels import labels_of
 from .punches import cut_anew
 from .restyling import FONT_SHARES, restyle

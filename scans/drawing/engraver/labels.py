@@ -4,11 +4,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...notation.formats.xmlfile import Element
-from ...notation.score import Score
-from ...notation.tokens.grammar import parse_token
-from ..printed import as_printed, with_long_rests
-from ..recogniser.alphabet import BLANK, CROSSED, CUE, REPEATED, ROLLED
+from ....notation.formats.xmlfile import Element
+from ....notation.score import Score
+from ....notation.tokens.grammar import parse_token
+from ...printed import as_printed, with_long_rests
+from ...recogniser.alphabet import BLANK, CROSSED, CUE, REPEATED, ROLLED
 
 # A measure's rest whose id starts so is drawn as the sign that repeats a measure.
 REPEAT_ID = "repeated-"

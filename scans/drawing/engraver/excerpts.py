@@ -6,8 +6,8 @@ from copy import deepcopy
 import numpy as np
 from lxml import etree
 
-from ...notation.formats.xmlfile import Element
-from ...notation.musicxml.symbols import number
+from ....notation.formats.xmlfile import Element
+from ....notation.musicxml.symbols import number
 
 VALUES = ("breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th")
 _IN_FORCE = ("divisions", "key", "time", "staves", "clef")

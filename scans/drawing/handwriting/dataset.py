@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 import cv2
 import numpy as np
 
-from ...support.errors import InputError
+from ....support.errors import InputError
+from ...frame import ABOVE_MIDDLE_LINE, PAGE_SPACE, Ink
 from ..engraver.crops import Crops
 from ..engraver.wear import photographed, skewed_crop, warped, wear
-from ..frame import ABOVE_MIDDLE_LINE, PAGE_SPACE, Ink
 from .engraver import drawable, engrave
 from .hands import Hand
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...frame import Ink
-from ..glyphs import SIZES, Bounds, fall_of
+from ...square.glyphs import SIZES, Bounds, fall_of
 
 SPACE = 24  # pixels to a staff space while a page is drawn
 Outline = NDArray[np.float64]

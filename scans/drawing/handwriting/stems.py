@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ..frame import PAGE_SPACE
+from ...frame import PAGE_SPACE
 from .hands import Glyph, Hand, Point
 from .paper import Paper
 

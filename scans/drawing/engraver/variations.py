@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 from lxml import etree
 
-from ...notation.formats.xmlfile import Element, load_document
-from ...notation.music.events import Bar, Note, Staff
-from ...notation.music.pitch import STEPS, clef_of
-from ...notation.musicxml.reader import read_pitch
-from ...notation.score import score_of
-from ..recogniser.alphabet import USUAL_METERS
+from ....notation.formats.xmlfile import Element, load_document
+from ....notation.music.events import Bar, Note, Staff
+from ....notation.music.pitch import STEPS, clef_of
+from ....notation.musicxml.reader import read_pitch
+from ....notation.score import score_of
+from ...recogniser.alphabet import USUAL_METERS
 from .arranging import arrange
 
 _INTERVALS = ((2,), (2,), (5,), (7,), (1,), (3,), (2, 4), (2, 5), (3, 5), (2, 7), (4, 7), (1, 3), (2, 3, 5), (2, 4, 7))

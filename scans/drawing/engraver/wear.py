@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ..frame import ABOVE_MIDDLE_LINE, CROP_HEIGHT, PAGE_SPACE, ROWS, Ink
+from ...frame import ABOVE_MIDDLE_LINE, CROP_HEIGHT, PAGE_SPACE, ROWS, Ink
 
 _GRAIN_SIZE = 1024
 _BAND_HEIGHT = 40 * PAGE_SPACE  # about one system of a song

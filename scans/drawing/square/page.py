@@ -8,8 +8,8 @@ import numpy as np
 
 from ....notation.tokens.grammar import lines_of
 from ....support.errors import InputError
-from ..glyphs import LINES, Glyph, signs_of
-from ..labelled import LabelledPage, LabelledStaff
+from ...square.glyphs import LINES, Glyph, signs_of
+from ...square.labelled import LabelledPage, LabelledStaff
 from .parchment import Bend, Layers, photograph
 from .pens import SPACE, GlyphBank, Pen, stroke
 from .script import Script, draw_initial

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...frame import Ink
-from ..glyphs import DIVISION, MIDDLE, Glyph, fall_of, tokens_for
+from ...square.glyphs import DIVISION, MIDDLE, Glyph, fall_of, tokens_for
 from .pens import Pen, fill, stroke
 
 _STEPS, _STEP_SHARES = (-4, -3, -2, -1, 0, 1, 2, 3, 4), (0.02, 0.04, 0.1, 0.25, 0.14, 0.24, 0.13, 0.05, 0.03)

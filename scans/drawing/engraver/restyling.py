@@ -3,8 +3,8 @@
 import numpy as np
 from lxml import etree
 
-from ...notation.formats.xmlfile import Element
-from ..glyphs import DIGITS, FONTS, outline
+from ....notation.formats.xmlfile import Element
+from ...glyphs import DIGITS, FONTS, outline
 
 FONT_SHARES = (0.3, 0.25, 0.2, 0.2, 0.05)  # Petaluma imitates handwriting, which few scans show
 # Ranges of SMuFL code points.

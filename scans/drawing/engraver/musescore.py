@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 from lxml import etree
 
-from ...notation.formats.musescore import run_musescore
-from ...notation.score import read_score
-from ..frame import PAGE_SPACE, Ink
-from ..pages import PDFIUM_LOCK
-from ..printed import holds_music, measures_rested, printed_measures
+from ....notation.formats.musescore import run_musescore
+from ....notation.score import read_score
+from ...frame import PAGE_SPACE, Ink
+from ...pages import PDFIUM_LOCK
+from ...printed import holds_music, measures_rested, printed_measures
 from .drawing import DrawnMeasure, framed, note_heights
 from .labels import labels_of
 

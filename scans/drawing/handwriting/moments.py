@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ...notation.tokens.grammar import STACK, Token, parse_token
-from ..printed import KEY
+from ....notation.tokens.grammar import STACK, Token, parse_token
+from ...printed import KEY
 
 _MARKS = ("articulation", "dynamic", "fermata", "ornament", "tremolo", "tuplet")
 

@@ -1,0 +1,1 @@
+"""Engraves music from real writers' symbols."""
