@@ -46,7 +46,8 @@ def marking_metrics(total: Callable[[str], Any]) -> dict[str, Any]:
     for kind in (kind for kind in _KINDS if total(f"{kind}_wanted") is not None):
         found, wanted, shared, wrong = (total(f"{kind}_{count}") for count in MarkingCounts._fields)
         if kind == LYRIC:
-            measured[SYLLABLE_ERROR_RATE] = ratio(wrong, wanted)
+            # With no syllable to find it is undefined, even if the file has stray ones.
+            measured[SYLLABLE_ERROR_RATE] = ratio(np.where(wanted > 0, wrong, 0), wanted)
         else:
             measured[f"{kind}_f1"] = ratio(2 * shared, found + wanted)
     return measured
