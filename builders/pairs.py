@@ -12,7 +12,7 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from ..notation.comparing.likeness import SAME_PIECE_SHARE, shared_note_share
+from ..notation.comparing.likeness import SAME_PIECE_SHARE, VOUCHED_FOR, shared_note_share
 from ..notation.formats.convert import find_scores
 from ..notation.score import tokenize
 from ..support.errors import InputError, OmrbenchError
@@ -151,7 +151,7 @@ def _read_pair(pair: tuple[str, str, Path, Path]) -> Piece | str:
     except OmrbenchError as error:
         cause = str(error).replace(str(omr_path), f"the OMR file {omr_path.name}")  # the manifest may be shared
         return f"Left out {name}: {cause.replace(str(corrected_path), f'the corrected file {corrected_path.name}')}"
-    if share < SAME_PIECE_SHARE:
+    if share < SAME_PIECE_SHARE and not corrected_path.with_suffix(VOUCHED_FOR).exists():
         both = f"{omr_path.name} and {corrected_path.name}"
         return f"Left out {name}: {both} look like different pieces ({share:.0%} of notes agree)."
     return Piece(name, name, None, "", "user", "unknown", split, reference, omr, files=files)

@@ -2,12 +2,13 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ..notation.changes import change as kinds
 from ..notation.changes.change import Change
 from ..notation.changes.edits import AddNote, Edit, NewNote, RemoveNote, SetPitch, SetTiming
 from ..notation.changes.places import MeasureKey, NoteKey, Point, indices_of_staves
+from ..notation.music.events import Note
 from ..notation.music.markings import Marking
 from ..notation.score import Score
 
@@ -45,9 +46,12 @@ class Namer:
             change.id = name
 
 
-def essence(change: Change) -> str:
-    """What it does, without how that is printed, and without its place in the score."""
-    effects = {_effect(edit, change.measure) for edit in change.edits if _is_telling(edit, change.kind)}
+def essence(change: Change, as_read: Mapping[Note, Note] | None = None) -> str:
+    """What it does, without how that is printed, and without its place in the score.
+
+    A note that is in `as_read` goes by its partner on the page, and so stays the same whatever else is done to it.
+    """
+    effects = {_effect(edit, change.measure, as_read or {}) for edit in change.edits if _is_telling(edit, change.kind)}
     return f"{change.kind} {sorted(effects)}"
 
 
@@ -63,15 +67,12 @@ def _is_telling(edit: Edit, kind: str) -> bool:
     return not isinstance(edit, SetPitch) or edit.pitch[:2] != (note.pitch, note.alter)
 
 
-def _effect(edit: Edit, start: MeasureKey) -> str:
+def _effect(edit: Edit, start: MeasureKey, as_read: Mapping[Note, Note]) -> str:
     def plain(value: object) -> object:
         if isinstance(value, NoteKey):
-            note = value.note
-            return (
-                plain(value.measure),
-                value.staff.number,
-                (note.onset, note.pitch, None if value.is_new else note.value),
-            )
+            note = as_read.get(value.note, value.note)
+            written = None if value.is_new or value.note in as_read else note.value
+            return plain(value.measure), value.staff.number, (note.onset, note.pitch, written)
         if isinstance(value, Marking):
             return value.essence, value.verse
         if isinstance(value, MeasureKey):

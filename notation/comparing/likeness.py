@@ -9,6 +9,7 @@ from .operations import MATCH
 
 # Real OMR output keeps over half of its notes, and unrelated quartets align on under a quarter.
 SAME_PIECE_SHARE = 0.35
+VOUCHED_FOR = ".same-piece"  # the suffix of an empty file beside a corrected score, whose pair may then share less
 
 
 def shared_note_share(first: Sequence[str], second: Sequence[str]) -> float:

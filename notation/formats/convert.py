@@ -19,7 +19,7 @@ _DEEPEST_OPUS = 4
 
 _RUN_OMR = (
     "Run it through an OMR program such as Audiveris or homr first, and give omrbench the MusicXML. "
-    "In `check`, the pages go after --scan."
+    "In `check`, `fix` and `review`, the pages go after --scan."
 )
 _NOT_NOTATION = (
     ((b"%PDF",), (".pdf",), f"is a PDF, and not a score file. {_RUN_OMR}"),

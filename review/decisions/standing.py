@@ -9,9 +9,11 @@ from ...collation.collating import Collation
 from ...collation.differences import Difference
 from ...collation.ids import essence, movement_prefix
 from ...collation.second_readings import SecondReadings
+from ...notation.changes import change as kinds
 from ...notation.changes.change import Change
 from ...notation.changes.places import MeasureKey
 from ...notation.comparing.sound import sounding_measures
+from ...notation.music.events import Note
 from ...notation.score import Score
 from ...scans.scan import Place, Scan
 from ..locating import Locator
@@ -105,8 +107,17 @@ class Standing:
         if change not in self._digests:
             edit = change.edits[0] if change.edits else None
             brief = change.kind, type(edit).__name__, getattr(edit, "before", None), getattr(edit, "after", None)
-            self._digests[change] = digest_of(essence(change) if change.is_of_symbols else str(brief))
+            what = essence(change, self._bearers_as_read(change)) if change.is_of_symbols else str(brief)
+            self._digests[change] = digest_of(what)
         return self._digests[change]
+
+    def _bearers_as_read(self, change: Change) -> dict[Note, Note]:
+        """A mark or a curve is the same one if another change gives its note another pitch or time."""
+        difference = self.collation.differences.get(change)
+        if difference is None or change.kind not in (kinds.MARK, kinds.TIE, kinds.SLUR, *kinds.OF_MARKINGS):
+            return {}
+        measures = [measure for measure in (difference.measure, *(own for own, _ in difference.ends)) if measure]
+        return {note: read for measure in measures for note, read in measure.partner.items()}
 
     @cached_property
     def second_readings(self) -> SecondReadings | None:

@@ -29,5 +29,5 @@ def describe_review(report: dict[str, Any]) -> str:
     lines += [f"Wrote {path}" for path in report["written"]]
     if not report["is_saved"]:
         lines.append(f"The score is not saved as it stands. The decisions are in {report['decisions']}.")
-        lines.append("Run the same command to go on, or `omrbench fix` to write the score with them.")
+        lines.append("Run the same command to go on, or to save it.")
     return "\n".join(map(printable, lines))

@@ -14,7 +14,7 @@ from .items import Item
 from .movement import Movement
 
 WITHOUT_IT, WITH_IT = "Without it", "With it"
-_MOST_OTHERS = 4
+_MOST_CHOICES = 5  # which fit on a laptop's screen beside the measure on the page
 _LEAST_PROBABILITY = 0.01
 _OF_NOTES = (kinds.PITCH, kinds.RHYTHM, kinds.CHORD, kinds.RESTS, kinds.SIZE, kinds.GRACE, kinds.TIE)
 
@@ -64,7 +64,7 @@ def other_choices(item: Item) -> list[Choice]:
         if (outcome := _outcome(item, choice)) not in seen:
             seen.add(outcome)
             others.append(choice)
-        if len(others) == _MOST_OTHERS:
+        if len(plain_choices(item)) + len(others) == _MOST_CHOICES:
             break
     return others
 

@@ -8,6 +8,7 @@ from ...scans.transcribing.second_guesses import Guess
 from ..decisions.looks import sound_digest
 from ..decisions.record import Decision, Verdict
 from ..decisions.standing import Standing
+from ..wording import counted, listed
 from .choices import Choice, accepting
 from .items import Item
 from .movement import Movement
@@ -74,6 +75,26 @@ def holding_all(movements: Sequence[Movement], since_saving: Sequence[Decision])
         undecided = (difference for difference in _about_to_be_made(movement) if difference.change not in decided)
         held += [decision_on(movement.standing, difference, "held") for difference in undecided]
     return held
+
+
+def warning_of_lost(
+    movements: Sequence[Movement], before: Sequence[Movement], since_saving: Sequence[Decision], name: str
+) -> str | None:
+    """A change that was saved, and refused only afterwards, is in a file that was made from the saved one."""
+    last = {(decision.spot or decision.id, decision.digest): decision for decision in since_saving}
+    lost = [
+        f"measure {movement.fixed.after.measure_numbers[0][movement.fixed.in_result(change)[1]]}"
+        for decision in last.values()
+        if decision.verdict == "refused" and not any(each.standing.changes_meant_by(decision) for each in movements)
+        for movement in before
+        for change in movement.standing.changes_meant_by(decision)
+    ]
+    if not lost:
+        return None
+    return (
+        f"{name} was made from the last Save, so it has {counted(len(lost), 'change')} that you refused after that, in "
+        f"{listed(list(dict.fromkeys(lost)))}. Put that back in your notation program."
+    )
 
 
 def _about_to_be_made(movement: Movement) -> list[Difference]:

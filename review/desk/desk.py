@@ -14,8 +14,9 @@ from ..fixing.packing import packed
 from ..fixing.run import Run
 from ..fixing.source import Source
 from ..verovio_process import Verovio
+from ..wording import counted
 from .choices import Choice, accepting, other_choices, plain_choices, refusing
-from .deciding import accepting_above, choosing, holding_all, holding_new, proposals_of
+from .deciding import accepting_above, choosing, holding_all, holding_new, proposals_of, warning_of_lost
 from .files import Files
 from .items import Item
 from .movement import Movement
@@ -55,16 +56,25 @@ class Desk:
         self._evidence, self._verovio, self._pairs, self._logs_times = evidence, verovio, pairs, logs_times
         self._checking: Path | None = None
         self._problem: str | None = None
+        self._warning: str | None = None
         self._last_edit: tuple[Path, str] | None = None  # as it was found, whether it could be read or not
-        self._take(source, evidence.movements_of(source), self._movements_as_last_seen())
+        before = self._movements_before(source, []) if files.newest_edit() else []
+        self._take(source, evidence.movements_of(source), before)
 
-    def _movements_as_last_seen(self) -> Sequence[Movement]:
-        """Only if the score was edited while no desk was open, to tell what is new."""
-        path = self.files.source_as_last_seen() if self.files.newest_edit() else None
+    def _movements_before(self, source: Source, shown: Sequence[Movement]) -> Sequence[Movement]:
+        """Of the version that an edited file was made from, to tell what is new. Mostly that is what is `shown`."""
+        if shown and not self.files.goes_back_to_the_score(source.path):
+            return shown
+        path = self.files.version_before(source.path)
         return self._evidence.movements_of(Source.read(path)) if path else []
 
     def _take(self, source: Source, movements: Sequence[Movement], before: Sequence[Movement]) -> None:
-        record = self.files.record
+        record, self._warning = self.files.record, None
+        if len(movements) < len(before):
+            raise InputError(
+                f"{source.path}: holds {counted(len(movements), 'movement')} of {len(before)}. Save them all in one "
+                "file, or save it under another name and review it on its own."
+            )
         for movement in movements:
             movement.standing.follow(record.decisions)
             movement.update()
@@ -72,6 +82,7 @@ class Desk:
         if edit and self.files.is_edit_of_result(source.path):
             since_saving = [decision for step in record.steps[record.saved_steps :] for decision in step.decisions]
             held, record.saved_steps = holding_all(movements, since_saving), None
+            self._warning = warning_of_lost(movements, before, since_saving, source.path.name)
         else:
             held = holding_new(movements, proposals_of(before)) if before else []
         if held:
@@ -104,8 +115,9 @@ class Desk:
         try:
             source = Source.read(edit[0])
             movements = self._evidence.movements_of(source)
+            before = self._movements_before(source, self.worklist.movements)
             with self.lock:
-                self._take(source, movements, self.worklist.movements)
+                self._take(source, movements, before)
         except Exception as error:  # whatever a file does to the check, the next one that is saved must be noticed
             cause = error if isinstance(error, OmrbenchError) else f"{edit[0]}: could not be checked ({error!r})."
             self._problem = f"{cause} The desk still shows the last good version."
@@ -123,6 +135,7 @@ class Desk:
             "canUndo": any(step.action != "edit" for step in self.files.record.steps),
             "checking": self._checking and self._checking.name,
             "problem": self._problem,
+            "warning": self._warning,
         }
 
     def item(self, key: str) -> Item:
@@ -197,7 +210,7 @@ class Desk:
         results = [movement.fixed for movement in self.worklist.movements]
         contents = packed(results, self.source, self.files.targets, mark=False)
         self.files.save(contents)
-        self.is_saved = True
+        self.is_saved, self._warning = True, None
         return self._wrote([*contents, *self.write_times()])
 
     def save_pair(self) -> Json:

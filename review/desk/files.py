@@ -87,7 +87,7 @@ class Files:
     def take(self, source: Source) -> None:
         """From now on, the review goes on in this file."""
         record, name, digest = self.record, self._name(source.path), digest_of(source.content)
-        if self.source in self._of_result and source.path not in self._of_result:
+        if self.goes_back_to_the_score(source.path):
             record.replaceable = {}  # the result has edits that this file may lack
         if (outdated := record.seen.get(record.source)) not in (None, digest, record.original):
             with suppress(OSError):
@@ -102,10 +102,15 @@ class Files:
         with suppress(OmrbenchError):  # with no cache, only a pair of a score that was edited since cannot be saved
             write_bytes(_copy_of(digest, source.path), source.content)
 
-    def source_as_last_seen(self) -> Path | None:
-        """A file that has that content."""
-        digest = self.record.seen.get(self._name(self.source))
-        return self._file_with(digest, self.source)
+    def goes_back_to_the_score(self, edited: Path) -> bool:
+        """Whether the review had gone on in the result, and this file was saved from the score."""
+        return self.source in self._of_result and edited not in self._of_result
+
+    def version_before(self, edited: Path) -> Path | None:
+        """A file with the content that an edited one was made from, if that is still to be had."""
+        if self.goes_back_to_the_score(edited):
+            return self._file_with(self.record.original, self.score)
+        return self._file_with(self.record.seen.get(self._name(self.source)), self.source)
 
     def original(self) -> bytes:
         """The engine's file, as it was when the review began."""

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from ...notation.formats.convert import read_content
 from ...scans.choosing_pages import PageNumbers
 from ...support import settings
 from ...support.errors import InputError
@@ -44,8 +45,11 @@ def open_desk(options: Options) -> Iterator[Desk]:
         if options.score is None:
             raise InputError("There is nothing to review. Give a score, its pages with --scan, or both.")
         refuse_options_of_scans(options.reader, options.pages)
-    if options.pairs and options.pairs.exists() and not options.pairs.is_dir():
-        raise InputError(f"{options.pairs}: is a file. Give --pairs a folder.")
+    for path in (options.pairs, *options.pairs.parents) if options.pairs else ():
+        if path.is_file():
+            raise InputError(f"{path}: is a file. Give --pairs a folder.")
+    for path in options.also:
+        read_content(path)  # so that it is missed before any page is read
     score = options.score or _transcribed(options)
     if score.is_dir():
         raise InputError(f"{score}: is a folder. The desk takes one score at a time, so give one of its files.")

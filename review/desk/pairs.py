@@ -7,6 +7,7 @@ from pathlib import Path
 
 from PIL import Image
 
+from ...notation.comparing.likeness import VOUCHED_FOR
 from ...scans.pages import PageSource, list_pages
 from ...scans.scan import NO_SIZE, Scan
 from ...support.errors import InputError
@@ -28,6 +29,7 @@ def write_pair(folder: Path, score: Path, original: bytes, movements: Sequence[F
     name, texts = pair_name(score), [coloured_xml([(fixed.after, {})]) for fixed in movements]
     suffix, corrected = (".musicxml", texts[0]) if len(texts) == 1 else (".mxl", zipped(texts))
     given = {folder / "omr" / f"{name}_omr{score.suffix}": original}
+    given[folder / "corrected" / f"{name}_corrected{VOUCHED_FOR}"] = b""
     if scan := movements[0].scan:
         given |= _scan_files(scan, folder / "scans", name)
     result = folder / "corrected" / f"{name}_corrected{suffix}"

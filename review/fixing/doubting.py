@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...collation.notices import NotScanned
@@ -125,7 +126,9 @@ def _of_the_corrector(fixed: "Fixed") -> Iterator[Doubt]:
     judge, comparison = getattr(fixed.corrector.target, "doubt_measures", None), fixed.locator.with_pages
     if not judge or not comparison:
         return
-    for key, chance in judge(fixed.collation, fixed.applied.made).items():
+    differences, verdicts = fixed.collation.differences, fixed.standing.verdicts
+    unsettled = {change: own for change, own in differences.items() if verdicts.get(change) not in ("refused", "held")}
+    for key, chance in judge(replace(fixed.collation, differences=unsettled), fixed.applied.made).items():
         column = comparison.placed[key]
         if key in fixed.applied.draft.index_of and column.printed:
             _, read_staff, words = doubt_about(column.printed)

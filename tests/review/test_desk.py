@@ -17,6 +17,7 @@ from lxml import etree
 from PIL import Image
 
 import omrbench
+from omrbench.review.colouring import zipped
 from omrbench.review.desk.choices import other_choices
 from omrbench.review.desk.hearing import tones_of
 from omrbench.review.desk.items import Item
@@ -284,6 +285,62 @@ def test_a_lightened_drawing_looks_like_verovios_own():
     pngs = (resvg_py.svg_to_bytes(svg_string=svg, width=1600, background="white") for svg in (own, styled))
     before, after = (np.array(Image.open(io.BytesIO(png)).convert("L"), int) for png in pngs)
     assert (before < 128).sum() > 20_000 and (abs(before - after) > 100).sum() < 20
+
+
+def test_a_refused_mark_stays_refused_on_a_note_that_another_change_moved():
+    with open_desk(MINUET) as desk:
+        decide(desk, "refuse", "staccato")
+        desk.save()
+    assert has_the_c(RESULT)
+    assert omrbench.fix(RESULT, scan=SCAN, out="again.xml")[0]["changes"] == []
+
+
+def test_refusing_a_change_casts_no_doubt_on_its_measure():
+    with open_desk(MINUET) as desk:
+        decide(desk, "refuse", PITCH)
+        desk.save()
+        assert not [item for item in desk.worklist.items if item.doubt]
+
+
+def test_a_refusal_that_an_edit_of_the_saved_file_misses_is_named():
+    with open_desk(MINUET) as desk:
+        desk.save()
+        decide(desk, "refuse", PITCH)
+        edit(RESULT, set_step(1, 1, "F"))
+        assert notice_edits(desk) and "1 change that you refused after that, in measure 6." in desk.state()["warning"]
+        desk.save()
+        assert desk.state()["warning"] is None
+
+
+def test_going_back_to_the_score_holds_none_of_its_own_changes():
+    with open_desk(MINUET) as desk:
+        before = statuses(desk)
+        desk.save()
+        edit(RESULT, set_step(1, 1, "F"))
+        assert notice_edits(desk)
+        SCORE.write_bytes(SCORE.read_bytes() + b"\n")
+        assert notice_edits(desk) and statuses(desk) == before
+
+
+def test_a_file_that_lacks_a_movement_is_not_taken_for_the_whole():
+    Path("two.mxl").write_bytes(zipped([SCORE.read_bytes()] * 2))
+    with open_desk(Options(Path("two.mxl"))) as desk:
+        desk.save()
+        shutil.copy(SCORE, "two.fixed.musicxml")
+        assert not notice_edits(desk) and "holds 1 movement of 2" in desk.state()["problem"]
+        desk.save()
+    assert len(omrbench.read_scores("two.fixed.mxl")) == 2
+
+
+def test_a_pair_builds_however_much_was_corrected():
+    with open_desk(replace(MINUET, scan=[])) as desk:
+        edit(SCORE, lambda root: [setattr(octave, "text", "7") for octave in root.iter("octave")])
+        assert notice_edits(desk)
+        desk.save_pair()
+    assert omrbench.build(out="data", pairs="pairs")["configs"]["pairs"]
+    Path("pairs/corrected/minuet_corrected.same-piece").unlink()
+    with pytest.raises(InputError, match="different pieces"):
+        omrbench.build(out="other", pairs="pairs")
 
 
 def test_it_never_saves_over_a_newer_file():

@@ -6,11 +6,11 @@ function show() {
   if (state.edition && byId("count").value !== count) byId("count").value = count;
   byId("undo").disabled = !state.canUndo;
   byId("open-notes").textContent = `Notes (${store.notices.length})`;
-  byId("problem").textContent = store.error ?? state.problem ?? "";
+  byId("problem").textContent = store.error ?? state.problem ?? state.warning ?? "";
   byId("problem").hidden = !byId("problem").textContent;
   if (!state.edition) return;
   byId("files").textContent = state.checking ? `Checking ${state.checking} again…`
-    : `${state.source} · ${state.isSaved ? "saved as" : "not yet saved as"} ${state.result}`;
+    : `${state.source} · ${state.isSaved ? "saved as" : "Save writes"} ${state.result}`;
   showLines();
   seekCurrentCell();
   showCard();

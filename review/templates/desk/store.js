@@ -1,6 +1,6 @@
 // What the page knows of the desk, and how it asks for more.
 
-const KEPT_ANSWERS = 150, MILLISECONDS_BETWEEN_POLLS = 700;
+const KEPT_ANSWERS = 150, MILLISECONDS_BETWEEN_POLLS = 700, MILLISECONDS_OF_AN_ERROR = 20000;
 const STOPPED = "The desk has stopped. Your decisions are kept: run the same command again to go on.";
 
 const store = {
@@ -11,7 +11,8 @@ const store = {
   notices: [],
   current: null,  // the key of an item, or of a measure that was clicked on
   answers: new Map(),  // by address
-  error: null,
+  error: null,  // of the last command
+  errorTime: 0,
 };
 
 const byId = id => document.getElementById(id);
@@ -121,6 +122,7 @@ function inTurn(work) {
 async function send(command) {
   const answer = await ask("act", {...command, edition: store.state.edition});
   store.error = answer.error ?? null;
+  store.errorTime = performance.now();
   if (answer.statuses && answer.state.revision === store.state.revision + 1) {
     for (const [key, status] of Object.entries(answer.statuses)) store.byKey.get(key).status = status;
     forgetLines(answer.lines);
@@ -140,7 +142,8 @@ async function catchUp(state) {
 async function poll() {
   const answer = await ask("state"), edition = store.state.edition;
   inTurn(async () => {
-    if (answer.error || store.error === STOPPED) store.error = answer.error ?? null;
+    const isOld = store.error === STOPPED || performance.now() - store.errorTime > MILLISECONDS_OF_AN_ERROR;
+    if (answer.error || isOld) store.error = answer.error ?? null;
     if (answer.state) await catchUp(answer.state);
     if (edition && answer.state?.edition > edition && !store.state.isSaved) say(`Checked ${store.state.source} again.`);
     setTimeout(poll, MILLISECONDS_BETWEEN_POLLS);
