@@ -10,7 +10,8 @@ from ..support.errors import InputError
 from ..support.progress import track
 from .bootstrap import Estimate, Works, caution, resampled_metrics, smallest_p_value
 from .correction.tallies import Tally, resampled_tallies, sizes_of_works
-from .harness import DEFAULT_RESAMPLES, evaluate, stored_scores
+from .detection import stored_scores
+from .harness import DEFAULT_RESAMPLES, evaluate
 from .metrics import Floats
 from .predictions import read_predictions
 from .results import PREDICTIONS, Result, read_result, result_path

@@ -6,8 +6,19 @@ from importlib import metadata
 from pathlib import Path
 
 from ..support import settings
+from ..support.version import VERSION
 
 _LIBRARIES = ("numpy", "scipy", "pyarrow", "numba", "torch", "onnxruntime", "lxml", "music21", "scikit-learn")
+
+
+def describe_environment() -> dict[str, str | dict[str, str]]:
+    return {
+        "omrbench": VERSION,
+        "python": platform.python_version(),
+        "system": f"{platform.system()} {platform.machine()}",
+        "hardware": hardware(),
+        "libraries": library_versions(),
+    }
 
 
 def hardware() -> str:
@@ -24,12 +35,3 @@ def library_versions() -> dict[str, str]:
         with suppress(metadata.PackageNotFoundError):
             versions[name] = metadata.version(name)
     return versions
-
-
-def speed_of(fit_seconds: float, predict_seconds: float, tokens: int) -> dict[str, float]:
-    speed = {
-        "fit_seconds": fit_seconds,
-        "predict_seconds": predict_seconds,
-        "tokens_per_second": tokens / max(predict_seconds, 1e-9),
-    }
-    return {key: round(value, 2) for key, value in speed.items()}

@@ -1,36 +1,30 @@
 """Runs a detector, a corrector or an engine over configs and scores it."""
 
 import os
-import platform
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from ..builders.configs import DATASET_VERSION, editions_of
+from ..builders.configs import DATASET_VERSION
 from ..builders.loading import DataSource
-from ..builders.pages import reader_for, scan_of
-from ..builders.store import StoredConfig
-from ..support.clock import working_time
 from ..support.errors import InputError
 from ..support.files import atomic_file, make_folder, write_json
-from ..support.progress import track as with_progress
-from ..support.version import VERSION
 from ..support.workers import shared_workers
 from . import predictions
+from .correction.correcting import CorrectionRun
 from .correction.handed_in import HandedIn, Recorded
 from .correction.omr_ned import require_musicdiff
-from .correction.running import CorrectionRun
 from .correctors import Corrector
-from .detectors import Detector, GaveTokens, seed_everything
-from .environment import hardware, library_versions, speed_of
+from .detection import DetectionRun
+from .detection import stored_scores as stored_scores
+from .detectors import Detector, GaveTokens
+from .environment import describe_environment
 from .opening import Scorer, describe_scorer, open_scorer
-from .predictions import Predictions, ScoreTable
+from .predictions import Predictions
 from .results import CORRECTION, DETECTION, PREDICTIONS, RESULT, Result
-from .scored import COLUMNS, ScoredPiece
-from .scoring import score_config
+from .running import Run
 from .suite import ANY_PAGES, choose_configs, reachable
 from .suiting import why_unsuited
 from .tracks import TRANSCRIPTION
@@ -126,13 +120,7 @@ def evaluate(
             "split": split,
             "seed": seed,
             "resamples": resamples,
-            "environment": {
-                "omrbench": VERSION,
-                "python": platform.python_version(),
-                "system": f"{platform.system()} {platform.machine()}",
-                "hardware": hardware(),
-                "libraries": library_versions(),
-            },
+            "environment": describe_environment(),
             "configs": scored,
             "not_run": not_run,
         }
@@ -142,8 +130,7 @@ def evaluate(
     if out is not None:
         # Both are complete before either replaces the files of an earlier run.
         with atomic_file(Path(out, RESULT)) as result_file, atomic_file(Path(out, PREDICTIONS)) as predictions_file:
-            files = None if isinstance(run, _Run) else run.files
-            predictions.write_predictions(predictions_file, run.table, track != DETECTION, files, track)
+            predictions.write_predictions(predictions_file, run.table, track != DETECTION, run.files, track)
             write_json(result_file, content)
     return content
 
@@ -159,9 +146,7 @@ def _unsuited(model: Detector, source: DataSource, names: Sequence[str]) -> dict
     return found
 
 
-def _run_of(
-    scorer: Scorer, track: str, split: str, seed: int, resamples: int, sound: bool, omr_ned: bool
-) -> "_Run | CorrectionRun | TranscriptionRun":
+def _run_of(scorer: Scorer, track: str, split: str, seed: int, resamples: int, sound: bool, omr_ned: bool) -> Run:
     if track == TRANSCRIPTION:
         assert isinstance(scorer, Engine | HandedIn)
         return TranscriptionRun(scorer, split, seed, resamples, with_sound=sound, with_omr_ned=omr_ned)
@@ -169,7 +154,7 @@ def _run_of(
         assert isinstance(scorer, Corrector | HandedIn)
         return CorrectionRun(scorer, split, seed, resamples, with_sound=sound, with_omr_ned=omr_ned)
     assert isinstance(scorer, Detector | Predictions)
-    return _Run(scorer, split, seed, resamples)
+    return DetectionRun(scorer, split, seed, resamples)
 
 
 def _check_omr_ned(track: str, sound: bool) -> None:
@@ -178,64 +163,3 @@ def _check_omr_ned(track: str, sound: bool) -> None:
     if not sound:
         raise InputError("--no-sound scores the tokens alone, and OMR-NED compares files. Give one of them.")
     require_musicdiff()
-
-
-def stored_scores(stored_predictions: Predictions, name: str, stored: StoredConfig, split: str) -> list[ScoredPiece]:
-    rows = list(stored.read(split, COLUMNS))
-    tokens = {row["id"]: row["tokens"] for row in rows}
-    scores = stored_predictions.scores(name, split, {piece: len(each) for piece, each in tokens.items()}, tokens)
-    return [ScoredPiece.of(row, each) for row, each in zip(rows, scores, strict=True)]
-
-
-@dataclass
-class _Run:
-    scorer: Detector | Predictions
-    split: str
-    seed: int
-    resamples: int
-    table: ScoreTable = field(default_factory=dict)
-
-    def score(self, name: str, stored: StoredConfig) -> dict[str, Any]:
-        splits = list(dict.fromkeys((self.split, "validation")))
-        speed = None
-        if isinstance(self.scorer, Predictions):
-            given = [each for each in splits if each == self.split or (name, each) in self.scorer.table]
-            pieces = {each: stored_scores(self.scorer, name, stored, each) for each in given}
-            for each in given:
-                self.table[name, each] = {piece.row["id"]: piece.scores for piece in pieces[each]}
-        else:
-            pieces, speed = self._predict(self.scorer, name, stored, splits)
-        validation = pieces.get("validation", [])
-        scored = score_config(pieces[self.split], validation, self.resamples, self.seed, editions_of(name))
-        # Nothing shows whether a predictions file was made from the pages, so it is counted with those that were.
-        used_pages = stored.has_pages and (isinstance(self.scorer, Predictions) or self.scorer.takes_pages)
-        reader = (
-            reader_for(self.scorer.reader, config=name) if used_pages and isinstance(self.scorer, Detector) else None
-        )
-        return {"data_digest": stored.digest(), "speed": speed, "used_pages": used_pages, "reader": reader} | scored
-
-    def _predict(
-        self, detector: Detector, name: str, stored: StoredConfig, splits: list[str]
-    ) -> tuple[dict[str, list[ScoredPiece]], dict[str, float]]:
-        seed_everything(self.seed)
-        started, with_pages = working_time(), detector.takes_pages and stored.has_pages
-        if detector.can_fit:
-            detector.fit(stored.read("train", stored.columns if with_pages else None), name)
-        fit_seconds, seconds, tokens = working_time() - started, 0.0, 0
-        pieces: dict[str, list[ScoredPiece]] = {}
-        for split in splits:
-            seed_everything(self.seed + (split == "validation"))  # a split scores the same whichever was asked for
-            for row in with_progress(
-                stored.read(split, COLUMNS + ["pages"] * with_pages), f"{detector.name} on {name} {split}"
-            ):
-                started = working_time()
-                scan = (
-                    scan_of({"pages": row.pop("pages")}, reader_for(detector.reader, config=name))
-                    if with_pages
-                    else None
-                )
-                scores = detector.predict(row["tokens"], f"piece {row['id']} ({name}, {split})", scan)
-                seconds, tokens = seconds + working_time() - started, tokens + len(scores)
-                self.table.setdefault((name, split), {})[row["id"]] = scores
-                pieces.setdefault(split, []).append(ScoredPiece.of(row, scores))
-        return pieces, speed_of(fit_seconds, seconds, tokens)

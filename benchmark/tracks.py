@@ -1,7 +1,7 @@
 """The three things that are scored, and the metrics of each."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .correction import markings, sound
 from .correction import metrics as tokens
@@ -30,12 +30,16 @@ OMR_NED = "omr_ned"
 
 @dataclass(frozen=True)
 class Track:
-    """`metrics` has the title of each key. A table shows the `headline` ones that it has, and ranks by the first."""
+    """`metrics` has the title of each key. A table shows the `headline` ones that it has, and ranks by the first.
+
+    `savings` has the title of each range of time saved, by the prefix of its two keys.
+    """
 
     name: str
     entrant: str
     metrics: Mapping[str, str]
     headline: tuple[str, ...]
+    savings: Mapping[str, str] = field(default_factory=dict)
 
 
 _OF_FILES = sound.METRICS | tokens.METRICS | {OMR_NED: "OMR-NED"} | markings.METRICS
@@ -45,8 +49,20 @@ _OF_ENGINES = ("wrong_measures", "note_error_rate", "symbol_error_rate", OMR_NED
 TRACKS = {
     track.name: track
     for track in (
-        Track(DETECTION, "Detector", DETECTION_METRICS, ("ap", "normalized_recall", "precision_at_90", "measure_ap")),
-        Track(CORRECTION, "Corrector", _OF_FILES, (*sound.METRICS, *tokens.HEADLINE, OMR_NED)),
+        Track(
+            DETECTION,
+            "Detector",
+            DETECTION_METRICS,
+            ("ap", "normalized_recall", "precision_at_90", "measure_ap"),
+            {"": "Time saved, tokens", "measure_": "Time saved, measures"},
+        ),
+        Track(
+            CORRECTION,
+            "Corrector",
+            _OF_FILES,
+            (*sound.METRICS, *tokens.HEADLINE, OMR_NED),
+            {"proofreading_": "Proofreading time saved"},
+        ),
         Track(TRANSCRIPTION, "Engine", {key: _OF_FILES[key] for key in (*_OF_ENGINES, *markings.METRICS)}, _OF_ENGINES),
     )
 }

@@ -13,15 +13,12 @@ from typing import Any, ClassVar
 from ..builders.rows import Row
 from ..builders.store import StoredConfig
 from ..notation.score_file import ScoreFile
-from ..support.clock import working_time
 from ..support.errors import DetectorError, InputError, OmrbenchError
-from ..support.progress import track
 from .correction.handed_in import HandedIn, Submission
-from .correction.judging import RunOnFiles
-from .correction.running import handed_in
+from .correction.judging import RunOnFiles, handed_in
 from .correction.scoring import COLUMNS
-from .detectors import TRANSCRIBES, Detector, blaming, seed_everything
-from .environment import speed_of
+from .detectors import TRANSCRIBES, Detector, blaming
+from .running import ModelLoop, Speed, provenance
 from .tracks import TRANSCRIPTION
 
 _PROTOCOL = "Return the path of a score file, its MusicXML, MEI or Humdrum, or a list of those to be joined."
@@ -80,28 +77,27 @@ class TranscriptionRun(RunOnFiles):
                 f"For {name}, only tokens were handed in, and they do not say how a piece sounds. Give a folder of "
                 "score files, or score the tokens alone with --no-sound."
             )
-        scored = self.judge(name, rows, row_files, given)
-        scored["notes"] += notes
-        return {"data_digest": stored.digest(), "speed": speed, "used_pages": True, "reader": None} | scored
+        scored = self.judge(name, rows, row_files, given, notes)
+        return provenance(stored, speed, used_pages=True, reader=None) | scored
 
     def _transcribe(
         self, engine: Engine, name: str, stored: StoredConfig
-    ) -> tuple[dict[str, Submission], list[str], dict[str, float]]:
+    ) -> tuple[dict[str, Submission], list[str], Speed]:
         """Engines crash at times, so a piece on which it fails counts as missing, unless it fails on all."""
-        seed_everything(self.seed)
-        started = working_time()
-        if engine.can_fit:
-            engine.fit(stored.read("train", stored.columns), name)
-        fit_seconds, started = working_time() - started, working_time()
-        seed_everything(self.seed)
-        given, failures = {}, []
-        for row in track(stored.read(self.split, ["id", "pages"]), f"{engine.name} on {name} {self.split}"):
-            pictures = [page["bytes"] for page in row["pages"]]
+        failures: list[OmrbenchError] = []
+
+        def transcribe(row: Row, piece: str) -> Submission | None:
             try:
-                given[row["id"]] = engine.transcribe(pictures, f"piece {row['id']} ({name}, {self.split})")
+                return engine.transcribe([page["bytes"] for page in row["pages"]], piece)
             except OmrbenchError as error:
                 failures.append(error)
+                return None
+
+        loop = ModelLoop(engine, name, stored, with_pages=True)
+        loop.fit(self.seed)
+        answers = loop.answers(self.split, ["id"], self.seed, transcribe)
+        given = {row["id"]: submission for row, submission in answers if submission is not None}
         if not given:
             raise failures[0]
-        tokens = sum(len(each.tokens) for each in given.values())
-        return given, list(map(str, failures)), speed_of(fit_seconds, working_time() - started, tokens)
+        tokens = sum(len(submission.tokens) for submission in given.values())
+        return given, list(map(str, failures)), loop.speed(tokens)

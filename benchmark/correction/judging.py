@@ -1,39 +1,64 @@
 """What the runs of correctors and of engines share: from a split's submissions to its entry in a result."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from ...builders.configs import CONFIGS, editions_of
 from ...builders.rows import Row
 from ...builders.score_files import RowFiles
 from ...notation.comparing.sound import NO_OTHER_MUSIC
+from ...support.errors import InputError
 from ...support.progress import track
-from ..predictions import ScoreTable, named_pieces
+from ..correctors import checked_tokens, refuse_if_too_long
+from ..predictions import named_pieces
+from ..running import Run
 from ..tracks import CORRECTION
-from .handed_in import Submission
+from .handed_in import HandedIn, Recorded, Submission
 from .hearing import Hearing, hear
 from .scoring import CorrectedPiece, score_config
 
 
-@dataclass
-class RunOnFiles:
-    """`table` and `files` gather the tokens and score files that were scored, for the run's predictions."""
+def checked_correction(row: Row, output: Any, whose: str) -> list[str]:
+    tokens = checked_tokens(output, row["tokens"], whose)
+    refuse_if_too_long(tokens, len(row["tokens"]), max(len(row["tokens"]), len(row["reference"])), whose)
+    return tokens
 
+
+def handed_in(
+    source: HandedIn, name: str, rows: Sequence[Row], split: str
+) -> tuple[Sequence[Row], dict[str, Submission], list[str]]:
+    """The rows that it is scored on, what it has for each, and notes."""
+    given, notes = source.submissions(name, split, [row["id"] for row in rows])
+    if isinstance(source, Recorded):
+        return [row for row in rows if row["id"] in given or not source.by_people], given, notes
+    if not given and not notes:
+        raise InputError(f"{source.path}: has no piece of the {split} split of {name}. Choose another --config.")
+    for row in rows:
+        if (submission := given.get(row["id"])) and submission.file is None:
+            tokens = checked_correction(row, submission.tokens, f"{source.path} on {name} {split} {row['id']}")
+            given[row["id"]] = Submission(tokens)
+    return rows, given, notes
+
+
+@dataclass
+class RunOnFiles(Run):
     track: ClassVar[str]
-    scorer: object
-    split: str
-    seed: int
-    resamples: int
-    table: ScoreTable = field(default_factory=dict)
-    files: ScoreTable = field(default_factory=dict)
     with_sound: bool = True
     with_omr_ned: bool = False
 
     def judge(
-        self, config: str, rows: Sequence[Row], row_files: Mapping[str, RowFiles], given: Mapping[str, Submission]
+        self,
+        config: str,
+        rows: Sequence[Row],
+        row_files: Mapping[str, RowFiles],
+        given: Mapping[str, Submission],
+        last_notes: Sequence[str],
     ) -> dict[str, Any]:
-        """A piece that is not `given` is left unchanged by a corrector, and is wholly wrong from an engine."""
+        """A piece that is not `given` is left unchanged by a corrector, and is wholly wrong from an engine.
+
+        `last_notes` are the caller's, and follow those on the figures.
+        """
         self.table[config, self.split] = {piece: each.tokens for piece, each in given.items()}
         self.files[config, self.split] = {piece: each.file for piece, each in given.items() if each.file}
         if self.track != CORRECTION:  # an engine has no input
@@ -52,7 +77,7 @@ class RunOnFiles:
         if missing:
             fate = "left unchanged" if self.track == CORRECTION else "wholly wrong"
             notes.append(f"Missing, and counted as {fate}: {named_pieces(missing)}.")
-        return scored | {"notes": scored["notes"] + notes, "missing_pieces": missing}
+        return scored | {"notes": [*scored["notes"], *notes, *last_notes], "missing_pieces": missing}
 
     def _hearings(
         self, rows: Sequence[Row], row_files: Mapping[str, RowFiles], given: Mapping[str, Submission]

@@ -50,7 +50,6 @@ def evaluate(
 ) -> None:
     """Score a detector, a corrector or an OMR engine on the suite, or on the configs named."""
     from omrbench.benchmark import harness, reports
-    from omrbench.benchmark.correction import reports as correction_reports
 
     with stdout_to_stderr():
         result = harness.evaluate(
@@ -67,8 +66,7 @@ def evaluate(
             sound=sound,
             omr_ned=omr_ned,
         )
-    describe = (reports if result["track"] == "detection" else correction_reports).describe_result
-    report(result, as_json, lambda content: describe(content, breakdowns))
+    report(result, as_json, lambda content: reports.describe_result(content, breakdowns))
 
 
 def compare(
