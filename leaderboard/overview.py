@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..benchmark.editions import MARK
 from ..benchmark.suite import ENGINES
+from ..support.table_formats import Table
 from ..support.tables import decimal
 from .board import Standing
 
@@ -32,6 +33,10 @@ class Overview:
 
     def cells(self, name: str) -> list[str]:
         return [_cell(row) if (row := self.rows[name].get(config)) else "" for config in self.configs]
+
+    def table(self) -> Table:
+        rows = [[name, *self.cells(name)] for name in self.rows]
+        return Table("Overview", ["Detector", *self.titles], [*rows, ["Pieces", *self.pieces]], [NOTE])
 
 
 def _cell(row: Standing) -> str:

@@ -4,9 +4,8 @@ from pathlib import Path
 
 from ..benchmark.results import Result
 from ..benchmark.tracks import CORRECTION, DETECTION, TRACKS, TRANSCRIPTION
-from . import correction_tables, tables
 from .board import correction_standings, entry_files, standings, transcription_standings
-from .tables import Tables
+from .writing import FORMATS, Tables
 
 
 def standings_of(entries: dict[str, Result], track: str, configs: list[str] | None = None) -> Tables:
@@ -23,13 +22,9 @@ def show_board(board: Path | None, configs: list[str] | None, track: str | None,
     present = [name for name in TRACKS if any(result.track == name for result in entries.values())]
     first = track or next(iter(present), DETECTION)
     shown = standings_of(entries, first, configs)
-    texts = [_formatted(shown, first, style)]
+    texts = [FORMATS[style](shown, first)]
     for other in present[1:] if track is None and style == "text" else ():
         chosen = {name: rows for name, rows in standings_of(entries, other).items() if not configs or name in configs}
         if chosen:
-            texts.append(_formatted(chosen, other, style))
+            texts.append(FORMATS[style](chosen, other))
     return shown, "\n\n".join(texts)
-
-
-def _formatted(shown: Tables, track: str, style: str) -> str:
-    return tables.FORMATS[style](shown) if track == DETECTION else correction_tables.FORMATS[style](shown, track)

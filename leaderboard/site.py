@@ -12,12 +12,13 @@ from ..benchmark.tracks import CORRECTION, DETECTION, LOWER_IS_BETTER, TRACKS, T
 from ..support.files import write_text
 from ..support.tables import decimal
 from ..support.templates import render
-from . import correction_tables, evidence
+from . import evidence
 from .board import Standing, sections
 from .colours import colour_of, dashes_of
+from .columns import headline_of, places
+from .notes import LEGENDS, row_notes
 from .overview import overview
 from .showing import standings_of
-from .tables import places, row_notes
 
 _SHOWN_AT_FIRST = 3
 _GROUPS = {
@@ -31,11 +32,6 @@ _DETECTION_NOTE = (
     f"at 90% recall. {BY_MEASURES_NOTE} Right measures flagged is the share of correct measures that one must look at "
     "to find 90% of the wrong ones."
 )
-_SAVINGS = {
-    DETECTION: {"": "Time saved, tokens", "measure_": "Time saved, measures"},
-    CORRECTION: {"proofreading_": "Proofreading time saved"},
-    TRANSCRIPTION: {},
-}
 
 
 @dataclass
@@ -67,7 +63,7 @@ def write_site(entries: dict[str, Result], out: Path) -> Path:
         groups={title: tabs for title, tabs in groups.items() if tabs},
         overview=overview(standings_of(entries, DETECTION)),
         entrants={name: track.entrant for name, track in TRACKS.items()},
-        savings=_SAVINGS,
+        savings={name: track.savings for name, track in TRACKS.items()},
         lower_is_better=LOWER_IS_BETTER,
         evidence_note=f"{evidence.NOTE} {RULE}",
         shown_at_first=_SHOWN_AT_FIRST,
@@ -84,8 +80,8 @@ def write_site(entries: dict[str, Result], out: Path) -> Path:
 def _tab(track: str, config: str, rows: list[Standing], entries: dict[str, Result]) -> _Tab:
     tables = [(title, own) for title, _, own in sections({config: rows}, track)]
     if track != DETECTION:
-        columns = correction_tables.columns_of(rows, track)
-        return _Tab(config, track, f"{track}, {config}", tables, columns, [correction_tables.NOTES[track]])
+        columns = headline_of(rows, track)
+        return _Tab(config, track, f"{track}, {config}", tables, columns, [LEGENDS[track]])
     columns = {key: METRICS[key] for key in (*HEADLINE, "right_measures_flagged", "mcc")}
     columns |= {key: title for key, title in CHANT_METRICS.items() if any(key in row.metrics for row in rows)}
     measured = [row for row in rows if row.status != "published"]

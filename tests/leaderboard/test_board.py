@@ -15,8 +15,8 @@ from omrbench.leaderboard.board import BUNDLED, add_entry, entry_files, read_boa
 from omrbench.leaderboard.curves import write_curves
 from omrbench.leaderboard.showing import show_board
 from omrbench.leaderboard.site import write_site
-from omrbench.leaderboard.tables import FORMATS
 from omrbench.leaderboard.verification import verify
+from omrbench.leaderboard.writing import FORMATS
 from omrbench.support.errors import InputError
 
 from running import cli, cli_json

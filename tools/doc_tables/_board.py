@@ -8,9 +8,9 @@ from omrbench.benchmark.reports import with_interval
 from omrbench.benchmark.results import CHANT_METRICS
 from omrbench.benchmark.tracks import TRACKS
 from omrbench.leaderboard.board import BUNDLED, entry_files, read_board, standings
+from omrbench.leaderboard.columns import label
 from omrbench.leaderboard.overview import overview
 from omrbench.leaderboard.showing import standings_of
-from omrbench.leaderboard.tables import label
 from omrbench.support.tables import decimal, markdown_table
 
 BOARD, CORRECTORS = read_board(BUNDLED), read_board(BUNDLED, "correction")

@@ -2,7 +2,7 @@
 
 from omrbench.benchmark.suite import WITH_PAGES
 from omrbench.leaderboard.board import standings
-from omrbench.leaderboard.tables import markdown_rows
+from omrbench.leaderboard.writing import markdown_rows
 from omrbench.support.tables import markdown_table
 
 from ._board import BOARD, by_engine, figure_of, page_rows
