@@ -86,10 +86,6 @@ class Beside:
         """A detector's scores of the judged tokens, with the marks on what to mend."""
         return scores
 
-    @property
-    def is_handwritten(self) -> bool:
-        return is_handwritten(self.scan)
-
     def not_compared(self) -> list[str]:
         return ["text", "chord symbols", "hairpins", "volta brackets"]
 

@@ -35,6 +35,7 @@ FORMAT_VERSION = 1
 DEFAULT_DETECTOR = "proofreader-2"
 CHANT_DETECTOR, SCAN_DETECTOR, CHANT_SCAN_DETECTOR = "chant", "mender-2", "chant-collator"
 HANDWRITING_DETECTOR = "collator-2"  # which does better than SCAN_DETECTOR beside handwriting
+HANDWRITING_CORRECTOR = "mender"  # and so does this, in `fix`
 SCAN_READER = "recogniser-3"  # whose habits the model that checks and fixes has learned
 _TRAINED_ON_ONE_NOTATION = (CHANT_DETECTOR, "proofreader-2", "proofreader", "proofreader-synthetic", "lstm", "lstut")
 DEFAULT_SENSITIVITY = 0.7
@@ -206,8 +207,9 @@ def check(
                 if scan is not None:
                     weigher = checker.weigher
                     besides = beside_pages(scores, scan, reader, checker.collates, wanted, pages, weigher, decisions)
-                    if detector is None and besides[0] and besides[0].is_handwritten:
-                        checker, read = Checker(HANDWRITING_DETECTOR, sensitivity), besides[0].scan
+                    read = besides[0].scan if besides[0] else None
+                    if older := fallback_model(detector, read):
+                        checker = Checker(older, sensitivity)
                         besides = [kept("collated")(score, read, judged_indices(score)) for score in scores]
             except NothingRead as error:
                 if not scores[0].is_chant or detector is not None:
@@ -228,6 +230,15 @@ def check(
         except OmrbenchError as error:
             reports.append(_failure(path, error))
     return reports
+
+
+def fallback_model(named: Any, scan: "Scan | None", corrects: bool = False) -> str | None:
+    """The older model that takes the default's place beside handwriting. None for print, or if the user `named` one."""
+    from .beside import is_handwritten
+
+    if named is not None or scan is None or not is_handwritten(scan):
+        return None
+    return HANDWRITING_CORRECTOR if corrects else HANDWRITING_DETECTOR
 
 
 def refuse_options_of_scans(reader: PathLike | None, pages: PageNumbers | None) -> None:

@@ -1,6 +1,5 @@
 """Finds what a collation speaks of: in a score's tokens, and on the pages."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -14,6 +13,7 @@ from ..notation.formats.xmlfile import Element
 from ..notation.score import Score
 from ..notation.tokens.grammar import parse_token
 from ..scans.scan import Place
+from .indexing import indices_by_measure
 
 
 class Tokens:
@@ -21,9 +21,7 @@ class Tokens:
 
     def __init__(self, score: Score) -> None:
         self.score = score
-        self.of_measure = defaultdict[tuple[int, int], list[int]](list)  # by staff and measure
-        for at, place in enumerate(zip(score.staff, score.measure, strict=True)):
-            self.of_measure[place].append(at)
+        self.of_measure = indices_by_measure(score)
 
     @cached_property
     def _of_note(self) -> dict[Element | None, int]:

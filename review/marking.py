@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..notation.reasons import Reason, find_reasons
 from ..notation.score import Score
 from ..notation.tokens.grammar import parse_token
+from .indexing import indices_by_measure
 from .telling.repeats import said_once
 from .wording import suggestions_of, symbol_name
 
@@ -50,10 +51,7 @@ class Marking:
     @cached_property
     def members(self) -> dict[tuple[int, int], list[int]]:
         """Token indices by staff and measure."""
-        members = defaultdict(list)
-        for at, place in enumerate(zip(self.score.staff, self.score.measure, strict=True)):
-            members[place].append(at)
-        return members
+        return indices_by_measure(self.score)
 
     @cached_property
     def reasons(self) -> list[Reason]:

@@ -19,8 +19,7 @@ from ...scans.choosing_pages import PageNumbers, as_text
 from ...scans.scan import Scan
 from ...support.errors import InputError
 from ...support.progress import say
-from ..beside import is_handwritten
-from ..checking import SCAN_DETECTOR, another_piece, read_pages_of
+from ..checking import SCAN_DETECTOR, another_piece, fallback_model, read_pages_of
 from ..decisions.location import decisions_on
 from ..outputs import PathLike, identity
 from .fixed import Fixed
@@ -28,7 +27,7 @@ from .packing import packed
 from .source import Source
 from .targets import Targets
 
-PLAIN_CORRECTOR, HANDWRITING_CORRECTOR = "guesser", "mender"  # the last does better than `mender-2` there
+PLAIN_CORRECTOR = "guesser"
 _WITHOUT_PAGES = (
     "With no scan, only a few errors in a hundred can be mended. Give the pages with --scan to mend most of them."
 )
@@ -88,8 +87,8 @@ class Run:
 
     def compare(self, source: Source, scan: Scan | None, others: list[Reading]) -> list[Fixed]:
         """For each movement. No change is made yet."""
-        is_by_hand = scan is not None and is_handwritten(scan) and self.given is None and not others
-        run = replace(self, given=HANDWRITING_CORRECTOR) if is_by_hand else self
+        older = fallback_model(self.given, scan, corrects=True)
+        run = replace(self, given=older) if older and not others else self  # it takes no other opinions
         return run._fixed(source.scores, scan, others)
 
     def other_readings(self, path: Path) -> list[Reading]:

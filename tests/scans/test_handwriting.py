@@ -215,5 +215,6 @@ def test_installed_from_a_wheel_it_checks_and_fixes_a_copy(hands):
         checked["findings"]
     )
     assert "is handwritten" in checked["warnings"][0]
-    cli_json("fix", copy, "--scan", "page.png", "--out", "fixed.musicxml", **paths)
+    (fixed,) = cli_json("fix", copy, "--scan", "page.png", "--out", "fixed.musicxml", **paths)
+    assert (checked["detector"], fixed["corrector"]) == ("collator-2", "mender")
     assert omrbench.tokenize("fixed.musicxml") == right
