@@ -18,6 +18,10 @@ from scores import attributes, note, score
 OPENS = '<barline location="left"><bar-style>heavy-light</bar-style><repeat direction="forward"/></barline>'
 CLOSES = '<barline location="right"><bar-style>light-heavy</bar-style><repeat direction="backward"/></barline>'
 MENDER = Mender()
+# A known fault of these released models: they are too unsure of a sharp that the page lacks. `collator-2` lists one
+# of the two, and `mender` only doubts both.
+WEAK_KIND = "false accidental"
+OTHER_KINDS = [name for name in SLIPS if name != WEAK_KIND]
 
 
 def phrase(first, second, third):
@@ -61,16 +65,30 @@ def test_the_right_file_is_left_alone(piece):
     assert MENDER.collator.predict(right, scan).max() < MENDER.collator.thresholds[90]
 
 
-@pytest.mark.parametrize("name", SLIPS)
-def test_lone_errors_of_each_kind_are_listed(piece, name):
-    right, scan = piece
-    wrong, places = with_slips(right, name, 2, Stream(0))
-    collation, measures = MENDER.collator.collate(wrong, scan), locate(wrong)[1]
+def listed_measures(tokens, scan):
+    collation, measures = MENDER.collator.collate(tokens, scan), locate(tokens)[1]
     is_listed = shown_scores(collation, edits_of(collation)) >= MENDER.collator.thresholds[90]
-    assert len(places) == 2 and {at for at, _ in places} & {measures[at] for at in is_listed.nonzero()[0]}
+    return {measures[at] for at in is_listed.nonzero()[0]}
 
 
-def test_nearly_every_kind_is_mended(piece):
+def with_two_slips(right, name):
+    """The tokens, and the measures that are wrong."""
+    wrong, places = with_slips(right, name, 2, Stream(0))
+    assert wrong != right and len(places) == 2
+    return wrong, {measure for measure, _ in places}
+
+
+@pytest.mark.parametrize("name", OTHER_KINDS)
+def test_lone_errors_are_listed_and_mended(piece, name):
     right, scan = piece
-    made = [with_slips(right, name, 2, Stream(0))[0] for name in SLIPS]
-    assert right not in made and sum(MENDER.correct(each, scan) != right for each in made) <= 2
+    wrong, measures = with_two_slips(right, name)
+    assert measures <= listed_measures(wrong, scan)
+    assert MENDER.correct(wrong, scan) == right
+
+
+def test_false_accidentals_are_doubted_and_left_unmended(piece):
+    right, scan = piece
+    wrong, measures = with_two_slips(right, WEAK_KIND)
+    assert measures & listed_measures(wrong, scan)
+    corrected = MENDER.correct(wrong, scan)
+    assert corrected == wrong and {doubt.measure for doubt in corrected.doubts} == measures

@@ -84,19 +84,22 @@ PAIRS = {
     "lost barline": ([C + D + E + G + G + E + D + C, WHOLE], [C + D + E + G, G + E + D + C, WHOLE]),
     "extra barline": ([C + D, E + G, WHOLE], [C + D + E + G, WHOLE]),
 }
+# The one way back that the editor refuses, since it will not make a full measure wrong.
+UNDONE_ON_THE_WAY_BACK = {"length and dot": {(1, 0): "it would have left 4 1/2 beats in 4/4"}}
 
 
 @pytest.mark.parametrize("name", PAIRS)
 def test_each_kind_of_change_and_its_reverse(name, mirror):
-    files = [
+    first, second = [
         write(score([attributes() + SHARP + eighths("G4", "A4") + G + G, *own]), f"{at}.xml")
         for at, own in enumerate(PAIRS[name])
     ]
-    for source, target in (files, files[::-1]):
+    for source, target, undone in ((first, second, {}), (second, first, UNDONE_ON_THE_WAY_BACK.get(name, {}))):
         path, result = edited(source, omrbench.tokenize(target))
-        if not (result.undone and source == files[1]):  # it will not make a full measure wrong
-            assert result.score.tokens == omrbench.tokenize(target)
-            assert sounding_measures(path) == sounding_measures(target) and not schema_errors(path)
+        expected = source if undone else target
+        assert result.undone == undone
+        assert result.score.tokens == omrbench.tokenize(expected)
+        assert sounding_measures(path) == sounding_measures(expected) and not schema_errors(path)
 
 
 @pytest.mark.parametrize("source", [MINUET, PIANO, CASES / "cross_staff.musicxml", CASES / "lead_sheet.musicxml"])

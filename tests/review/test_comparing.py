@@ -72,10 +72,18 @@ def test_a_gross_error_is_one_finding(name, staff, measure, words):
 
 def test_a_right_file_has_none_and_each_lone_note_is_named():
     assert said(PAGES / "piano.ok.mxl") == []
-    found = {(staff, measure): words for staff, measure, words in said(PAGES / "piano.lone_notes.mxl")}
-    pitches = {(0, "3"): "G4", (0, "10"): "B4", (0, "17"): "A4", (1, "7"): "E3", (1, "14"): "C#3", (1, "21"): "B2"}
-    assert found.keys() == pitches.keys()
-    assert all(f" {pitch} here, in place of the " in found[place] for place, pitch in pitches.items())
+    notes = [
+        (0, "3", "G4", "A4"),
+        (0, "10", "B4", "D5"),
+        (0, "17", "A4", "G4"),
+        (1, "7", "E3", "D3"),
+        (1, "14", "C#3", "D3"),
+        (1, "21", "B2", "G2"),
+    ]
+    assert sorted(said(PAGES / "piano.lone_notes.mxl")) == sorted(
+        (staff, measure, f"the page has a quarter {on_page} here, in place of the quarter {in_file}")
+        for staff, measure, on_page, in_file in notes
+    )
 
 
 def test_check_and_fix_say_the_same():
@@ -192,7 +200,11 @@ def test_differences_that_are_no_errors_get_one_sentence_each(trio_pages):
     ):
         marking = marked(path, trio_pages(*pages))
         assert len(marking.notices) == 1 and words in marking.notices[0]
-        assert [each["measure"] for each in marking.findings() if each["page"]] == ["12"]
+        # Measures that the pages lack are judged without them, and get no suggestion.
+        compared = [each for each in marking.findings() if each["page"] or each["suggestion"]]
+        assert [(each["measure"], each["suggestion"]) for each in compared] == [
+            ("12", "the page has an eighth C4 here, in place of the eighth E4")
+        ]
 
 
 @pytest.mark.parametrize("order", [(1, 0, 2), (0, 2, 1), (2, 0, 1)])
