@@ -15,15 +15,13 @@ from omrbench.benchmark.export import export_inputs
 from omrbench.benchmark.suite import WITH_PAGES
 from omrbench.builders.loading import DataSource
 from omrbench.leaderboard.board import BUNDLED, add_entry, correction_standings, read_board
-from omrbench.leaderboard.correction_tables import FORMATS
 from omrbench.leaderboard.site import write_site
 from omrbench.leaderboard.verification import verify
-from omrbench.legacy.collation.differing import collation_of
-from omrbench.legacy.mender.mixing import Mixer, Weights
+from omrbench.leaderboard.writing import FORMATS
 from omrbench.support.errors import OmrbenchError
 
 from pages import engraved_page
-from running import CASES, cli, cli_json
+from running import cli, cli_json
 from scores import attributes, note, random_piece, score, write
 from shorthand import any_tokens, tokens
 
@@ -150,16 +148,6 @@ def test_own_pairs_with_scans_make_a_config_with_pages():
     assert mended["metrics"]["right_measures_broken"] == 0
 
 
-def test_the_mender_prefers_a_measure_that_adds_up():
-    scan = omrbench.read_scan(CASES / "pages" / "piano.png")
-    right = omrbench.tokenize(CASES / "pages" / "piano.ok.mxl")
-    at = next(at for at, text in enumerate(right) if at > 40 and text.startswith("quarter"))
-    collation = collation_of([*right[:at], right[at].replace("quarter", "half"), *right[at + 1 :]], scan)
-    collation.helps = dict.fromkeys(collation.differences, 0.4)
-    taken = [Mixer(collation, Weights(full_measure=each, caution=0)).choose().values() for each in (0, 1.5)]
-    assert [sum(map(len, each)) for each in taken] == [0, 1]
-
-
 def test_the_peer_gives_a_short_measure_its_neighbours_rhythm():
     def piece(second):
         return omrbench.tokenize(write(score([attributes() + whole, whole, second, whole])))
@@ -187,7 +175,7 @@ def test_the_board_shows_correctors_apart(page):
             == 0
             < tables[config][0].metrics["errors_removed"]
         )
-    assert all("mender" in write_as(tables) for write_as in FORMATS.values())
+    assert all("mender" in write_as(tables, "correction") for write_as in FORMATS.values())
     assert "mender" not in json.dumps(cli_json("leaderboard", "show")) and "mender" in cli("leaderboard", "show").stdout
     page.goto(write_site(entries | read_board(BUNDLED), Path("site")).resolve().as_uri() + "#correction")
     panel = page.locator("section:visible")

@@ -13,12 +13,14 @@ import omrbench
 from omrbench.builders.generators.stream import Stream
 from omrbench.builders.rows import make_row
 from omrbench.builders.sources.source import Piece
+from omrbench.legacy.collation.differing import collation_of
 from omrbench.legacy.collation.structure.bars import bars_of
 from omrbench.legacy.collation.structure.reconciling import reconcile
 from omrbench.legacy.collator.model import load_proofreader
 from omrbench.legacy.collator2 import model
 from omrbench.legacy.collator2.gross import GROSS, with_gross_error
 from omrbench.legacy.collator2.training import Lesson, train_collator
+from omrbench.legacy.mender.mixing import Mixer, Weights
 from omrbench.legacy.mender.model import Mender
 from omrbench.notation.differences.bars import tokens_of
 from omrbench.notation.formats.xmlfile import load_document
@@ -93,6 +95,15 @@ def test_a_measure_from_the_page_is_put_in_at_the_files_pitch():
         mended = bars_of(reconcile(tokens_of(rounds[:5] + rounds[6:]), scan).tokens)
         ours, true = ([(bar.clef, bar.key, [e.positions for e in bar.cells]) for bar in e[5]] for e in (mended, rounds))
         assert ours == true
+
+
+def test_the_mender_prefers_a_measure_that_adds_up():
+    right, scan = RIGHT, omrbench.read_scan(PAGES / "piano.png")
+    at = next(at for at, text in enumerate(right) if at > 40 and text.startswith("quarter"))
+    collation = collation_of([*right[:at], right[at].replace("quarter", "half"), *right[at + 1 :]], scan)
+    collation.helps = dict.fromkeys(collation.differences, 0.4)
+    taken = [Mixer(collation, Weights(full_measure=each, caution=0)).choose().values() for each in (0, 1.5)]
+    assert [sum(map(len, each)) for each in taken] == [0, 1]
 
 
 def test_check_gives_the_scores_and_the_threshold_of_the_board(page):
