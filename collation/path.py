@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ..support.jit import kernel
+from ..support.jit import inner_kernel, interpreted, kernel
 from .likeness import Matrix, usual_best
 
 Matches = NDArray[np.int64]
@@ -22,6 +22,7 @@ _UNLIKE, _PLAINLY_BETTER, _SLIGHTLY_BETTER = 0.3, 0.2, 0.05
 _TWO_SILENCES = 0.15  # what their match gains
 _NEARLY_AS_ALIKE = 0.88  # as a measure and its counterpart usually are, for one to be taken as displaced
 _FOR_EACH_MEASURE, _LONG_STRETCH = 0.002, 40  # what a stretch's length adds to its claim, up to so many measures
+_WORTH_COMPILING = 1600  # pairs of measures, which Python gets through in a fortieth of a second
 
 
 class Column(Protocol):
@@ -44,11 +45,12 @@ def matched(alike: Matrix, row_notes: Sequence[int], columns: Sequence[Column]) 
     gains = alike - np.float32(by_chance)
     gains[np.ix_(is_silent, [not each.notes for each in columns])] = _TWO_SILENCES
     is_long_rest, opens_system = np.array([(each.rests > 1, each.opens_system) for each in columns]).T.copy()
-    path = _best_path(gains, is_silent, is_long_rest, opens_system, True)
+    best_path = _best_path if gains.size > _WORTH_COMPILING else interpreted(_best_path)
+    path = best_path(gains, is_silent, is_long_rest, opens_system, True)
     matches = _without_second_claims(path, alike, is_silent, columns)
     if (matches != path).any():
         # Where both sides have the music twice, the path may go through the copy that is read better both times.
-        onward = _best_path(gains, is_silent, is_long_rest, opens_system, False)
+        onward = best_path(gains, is_silent, is_long_rest, opens_system, False)
         if _total(gains, onward) > _total(gains, matches) + 2 * _JUMP:
             matches = _without_second_claims(onward, alike, is_silent, columns)
     _find_displaced(matches, alike, row_notes, usual)
@@ -62,7 +64,7 @@ def _total(gains: Matrix, matches: Matches) -> float:
     return float(gains[rows, matches[rows]].sum())
 
 
-@kernel
+@inner_kernel
 def _left_over(rows: int, is_at_a_break: bool) -> float:
     if rows == 0 and is_at_a_break:
         return 0.0

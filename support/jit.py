@@ -20,6 +20,7 @@ import numba  # noqa: E402
 from numba.core import event  # noqa: E402
 from numba.core.caching import FunctionCache  # noqa: E402
 from numba.core.runtime import rtsys  # noqa: E402
+from numba.extending import register_jitable  # noqa: E402
 
 clock.leave_out(time.perf_counter() - _started)
 
@@ -72,12 +73,22 @@ def _is_writable(folder: Path) -> bool:
     return True
 
 
+def inner_kernel(function: F) -> F:
+    """One that is compiled only as a part of other kernels, which is quicker. Python calls it as it is written."""
+    return cast(F, register_jitable(function))
+
+
+def interpreted(compiled: F) -> F:
+    """A kernel as plain Python, for work so small that compiling would take longer."""
+    return cast(F, getattr(compiled, "py_func", compiled))
+
+
 def kernel(function: F) -> F:
     chosen = numba.config.CACHE_DIR
     folder = Path(chosen) if chosen else settings.cache_folder() / "kernels"
     numba.config.CACHE_DIR = str(folder)
     try:
-        compiled = numba.njit(cache=(is_kept := _is_writable(folder)), nogil=True)(function)
+        compiled = numba.njit(cache=(is_kept := _is_writable(folder)), nogil=True, no_cfunc_wrapper=True)(function)
         if is_kept and type(getattr(compiled, "_cache", None)) is FunctionCache:
             compiled._cache = _QuickCache(function)
         return cast(F, compiled)

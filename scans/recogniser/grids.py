@@ -73,7 +73,8 @@ def grid_of(logits: NDArray[np.float32], crop: Ink) -> NDArray[np.float32]:
 def marked_grid(logits: NDArray[np.float32], crop: Ink) -> NDArray[np.float32]:
     """Decodes as `grid_of` does. Most cells are surely blank, and only their blanks are filled in."""
     logits = logits[: columns_of(crop)]
-    is_marked = _marked(np.ascontiguousarray(logits), _slot_bounds(logits.shape[-1]))
+    is_marked = np.empty(logits.shape[:2], np.bool_)
+    _mark(np.ascontiguousarray(logits), _slot_bounds(logits.shape[-1]), is_marked)
     grid = np.zeros((*is_marked.shape, len(CHANNELS)), np.float32)
     grid[..., BOUNDS[: len(SLOTS)]] = 1
     grid[is_marked] = _softmax(logits[is_marked])
@@ -93,9 +94,8 @@ def _softmax(logits: NDArray[np.float32]) -> NDArray[np.float32]:
 
 
 @kernel
-def _marked(logits: NDArray[np.float32], bounds: NDArray[np.int64]) -> NDArray[np.bool_]:
-    """Where a symbol comes near its slot's blank, which is the slot's first channel."""
-    is_marked = np.zeros(logits.shape[:2], np.bool_)
+def _mark(logits: NDArray[np.float32], bounds: NDArray[np.int64], is_marked: NDArray[np.bool_]) -> None:
+    """The cells where a symbol comes near its slot's blank, which is the slot's first channel."""
     for column in range(logits.shape[0]):
         for row in range(logits.shape[1]):
             rivals = 0
@@ -104,4 +104,3 @@ def _marked(logits: NDArray[np.float32], bounds: NDArray[np.int64]) -> NDArray[n
                 for channel in range(np.uint64(bounds[slot] + 1), np.uint64(bounds[slot + 1])):
                     rivals += int(max(logits[column, row, channel], np.float32(-LARGEST_LOGIT)) > least)
             is_marked[column, row] = rivals > 0
-    return is_marked

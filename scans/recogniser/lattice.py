@@ -11,13 +11,21 @@ from ...support.jit import kernel
 _TINY = 1e-30
 
 
-@kernel
 def normalise(weights: NDArray[np.float32], bounds: NDArray[np.int64]) -> None:
     """Makes each group of channels sum to 1 in each cell, in place."""
-    for cell in weights.reshape(-1, weights.shape[-1]):
+    _normalise_rows(weights.reshape(-1, weights.shape[-1]), bounds)
+
+
+@kernel
+def _normalise_rows(cells: NDArray[np.float32], bounds: NDArray[np.int64]) -> None:
+    for cell in range(len(cells)):
         for group in range(len(bounds) - 1):
-            members = cell[bounds[group] : bounds[group + 1]]
-            members *= np.float32(1) / members.sum()
+            total = np.float32(0)
+            for channel in range(bounds[group], bounds[group + 1]):
+                total += cells[cell, channel]
+            scale = np.float32(1) / total
+            for channel in range(bounds[group], bounds[group + 1]):
+                cells[cell, channel] *= scale
 
 
 @kernel

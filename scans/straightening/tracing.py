@@ -1,19 +1,23 @@
 """Follows staves through a picture at any size, slope and bend. Their course is what straightens the page."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import ceil
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ...support.jit import kernel
+from ...support.jit import inner_kernel, kernel
 from ..frame import Ink
 
 Points = NDArray[np.float64]
 
 _COLUMNS_TRIED = 160
 _RIDGE_HEIGHTS = (24.0, 6.0)  # noise hides a staff from the lower, and pale ink from the higher
-_STEEPEST = 1.1
+_STEEPEST, _SLOPE_STEP = 1.1, 0.05
+_SLOPES_TRIED = ceil(2 * _STEEPEST / _SLOPE_STEP)
 _SMALLEST_SPACE = 3.2
 # In staff spaces.
 _STEP, _LONGEST_BREAK, _SHORTEST = 0.25, 1.75, 7.0
@@ -81,10 +85,7 @@ def trace_staves(dark: Ink, lines: int = 5) -> list[Trace]:
     covered = np.zeros([side // _COVER_CELL + 1 for side in dark.shape], np.bool_)
     traces = []
     for height in _RIDGE_HEIGHTS:
-        seeds = _seeds(dark, height, lines)
-        at = 0
-        while (found := _next_staff(dark, seeds, at, covered, lines))[0] <= len(seeds):
-            at, steps = found
+        for steps in _staves_from(_seeds(dark, height, lines), dark, covered, lines):
             clear = steps[steps[:, 4] >= lines - 1]
             darkness, paper = np.median(clear[:, 5:7], 0)
             upright = steps[:, 2] / np.hypot(1, steps[:, 3])
@@ -117,7 +118,10 @@ def _is_ruled(dark: Ink, trace: Trace) -> bool:
     return bool(own.min() > max(_RULED_SHARE, 0.22 * own.max()) and clear[[0, -1]].max() < 0.4 * np.median(own))
 
 
-@kernel
+# These kernels keep to loops over single numbers. Numba takes seconds to compile an operation on whole arrays.
+
+
+@inner_kernel
 def _at(dark: Ink, x: float, y: float) -> float:
     column, row = int(x + 0.5), int(y)
     if x < 0 or y < 0 or column >= dark.shape[1] or row + 1 >= dark.shape[0]:
@@ -125,40 +129,48 @@ def _at(dark: Ink, x: float, y: float) -> float:
     return float(dark[row, column] * (1 - (y - row)) + dark[row + 1, column] * (y - row))
 
 
-@kernel
 def _seeds(dark: Ink, height: float, lines: int) -> Points:
     """Where so many ridges follow each other down a column at even distances: x, y and that distance."""
-    seeds = [(0.0, 0.0, 0.0)]
-    ridges = np.empty(dark.shape[0])
-    for x in range(1, dark.shape[1] - 1, max(2, dark.shape[1] // _COLUMNS_TRIED)):
-        column = (dark[:, x - 1].astype(np.float32) + dark[:, x] + dark[:, x + 1]) / 3
-        count, extreme, peak, is_rising = 0, 255.0, 0, False
-        for y in range(len(column)):
-            if column[y] > extreme if is_rising else column[y] < extreme:
-                extreme, peak = column[y], y
-            elif abs(column[y] - extreme) > height:
-                if is_rising:
-                    top = peak
-                    while top and column[top - 1] > extreme - height:
-                        top -= 1
-                    ridges[count] = (top + y - 1) / 2
-                    count += 1
-                is_rising, extreme, peak = not is_rising, column[y], y
-        for first in range(count - lines + 1):
-            space, uneven = (ridges[first + lines - 1] - ridges[first]) / (lines - 1), 0.0
-            for line in range(first, first + lines - 1):
-                uneven = max(uneven, abs(ridges[line + 1] - ridges[line] - space))
-            if space > _SMALLEST_SPACE and uneven <= 0.5 + 0.08 * space:
-                seeds.append((float(x), ridges[first : first + lines].mean(), space))
-    return np.array(seeds)[1:]
+    xs = np.arange(1, dark.shape[1] - 1, max(2, dark.shape[1] // _COLUMNS_TRIED))
+    columns = np.ascontiguousarray(((dark[:, xs - 1].astype(np.float32) + dark[:, xs] + dark[:, xs + 1]) / 3).T)
+    found = np.empty((columns.size // 2 + 1, 2))
+    found = found[: _find_ridges(columns, height, found)]
+    if len(found) < lines:
+        return np.zeros((0, 3))
+    in_column, ridges = (sliding_window_view(found[:, field], lines) for field in range(2))
+    spaces = (ridges[:, -1] - ridges[:, 0]) / (lines - 1)
+    uneven = np.abs(np.diff(ridges) - spaces[:, None]).max(1)
+    is_seed = (in_column[:, 0] == in_column[:, -1]) & (spaces > _SMALLEST_SPACE) & (uneven <= 0.5 + 0.08 * spaces)
+    return np.column_stack([xs[in_column[is_seed, 0].astype(int)], ridges[is_seed].mean(1), spaces[is_seed]])
 
 
 @kernel
-def _slope(dark: Ink, x: float, y: float, space: float, lines: int) -> tuple[float, float]:
-    """That at which the lines stand out most for two spaces each way, and by how much the weakest does."""
+def _find_ridges(columns: NDArray[np.float32], height: float, found: Points) -> int:
+    """Puts the column and the y of each ridge that stands out by this height into `found`, and counts them."""
+    count = 0
+    for index in range(columns.shape[0]):
+        extreme, peak, is_rising = 255.0, 0, False
+        for y in range(columns.shape[1]):
+            value = columns[index, y]
+            if value > extreme if is_rising else value < extreme:
+                extreme, peak = value, y
+            elif abs(value - extreme) > height:
+                if is_rising:
+                    top = peak
+                    while top and columns[index, top - 1] > extreme - height:
+                        top -= 1
+                    found[count, 0], found[count, 1] = index, (top + y - 1) / 2
+                    count += 1
+                is_rising, extreme, peak = not is_rising, value, y
+    return count
+
+
+@kernel
+def _slope(dark: Ink, x: float, y: float, space: float, lines: int) -> tuple[float, float, float]:
+    """That at which the lines stand out most nearby, by how much the weakest does, and the darkness at the seed."""
     best, best_slope = 0.0, 0.0
-    for slope in np.arange(-_STEEPEST, _STEEPEST, 0.05):
-        weakest = 255.0
+    for tried in range(_SLOPES_TRIED):
+        slope, weakest = -_STEEPEST + tried * _SLOPE_STEP, 255.0
         for index in range(lines):
             line, total = index - (lines - 1) / 2, 0.0
             for step in range(-4, 5):
@@ -166,15 +178,16 @@ def _slope(dark: Ink, x: float, y: float, space: float, lines: int) -> tuple[flo
                 down = y + line * space + slope * across
                 beside = _at(dark, x + across, down - space / 2) + _at(dark, x + across, down + space / 2)
                 total += _at(dark, x + across, down) - beside / 2
-            weakest = min(weakest, total / 9)
+            if total / 9 < weakest:
+                weakest = total / 9
             if weakest <= best:
                 break
         if weakest > best:
             best, best_slope = weakest, slope
-    return best_slope, best
+    return best_slope, best, _at(dark, x, y)
 
 
-@kernel
+@inner_kernel
 def _ridge(dark: Ink, x: float, y: float, space: float) -> tuple[float, float, float]:
     """Of the line expected here: how far off its centre is, its darkness, and that of the darker side."""
     beside = max(_at(dark, x, y - space / 2), _at(dark, x, y + space / 2))
@@ -187,12 +200,14 @@ def _ridge(dark: Ink, x: float, y: float, space: float) -> tuple[float, float, f
 
 
 @kernel
-def _follow(dark: Ink, x: float, y: float, space: float, slope: float, strength: float, way: int, lines: int) -> Points:
-    """A row for each step: x, y, space, slope, clear lines, their darkness, the paper's, and lines beyond them.
+def _follow(
+    dark: Ink, x: float, y: float, space: float, slope: float, strength: float, way: int, lines: int, steps: Points
+) -> int:
+    """Counts the steps, and puts a row for each into `steps`.
 
-    Any line that is clear of symbols steers, so that it keeps its course through clefs and chords.
+    A row has x, y, space, slope, clear lines, their darkness, the paper's, and lines beyond them. Any line that is
+    clear of symbols steers, so that it keeps its course through clefs and chords.
     """
-    steps = np.zeros((int(dark.shape[1] / (0.5 * _STEP * space)) + 2, 8))
     last, last_whole, missed, paper, first_space, whole = 0, 0, 0.0, 0.0, space, 1.0
     for at in range(len(steps)):
         present = clear = beyond = 0.0
@@ -216,46 +231,55 @@ def _follow(dark: Ink, x: float, y: float, space: float, slope: float, strength:
             space += 0.12 * spread / lever * (1.0 if clear == lines else 0.3)
             strength += 0.08 * ((darkness - between) / clear - strength)
             paper += (0.5 if at < 4 else 0.08) * (between / clear - paper)
-        steps[at] = x, y, space, slope, clear, darkness / max(clear, 1), between / max(clear, 1), beyond
+        steps[at, 0], steps[at, 1], steps[at, 2], steps[at, 3], steps[at, 4] = x, y, space, slope, clear
+        steps[at, 5], steps[at, 6], steps[at, 7] = darkness / max(clear, 1.0), between / max(clear, 1.0), beyond
         missed = max(0.0, missed - _STEP) if present >= lines - 1 else missed + _STEP
         if present >= lines - 1 and clear >= 2:
             last = at
         last_whole = at if clear == lines else last_whole
         whole += 0.05 * ((present == lines) - whole)
         if whole < 0.4 and present == lines - 1:  # a beam has led it over by a line
-            return steps[: last_whole + 1]
+            return last_whole + 1
         is_lost = missed > _LONGEST_BREAK or (at - last) * _STEP > 8 * _LONGEST_BREAK
         if is_lost or not 0.6 < space / first_space < 1.6 or abs(slope) > 1.5:
             break
         x, y = x + step, y + slope * step
-    return steps[: last + 1]
+    return last + 1
 
 
-@kernel
-def _next_staff(dark: Ink, seeds: Points, start: int, covered: NDArray[np.bool_], lines: int) -> tuple[int, Points]:
-    """The seed to go on from, and the steps of the first staff that a seed leads to. Past the seeds' end if none."""
-    for at in range(start, len(seeds)):
-        x, y, space = seeds[at]
+def _staves_from(seeds: Points, dark: Ink, covered: NDArray[np.bool_], lines: int) -> Iterator[Points]:
+    """The steps of each staff that a seed leads to. Seeds are skipped where earlier steps have `covered` the page."""
+    for x, y, space in seeds.tolist():
         if covered[int(y) // _COVER_CELL, int(x) // _COVER_CELL]:
             continue
-        slope, strength = _slope(dark, x, y, space, lines)
-        if strength < max(4.0, 0.3 * _at(dark, x, y)):
+        slope, strength, darkness = _slope(dark, x, y, space, lines)
+        if strength < max(4.0, 0.3 * darkness):
             continue
-        back = _follow(dark, x, y, space, slope, strength, -1, lines)
-        steps = np.concatenate((back[:0:-1], _follow(dark, x, y, space, slope, strength, 1, lines)))
-        if len(steps) * _STEP < _SHORTEST:
+        back, on = np.empty((2, int(dark.shape[1] / (0.5 * _STEP * space)) + 2, 8))
+        behind = _follow(dark, x, y, space, slope, strength, -1, lines, back)
+        ahead = _follow(dark, x, y, space, slope, strength, 1, lines, on)
+        if (behind - 1 + ahead) * _STEP < _SHORTEST:
             continue
+        steps = np.concatenate((back[behind - 1 : 0 : -1], on[:ahead]))
         # Tablature, ruled paper and the grain of a table have more lines.
         is_clear = (steps[:, 4] >= lines).mean() > 0.05 and (steps[:, 4] >= lines - 1).mean() > 0.18
         is_staff = is_clear and (steps[:, 7] > 0).mean() < 0.45
-        fresh = 0
-        for step in steps:
-            row, column = int(step[1]) // _COVER_CELL, int(step[0]) // _COVER_CELL
-            fresh += 0 <= row < len(covered) and 0 <= column < covered.shape[1] and not covered[row, column]
-        for step in steps:
-            reach, column = step[2] * (lines / 2 if is_staff else 0.3), max(0, int(step[0]) // _COVER_CELL)
-            top, bottom = max(0, int(step[1] - reach) // _COVER_CELL), max(0, int(step[1] + reach) // _COVER_CELL)
-            covered[top : bottom + 1, column : column + 1 + int(_STEP * step[2]) // _COVER_CELL + 1] = True
+        fresh = _cover(covered, steps, lines / 2 if is_staff else 0.3)
         if is_staff and fresh * _STEP > _SHORTEST / 2:
-            return at + 1, steps
-    return len(seeds) + 1, np.zeros((0, 8))
+            yield steps
+
+
+@kernel
+def _cover(covered: NDArray[np.bool_], steps: Points, spaces: float) -> int:
+    """Covers so many staff spaces above and below the steps. Counts those of them that were not covered before."""
+    (height, width), fresh = covered.shape, 0
+    for at in range(len(steps)):
+        row, column = int(steps[at, 1]) // _COVER_CELL, int(steps[at, 0]) // _COVER_CELL
+        fresh += 0 <= row < height and 0 <= column < width and not covered[row, column]
+    for at in range(len(steps)):
+        y, space, left = steps[at, 1], steps[at, 2], max(0, int(steps[at, 0]) // _COVER_CELL)
+        top, bottom = max(0, int(y - space * spaces) // _COVER_CELL), max(0, int(y + space * spaces) // _COVER_CELL)
+        for row in range(top, min(bottom + 1, height)):
+            for column in range(left, min(left + int(_STEP * space) // _COVER_CELL + 2, width)):
+                covered[row, column] = True
+    return fresh

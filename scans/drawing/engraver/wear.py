@@ -146,7 +146,7 @@ def _with_thin_strokes_lost(ink: Ink, soundness: float, random: np.random.Genera
     """At a `soundness` of 2 hardly any are lost, and at 0.5 about half."""
     thick = np.asarray(cv2.morphologyEx(ink, cv2.MORPH_OPEN, np.ones((3, 3), np.uint8)), np.uint8)
     kept = np.clip(soundness + 0.35 * _noise(ink.shape, 7, random), 0.15, 1)
-    return np.maximum(thick, (ink * kept).astype(np.uint8))
+    return np.asarray(np.maximum(thick, (ink * kept).astype(np.uint8)))
 
 
 def worn_page(page: Ink, amount: float, random: np.random.Generator) -> Ink:
