@@ -154,7 +154,7 @@ _PROOFREADER_3 = replace(
     _PROOFREADER_2,
     name="proofreader-3",
     network=replace(_PROOFREADER_2.network, features=(*_PROOFREADER_2.network.features, "layout"), generation=3),
-    phases=(Phase("training", 40, 0.56, 4e-3),),
+    phases=(Phase("training", 24, 0.56, 4e-3),),
     real={"thesis": 0.66, "msqd": 0.12, "thesis-pass1": 0.11, "msqd-pass1": 0.06, "audiveris": 0.05},
     misread_share=0.5,
     goes_on_from="proofreader-2",

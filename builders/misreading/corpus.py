@@ -8,6 +8,7 @@ from dataclasses import asdict
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from ...support import settings
 from ...support.blob_cache import BlobCache
@@ -34,7 +35,7 @@ def misread_scores(split: str = "train", *, seed: int = 0, every: int = 1) -> li
         raise InputError(f"There is no split {split!r}. Choose from: {', '.join(SPLITS)}.")
     if every < 1:
         raise InputError(f"every must be 1 or more, not {every}.")
-    jobs = []
+    jobs: list[tuple[Path, int]] = []
     for source, stretches in ((lieder, 1), (ossq, _STRETCHES_OF_A_QUARTET)):
         wanted = [(path, seed * stretches + number) for path in source.paths_in(split) for number in range(stretches)]
         files = source.SOURCE.fetch([path for path, _ in wanted[::every]])
@@ -65,8 +66,8 @@ def _kept(job: tuple[Path, int]) -> bytes:
     return content
 
 
-def _restored(fields: dict[str, object]) -> Misreading:
+def _restored(fields: dict[str, Any]) -> Misreading:
     """With one string for each distinct token."""
     for name in ("tokens", "operations", "reference"):
-        fields[name] = list(map(sys.intern, fields[name]))  # type: ignore[call-overload]
-    return Misreading(**fields)  # type: ignore[arg-type]
+        fields[name] = list(map(sys.intern, fields[name]))
+    return Misreading(**fields)

@@ -82,7 +82,7 @@ def _join_lines(parent: Element) -> None:
     first_of_width: dict[str, Element] = {}
     for path in parent.findall(f"{_SVG}path[@stroke-width]"):
         if len(path.keys()) == 2 and path.get("d", "").count("L") == 1 and "C" not in path.get("d"):
-            first = first_of_width.setdefault(path.get("stroke-width"), path)
+            first: Element = first_of_width.setdefault(path.get("stroke-width"), path)
             if first is not path:
                 first.set("d", first.get("d") + path.get("d"))
                 parent.remove(path)

@@ -19,7 +19,7 @@ from .mixed_data import Drawn, MixedBatches, mixed_corpus
 from .rearranged import RealPiece
 from .training_data import Corpus
 
-MISREAD_EVERY = 3  # stretches of the train music
+MISREAD_EVERY = 6  # stretches of the train music
 _WORST_MISREADING = 0.7  # its share of wrong tokens
 _FORMS = Weighted({"as read": 45, "with made-up errors too": 22, "half corrected": 21, "right": 12})
 _RATES_BESIDE_MISREADING = (0.3, 0.6, 1.0)
