@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from sklearn import metrics as sklearn
 
 from omrbench.benchmark import metrics
+from omrbench.benchmark.correction.markings import marking_metrics
 from omrbench.benchmark.metrics import Curve
 from omrbench.benchmark.scored import ScoredPiece
 from omrbench.support.errors import InputError
@@ -129,3 +130,9 @@ def test_right_measures_flagged_is_the_false_positive_rate_at_90_percent_recall(
     false_positives, recalls, _ = sklearn.roc_curve(labels, scores, drop_intermediate=False)
     measured = metrics.measure_metrics(metrics.Curve.of(labels, scores))["right_measures_flagged"]
     assert measured == pytest.approx(false_positives[np.argmax(recalls >= 0.9)])
+
+
+def test_stray_syllables_in_a_piece_without_lyrics_give_no_infinite_rate():
+    tallies = {"lyric_found": [3, 5], "lyric_wanted": [0, 4], "lyric_shared": [0, 3], "lyric_wrong": [3, 2]}
+    rates = marking_metrics(lambda name: np.array(tallies[name]) if name in tallies else None)["syllable_error_rate"]
+    assert np.isnan(rates[0]) and rates[1] == 0.5
