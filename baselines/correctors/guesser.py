@@ -15,7 +15,7 @@ from ...benchmark.correctors import Change, Correction
 from ...notation.differences.cells import MOMENT, SOUNDING, Cell, cells_of, spelled, texts_of
 from ...notation.tokens.faults import find_faults
 from ...notation.tokens.grammar import QUARTERS, note_text, space_at_or_above
-from ...notation.tokens.layout import Layout, parse_tokens
+from ...notation.tokens.layout import Layout, parse_as_released
 from ..networks.bundled import load_bundled
 
 _TRIALS = 6
@@ -48,7 +48,7 @@ class Guesser:
         self.parameter_count = self.proofreader.parameter_count
 
     def correct(self, tokens: Sequence[str]) -> Correction:
-        layout, scores = parse_tokens(tokens), self.proofreader.predict(tokens)
+        layout, scores = parse_as_released(tokens), self.proofreader.predict(tokens)
         measures = [list(tokens[each.start : each.stop]) for each in layout.measures]
         trials = [
             self._trials(own, scores[each.start : each.stop])
@@ -57,7 +57,7 @@ class Guesser:
         before, best = _verdicts(layout, scores), dict[int, tuple[float, list[str]]]()
         for turn in range(max(map(len, trials), default=0)):
             tried = [text for own, others in zip(measures, trials, strict=True) for text in (others[turn:] or [own])[0]]
-            after = _verdicts(parse_tokens(tried), self.proofreader.predict(tried))
+            after = _verdicts(parse_as_released(tried), self.proofreader.predict(tried))
             for at in (at for at, others in enumerate(trials) if turn < len(others)):
                 is_calmer = after.highest[at] < best.get(at, (self.limits.left,))[0]
                 if is_calmer and after.faults[at] <= before.faults[at]:

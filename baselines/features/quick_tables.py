@@ -1,6 +1,6 @@
 """The tables of `PieceView` without an object for each moment, which would take longer than the network does.
 
-A kernel follows `tokens.layout`, and a test holds the two equal. Measures that may hold tuplets go to `layout`.
+A kernel follows `parse_as_released`, and a test holds the two equal. Measures that may hold tuplets go to `layout`.
 """
 
 from collections.abc import Sequence

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...notation.music.pitch import bottom_line_of
 from ...notation.tokens.faults import unpaired_marks
 from ...notation.tokens.grammar import KINDS, Token, beat_length, parse_token
-from ...notation.tokens.layout import Layout, parse_tokens
+from ...notation.tokens.layout import Layout, parse_as_released
 from . import pace
 
 Array = NDArray[Any]
@@ -149,7 +149,7 @@ class PieceView:
 
     @cached_property
     def layout(self) -> Layout:
-        return parse_tokens(self._texts)
+        return parse_as_released(self._texts)
 
     def _tables(self) -> Tables:
         return tables_of(self.layout)

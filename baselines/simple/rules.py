@@ -6,7 +6,7 @@ import numpy as np
 
 from ...benchmark.metrics import Floats
 from ...notation.tokens.faults import find_faults
-from ...notation.tokens.layout import parse_tokens
+from ...notation.tokens.layout import parse_as_released
 
 
 class RulesDetector:
@@ -19,6 +19,6 @@ class RulesDetector:
 
     def predict(self, tokens: Sequence[str]) -> Floats:
         broken = np.zeros(len(tokens))
-        for fault in find_faults(parse_tokens(tokens)):
+        for fault in find_faults(parse_as_released(tokens)):
             broken[fault.index : fault.index + fault.count] += 1
         return 1 - 0.5**broken

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...notation.tokens.layout import parse_tokens
+from ...notation.tokens.layout import parse_as_released
 from .mistakes import MISTAKES
 from .model import ErrorModel
 from .stream import Stream, Weighted
@@ -31,4 +31,4 @@ _SURER_OF_STRUCTURE = 20  # times, than an engine is of barlines, clefs and whol
 
 def copying(tokens: Sequence[str], stream: Stream, rate: float, model: ErrorModel) -> list[str]:
     weights = {MISTAKES[name]: round(chance * SCALE * _SURER_OF_STRUCTURE) for name, chance in _SLIPS.items()}
-    return Engine(parse_tokens(tokens), stream, Weighted(weights)).read(tokens, rate / _SURER_OF_STRUCTURE)
+    return Engine(parse_as_released(tokens), stream, Weighted(weights)).read(tokens, rate / _SURER_OF_STRUCTURE)

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from ...notation.music.rhythm import EPSILON
+from ...notation.tokens.cutting import columns_of
 from ...notation.tokens.grammar import QUARTERS, STACK, Token, note_text, parse_token
-from ...notation.tokens.layout import Layout, StaffMeasure, columns_of
+from ...notation.tokens.layout import Layout, StaffMeasure
 from ...notation.tokens.transpose import moved
 
 VALUES = {quarters: name for name, quarters in QUARTERS.items()}

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from ...notation.music.rhythm import EPSILON
 from ...notation.tokens.grammar import REGULAR_BARLINE, RETURN_TO_TOP
-from ...notation.tokens.layout import Layout, StaffMeasure, parse_tokens
+from ...notation.tokens.layout import Layout, StaffMeasure, parse_as_released
 from .editable import EditableMeasure, Event
 from .mistakes import MISTAKES, Mistake
 from .model import ErrorModel
@@ -30,7 +30,7 @@ _PAGE_QUALITY = 1.7  # brings the error rate near that of the real training pair
 
 
 def structured(tokens: Sequence[str], stream: Stream, rate: float, model: ErrorModel) -> list[str]:
-    layout = parse_tokens(tokens)
+    layout = parse_as_released(tokens)
     weights = {
         mistake: round(mistake.rate * SCALE) * stream.pick(_EMPHASES) // 10
         for name, mistake in MISTAKES.items()

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 
 from ...notation.tokens.grammar import REGULAR_BARLINE
-from ...notation.tokens.layout import StaffMeasure, parse_tokens
+from ...notation.tokens.layout import StaffMeasure, parse_as_released
 from .editable import EditableMeasure, Event
 from .mistakes import MISTAKES
 from .model import ErrorModel
@@ -30,7 +30,7 @@ _BETWEEN_STAVES = 12  # steps from the bass staff to the treble
 
 
 def varied(tokens: Sequence[str], stream: Stream, rate: float, model: ErrorModel) -> list[str]:
-    layout = parse_tokens(tokens)
+    layout = parse_as_released(tokens)
     kinds = {token.kind for token in layout.tokens}
     weights = {
         mistake: round(mistake.rate * SCALE) * stream.pick(_EMPHASES) // 14

@@ -6,13 +6,12 @@ from functools import lru_cache
 from itertools import takewhile
 from typing import TypeVar
 
-from ..music.pitch import bottom_line_of, key_position
+from ..tokens.cutting import key_after
 from ..tokens.grammar import REGULAR_BARLINE, RETURN_TO_TOP, meter_length, parse_token
 from ..tokens.layout import StaffMeasure, locate, time_measure
 from .cells import KEY, Cell, cells_of, texts_of
 
 SIGNS = ("clef", KEY, "time")
-_FIRST_STEPS = {"sharp": (3, 1), "flat": (6, -1)}
 
 
 class Own(str):
@@ -112,7 +111,8 @@ def rounds_of(tokens: Sequence[str], kind: type[AnyBar]) -> list[list[AnyBar]]:
             for cell in bar.signs:
                 bar.clef = cell.value if cell.kind == "clef" else bar.clef
                 bar.meter = cell.value if cell.kind == "time" else bar.meter
-                bar.key = cell.fifths if cell.kind == KEY and _is_key(cell, bar) else bar.key
+                if cell.kind == KEY:
+                    bar.key = key_after([each.token for each in cell.items], bar.key, bar.clef, is_opening=True)
             before[staff] = bar
             rounds[-1].append(bar)
     return rounds
@@ -122,11 +122,3 @@ def tokens_of(rounds: Sequence[Sequence[Bar]]) -> list[str]:
     return [
         str(text) for bars in rounds for text in (*texts_of(cell for bar in bars for cell in bar.cells), RETURN_TO_TOP)
     ]
-
-
-def _is_key(cell: Cell, bar: Bar) -> bool:
-    """A lone accidental is one only where a key signature would have it."""
-    token = cell.items[0].token
-    name = token.value if token.value != "natural" else {1: "sharp", -1: "flat"}.get(bar.key or 0)
-    first = _FIRST_STEPS.get(name or "")
-    return len(cell.items) > 1 or bool(first and token.position == key_position(*first, bottom_line_of(bar.clef)))

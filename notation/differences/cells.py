@@ -3,20 +3,20 @@
 A text is kept as the object that it came as, so that a subclass of `str` can say where it is from.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import accumulate, groupby, pairwise
+from itertools import groupby, pairwise
 
 from ..music.pitch import MIDDLE_LINE
+from ..tokens.cutting import MOMENT as MOMENT
+from ..tokens.cutting import SOUNDING as SOUNDING
+from ..tokens.cutting import STRAY as STRAY
+from ..tokens.cutting import Group, fifths_of, groups_of, key_length
 from ..tokens.grammar import STACK, Token, parse_token
-from ..tokens.layout import columns_of
 
-MOMENT, KEY, STRAY = "moment", "key", "stray"
-SOUNDING = ("note", "rest")
-_SIGNS = ("clef", "time", "barline", "repeat", "return")
+KEY = "key"
 _ACCIDENTALS, _ENDS, _STACK, _DOTS, _STARTS = 0, 1, 2, 3, 99
-_KEY_STEPS = {"sharp": 4, "flat": 3}
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -74,8 +74,7 @@ class Cell:
     @property
     def fifths(self) -> int:
         """Of a key: its sharps, or minus its flats."""
-        signs = [each.token.value for each in self.items]
-        return signs.count("sharp") - signs.count("flat")
+        return fifths_of([each.token for each in self.items])
 
 
 def _layer(token: Token, earlier_dots: int) -> int:
@@ -104,58 +103,23 @@ def cells_of(texts: Sequence[str]) -> list[Cell]:
 @lru_cache(maxsize=1 << 14)
 def _division(texts: tuple[str, ...]) -> list[tuple[str, int, int]]:
     """Each cell's kind and span. Most measures come several times, in one version after another."""
-    cells = _cells(texts)
-    stops = list(accumulate((len(each.texts) for each in cells), initial=0))
-    return [(each.kind, *span) for each, span in zip(cells, pairwise(stops), strict=True)]
-
-
-def _cells(texts: Sequence[str]) -> list[Cell]:
     tokens = list(map(parse_token, texts))
-    columns = columns_of(tokens, 0, len(tokens))
-    if not columns:
-        return [Cell(STRAY, list(texts))] * bool(texts)
-    cells: list[Cell] = []
-    waiting: list[list[str]] = []  # accidentals and the ends of curves, before their note
-    bounds = pairwise([0, *(column[0] for column in columns[1:]), len(texts)])
-    for column, (start, stop) in zip(columns, bounds, strict=True):
-        own, first = list(texts[start:stop]), tokens[column[0]]
-        is_moment = any(tokens[at].kind in SOUNDING for at in column)
-        sign = next((tokens[at].kind for at in column if tokens[at].kind in _SIGNS), None)
-        if is_moment or sign:
-            count = _key_length(waiting, {tokens[at].position for at in column if tokens[at].kind == "note"})
-            if sign == "time" and all(each[0].startswith("accid.") for each in waiting):
-                count = len(waiting)
-            key, rest = ([text for each in part for text in each] for part in (waiting[:count], waiting[count:]))
-            cells += [Cell(KEY, key)] * bool(key)
-            if is_moment:
-                cells.append(Cell(MOMENT, rest + own))
-            else:
-                cells += [*[Cell(STRAY, rest)] * bool(rest), Cell(sign if sign == first.kind else STRAY, own)]
-            waiting = []
-        elif waiting or first.kind == "accidental" or first.value == "end":
-            waiting.append(own)
-        elif cells and cells[-1].kind == MOMENT:
-            cells[-1].texts += own
-        else:
-            cells.append(Cell(STRAY, own))
-    return cells + [Cell(STRAY, [text for each in waiting for text in each])] * bool(waiting)
+    starts = [each for group in groups_of(tokens, 0, len(tokens)) for each in _starts(group, key_length(tokens, group))]
+    kinds = [kind for kind, _ in starts] or [STRAY] * bool(texts)
+    bounds = pairwise([0, *(start for _, start in starts[1:]), len(texts)])
+    return [(kind, *span) for kind, span in zip(kinds, bounds, strict=False)]
 
 
-def _key_length(waiting: list[list[str]], note_positions: set[int | None]) -> int:
-    """How many of these stacks are a key signature: naturals, and then sharps or flats by fifths."""
-    signs: list[Token] = []
-    for stack in waiting:
-        token = parse_token(stack[0])
-        if len(stack) > 1 or token.kind != "accidental" or token.position is None:
-            break
-        before = signs[-1] if signs else None
-        step = before and (token.position - (before.position or 0)) % 7
-        if before and before.value == token.value:
-            goes_on = step == _KEY_STEPS.get(token.value or "") or (token.value == "natural" and step in (3, 4))
-        else:
-            is_last = not any(each[0].startswith("accid.") for each in waiting[len(signs) + 1 :])
-            goes_on = (not before or before.value == "natural") and not (is_last and token.position in note_positions)
-        if not goes_on:
-            break
-        signs.append(token)
-    return len(signs)
+def _starts(group: Group, in_key: int) -> Iterator[tuple[str, int]]:
+    """The kind and the first token of each of a group's cells."""
+    key, waiting = group.before[:in_key], group.before[in_key:]
+    if key:
+        yield KEY, key[0][0]
+    if group.kind == MOMENT:
+        yield MOMENT, (waiting[0] if waiting else group.head)[0]
+        return
+    if waiting:
+        yield STRAY, waiting[0][0]
+    if group.head:
+        yield group.kind, group.head[0]
+    yield from ((STRAY, column[0]) for column in group.after)

@@ -7,8 +7,8 @@ from itertools import combinations
 
 from ..differences.cells import Cell, Item
 from ..music.pitch import MIDDLE_LINE
+from ..tokens.cutting import columns_of
 from ..tokens.grammar import Token, parse_token, space_at_or_above
-from ..tokens.layout import columns_of
 
 
 @dataclass(eq=False)

@@ -1,9 +1,11 @@
 """Staves, measures and onsets from tokens alone. Any sequence is accepted, however broken."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from ..music.rhythm import Moment, place_in_time
+from .cutting import MOMENT, SOUNDING, Group, fifths_of, groups_of, key_after, key_length, precedes_its_note
+from .cutting import columns_of as columns_of
 from .grammar import Token, meter_length, parse_token
 
 
@@ -55,12 +57,33 @@ class Layout:
         return rounds
 
 
+# Follows a key signature among the symbols that wait for a note, and returns those that go on waiting.
+_KeyRule = Callable[[list[Token], list[int], Group, StaffMeasure], list[int]]
+
+
 def locate(tokens: Sequence[str]) -> tuple[list[int], list[int]]:
     """Each token's staff and measure, from 0. The end of a round belongs to the last staff."""
     return _per_token(_divide([parse_token(text) for text in tokens]))
 
 
 def parse_tokens(tokens: Sequence[str]) -> Layout:
+    return _layout(tokens, _take_key)
+
+
+def parse_as_released(tokens: Sequence[str]) -> Layout:
+    """For the generators and detectors whose rows and figures are fixed.
+
+    They take a key's last accidental for the first note's, if both are on one line.
+    """
+    return _layout(tokens, _take_key_as_released)
+
+
+def time_measure(tokens: list[Token], measure: StaffMeasure) -> None:
+    """Fills in a measure's moments, their onsets and its length, and follows the signs in it."""
+    _time_measure(tokens, measure, _take_key)
+
+
+def _layout(tokens: Sequence[str], take_key: _KeyRule) -> Layout:
     parsed = [parse_token(text) for text in tokens]
     measures = _divide(parsed)
     onsets = [0.0] * len(parsed)
@@ -69,15 +92,14 @@ def parse_tokens(tokens: Sequence[str]) -> Layout:
     for measure in measures:
         before = previous.get(measure.staff, measure)
         measure.meter, measure.clef, measure.key = before.meter or meter, before.clef, before.key
-        time_measure(parsed, measure)
+        _time_measure(parsed, measure, take_key)
         _spread_onsets(measure, onsets)
         previous[measure.staff], meter = measure, measure.meter
     return Layout(parsed, *_per_token(measures), onsets, measures)
 
 
-def time_measure(tokens: list[Token], measure: StaffMeasure) -> None:
-    """Fills in a measure's moments, their onsets and its length, and follows the signs in it."""
-    _read_moments(tokens, measure)
+def _time_measure(tokens: list[Token], measure: StaffMeasure, take_key: _KeyRule) -> None:
+    _read_moments(tokens, measure, take_key)
     measure.length, measure.implied_tuplets = place_in_time(tokens, measure.moments, measure.meter)
 
 
@@ -108,58 +130,46 @@ def _per_token(measures: list[StaffMeasure]) -> tuple[list[int], list[int]]:
     return staves, numbers
 
 
-def columns_of(tokens: Sequence[Token], start: int, stop: int) -> list[list[int]]:
-    """The indices of the symbols in a range, grouped into the stacks that `^` joins."""
-    columns: list[list[int]] = []
-    stacked = False
-    for index in range(start, stop):
-        if tokens[index].kind == "stack":
-            stacked = bool(columns)
-        elif stacked:
-            columns[-1].append(index)
-            stacked = False
-        else:
-            columns.append([index])
-    return columns
-
-
-def _read_moments(tokens: list[Token], measure: StaffMeasure) -> None:
+def _read_moments(tokens: list[Token], measure: StaffMeasure, take_key: _KeyRule) -> None:
     moments = measure.moments
     leading: list[int] = []  # accidentals and the ends of curves, waiting for their note
-    for column in columns_of(tokens, measure.start, measure.stop):
-        sounding = [index for index in column if tokens[index].kind in ("note", "rest")]
-        first = tokens[column[0]]
-        if sounding:
-            leading = _take_key_signature(tokens, leading, sounding, measure)
-            moments.append(Moment.of(tokens, leading[0] if leading else column[0], column, sounding))
+    for group in groups_of(tokens, measure.start, measure.stop):
+        if group.before:
+            leading += [index for column in group.before if precedes_its_note(tokens[column[0]]) for index in column]
+        if leading and group.head:
+            leading = take_key(tokens, leading, group, measure)
+        if group.kind == MOMENT:
+            sounding = [index for index in group.head if tokens[index].kind in SOUNDING]
+            moments.append(Moment.of(tokens, leading[0] if leading else group.head[0], group.head, sounding))
             leading = []
-        elif first.kind == "accidental" or first.value == "end":
-            leading += column
-        elif first.kind in ("clef", "time", "barline", "return", "repeat"):
-            leading = _take_key_signature(tokens, leading, [], measure)
-            if first.kind == "clef":
-                measure.clef = first.value
-            elif first.kind == "time" and first.duration:
-                measure.meter = first.value
-        elif moments and not leading:
+        elif group.kind == "clef":
+            measure.clef = tokens[group.head[0]].value
+        elif group.kind == "time" and tokens[group.head[0]].duration:
+            measure.meter = tokens[group.head[0]].value
+        for column in group.after if moments and not leading else ():
             moments[-1].attach(tokens, column)
 
 
-def _take_key_signature(
-    tokens: list[Token], leading: list[int], sounding: list[int], measure: StaffMeasure
-) -> list[int]:
-    """Accidentals that open a measure, and do not belong to its first note, are a key signature."""
-    if measure.moments or not leading:
+def _take_key(tokens: list[Token], leading: list[int], group: Group, measure: StaffMeasure) -> list[int]:
+    signs = [index for column in group.before[: key_length(tokens, group)] for index in column]
+    if not signs:
         return leading
-    positions = {tokens[index].position for index in sounding}
+    measure.key = key_after([tokens[index] for index in signs], measure.key, measure.clef, not measure.moments) or 0
+    return [index for index in leading if index > signs[-1]]
+
+
+def _take_key_as_released(tokens: list[Token], leading: list[int], group: Group, measure: StaffMeasure) -> list[int]:
+    """Accidentals that open a measure are a key signature, unless they are on the lines of its first notes."""
+    if measure.moments:
+        return leading
+    positions = {tokens[index].position for index in group.head if tokens[index].kind in SOUNDING}
     own = len(leading)
     while own and (tokens[leading[own - 1]].kind != "accidental" or tokens[leading[own - 1]].position in positions):
         own -= 1
         if tokens[leading[own]].kind == "accidental":
             positions.discard(tokens[leading[own]].position)
-    signs = [tokens[index].value for index in leading[:own] if tokens[index].kind == "accidental"]
-    if signs:
-        measure.key = signs.count("sharp") - signs.count("flat")
+    if signs := [tokens[index] for index in leading[:own] if tokens[index].kind == "accidental"]:
+        measure.key = fifths_of(signs)
     return leading[own:]
 
 

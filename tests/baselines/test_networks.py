@@ -17,6 +17,7 @@ from omrbench.baselines.networks.presets import PRESETS
 from omrbench.builders.cache import get_config
 from omrbench.builders.configs import CONFIGS
 from omrbench.builders.sources import lieder, ossq
+from omrbench.notation.tokens.layout import parse_as_released
 
 from scores import random_piece, write
 from shorthand import any_tokens, tokens
@@ -129,7 +130,7 @@ def test_shipped_weights_find_errors_on_any_number_of_staves(name, staves):
 def assert_same_tables(sequence):
     distinct = {text: number for number, text in enumerate(dict.fromkeys(sequence))}
     quick = quick_tables(list(map(omrbench.parse_token, distinct)), np.array([distinct[text] for text in sequence]))
-    for name, ours, theirs in zip(quick._fields, quick, tables_of(omrbench.parse_tokens(sequence)), strict=True):
+    for name, ours, theirs in zip(quick._fields, quick, tables_of(parse_as_released(sequence)), strict=True):
         np.testing.assert_allclose(ours, theirs, atol=1e-5, err_msg=name)
 
 

@@ -3,6 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from omrbench import parse_token, parse_tokens
+from omrbench.notation.differences.bars import Bar, rounds_of
+from omrbench.notation.differences.cells import MOMENT, cells_of
 from omrbench.notation.tokens.faults import find_faults
 from omrbench.notation.tokens.spellings import from_thesis_spelling, to_thesis_spelling
 from omrbench.notation.tokens.transpose import transpose
@@ -107,3 +109,28 @@ def test_the_thesis_spelling():
     theirs = tokens("articulation.staccato.pos2 ^ q duration.dot.pos2 |")
     assert to_thesis_spelling(ours) == theirs
     assert from_thesis_spelling(theirs) == [*ours[:4], ours[-1]]
+
+
+@pytest.mark.parametrize(
+    ("opening", "key", "own"),
+    [
+        ("accid.sharp.pos8 accid.sharp.pos5", 2, 0),
+        ("accid.sharp.pos8 accid.sharp.pos5 accid.sharp.pos5", 2, 1),
+        ("accid.sharp.pos8 accid.natural.pos5", 1, 1),
+        ("accid.sharp.pos5", 0, 1),
+    ],
+)
+def test_a_key_is_told_from_the_accidental_of_a_first_note_on_its_line(opening, key, own):
+    sequence = ["clef.treble", *opening.split(), "whole.noBeam.down.pos5", "barline.regular"]
+    (measure,) = parse_tokens(sequence).measures
+    assert (measure.key, measure.moments[0].stop - measure.moments[0].start - 1) == (key, own)
+    assert rounds_of(sequence, Bar)[0][0].key == key
+
+
+@given(any_tokens)
+def test_moments_and_cells_hold_the_same_notes(sequence):
+    layout = parse_tokens(sequence)
+    for measure in layout.measures:
+        cells = [each for each in cells_of(sequence[measure.start : measure.stop]) if each.kind == MOMENT]
+        in_moments = [[sequence[at] for at in moment.notes] for moment in measure.moments]
+        assert in_moments == [[each.text for each in cell.sounding] for cell in cells]

@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ....notation.tokens.grammar import STACK, Token, parse_token
+from ....notation.tokens.cutting import MOMENT, SOUNDING, groups_of
+from ....notation.tokens.grammar import REGULAR_BARLINE, Token, parse_token
 from ...printed import KEY
 
 _MARKS = ("articulation", "dynamic", "fermata", "ornament", "tremolo", "tuplet")
+_ANY_SIGN = parse_token(REGULAR_BARLINE)
 
 
 @dataclass
@@ -23,25 +25,21 @@ class Moment:
 
 def moments_of(tokens: Iterable[str]) -> list[Moment | str]:
     """Clefs, keys, meters and barlines stay as they are spelled. What belongs to no note is left out."""
+    texts = list(tokens)
+    parsed = [_ANY_SIGN if text.startswith(KEY) else parse_token(text) for text in texts]
     found: list[Moment | str] = []
-    coming, is_stacked = Moment(), False
-    for text in tokens:
-        token, last = parse_token(text), found[-1] if found and isinstance(found[-1], Moment) else None
-        is_on_last = is_stacked and not (coming.accidentals or coming.ends or coming.marks)
-        if text.startswith(KEY) or token.kind in ("clef", "time", "barline", "repeat"):
-            found.append(text)
-        elif token.kind in ("note", "rest"):
-            if not (last and is_on_last):
-                found.append(last := coming)
-                coming = Moment()
-            last.notes.append(token)
-        elif token.kind in _MARKS:
-            (last if last and is_on_last else coming).marks.append(token)
-        elif token.kind == "accidental":
-            coming.accidentals.append(token)
-        elif token.kind in ("tie", "slur") and ".end." in text:
-            coming.ends.append(token)
-        elif token.kind in ("tie", "slur", "dot") and last:
-            (last.dots if token.kind == "dot" else last.starts).append(token)
-        is_stacked = text == STACK
+    for group in groups_of(parsed, 0, len(parsed)):
+        if group.kind == MOMENT:
+            found.append(_moment([parsed[at] for column in (*group.before, group.head, *group.after) for at in column]))
+        elif group.head:
+            found.append(texts[group.head[0]])
     return found
+
+
+def _moment(tokens: list[Token]) -> Moment:
+    def of_kinds(*kinds: str) -> list[Token]:
+        return [each for each in tokens if each.kind in kinds]
+
+    curves = of_kinds("tie", "slur")
+    ends, starts = ([each for each in curves if each.value == side] for side in ("end", "start"))
+    return Moment(of_kinds("accidental"), ends, of_kinds(*SOUNDING), of_kinds(*_MARKS), of_kinds("dot"), starts)
