@@ -51,7 +51,6 @@ TARGET = ROOT / "docs" / "data" / "scans.json"
 SOURCES = {"MSQD": msqd_pieces, "Mozart": mozart_pieces}
 HALVES, NOTES = ("tuned on", "held out"), "notes and rests alone"
 SHORT_RUN_STEPS = 1500
-PREVIOUS = "recogniser-2"
 
 
 def rates(compared):
@@ -86,10 +85,10 @@ def eight_bits():
         }
 
 
-def editions(reader=None):
+def editions():
     figures = {}
     for edition in EDITIONS:
-        read = compared(edition_pieces(edition), reader)
+        read = compared(edition_pieces(edition))
         halves = {
             half: [each for each in read if (each.piece.id in TUNED_ON) == (half == "tuned on")] for half in HALVES
         }
@@ -97,11 +96,6 @@ def editions(reader=None):
             half: {"misread": rates(own)[NOTES]} | layout_counts(own) for half, own in (halves | {"all": read}).items()
         }
     return figures
-
-
-def previous():
-    ladders = {f"{name} test": rates(compared(pieces("test"), PREVIOUS)) for name, pieces in SOURCES.items()}
-    return {"ladders": ladders, "editions": editions(PREVIOUS)}
 
 
 def pictures_of(source):
@@ -205,7 +199,7 @@ def engraved():
 
 
 if __name__ == "__main__":
-    for section in (eight_bits, real, editions, previous, pictures, photographs, long_rests, musescore, engraved):
+    for section in (eight_bits, real, editions, pictures, photographs, long_rests, musescore, engraved):
         if section.__name__ in (sys.argv[1:] or [section.__name__]):
             measured = {section.__name__: section()}
             write_json(TARGET, (json.loads(TARGET.read_text(encoding="utf-8")) if TARGET.exists() else {}) | measured)

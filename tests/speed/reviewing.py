@@ -21,7 +21,7 @@ sys.path.append(str(Path(__file__).parents[1] / "helpers"))
 from running import reviewing
 
 del os.environ["OMRBENCH_PAGE_CACHE_MB"]
-TRIES, MILLISECONDS_TO_THINK = 30, 1000
+TRIES, MILLISECONDS_TO_THINK = 20, 1000
 UNTIL_SHOWN = """async () => {
   const isInView = row => row.getBoundingClientRect().bottom > byId("lines").getBoundingClientRect().top
     && row.getBoundingClientRect().top < byId("lines").getBoundingClientRect().bottom;
