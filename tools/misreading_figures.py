@@ -26,7 +26,7 @@ DOCS = Path(__file__).parents[1] / "docs"
 TARGET = DOCS / "data" / "misreading.json"
 NOT_TEST = ("train", "validation")
 COLOURS = ("#000000", "#666666", "#b3b3b3", "#0072b2", "#e69f00")
-CLASSES = ("note", "rest", "barline", "accidental", "dot", "slur", "tie", "staccato")
+CLASSES = ("note", "rest", "barline", "accidental", "dot", "tie", "slur", "clef")
 WEAR = {"light": (0, 1 / 3), "middling": (1 / 3, 2 / 3), "bad": (2 / 3, 1)}
 SONGS_REPEATED = 10
 # Each library is held to the instructions of a processor from 2010.
@@ -70,7 +70,7 @@ def draw(described):
         points = [(length, share) for length, share in enumerate(errors["runs"][:20], 1) if share]
         runs.semilogy(*zip(*points, strict=True), ".-", color=colour, label=name)
         places = np.arange(len(CLASSES)) + 0.16 * (index - 2)
-        classes.bar(places, [errors["classes"][kind] for kind in CLASSES], 0.16, color=colour)
+        classes.bar(places, [errors["classes"].get(kind, np.nan) for kind in CLASSES], 0.16, color=colour)
     runs.set(xlabel="Errors in a row", ylabel="Share of runs", xticks=(1, 5, 10, 15, 20))
     runs.legend(fontsize="small")
     classes.set(ylabel="Error rate", xticks=range(len(CLASSES)), xticklabels=CLASSES)
