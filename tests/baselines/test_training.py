@@ -46,7 +46,13 @@ def tiny(name, **changes):
 
 
 @pytest.mark.parametrize(
-    ("name", "epochs_before_the_kill"), [("lstut", 2), ("proofreader", 4), ("proofreader-2", 1), ("proofreader-3", 2)]
+    ("name", "epochs_before_the_kill"),
+    [
+        ("lstut", 2),
+        pytest.param("proofreader", 4, marks=pytest.mark.thorough),
+        pytest.param("proofreader-2", 1, marks=pytest.mark.thorough),
+        ("proofreader-3", 2),
+    ],
 )
 def test_a_killed_run_resumes_to_the_same_weights(corpus, monkeypatch, name, epochs_before_the_kill):
     preset = tiny(name, members=2)
@@ -156,6 +162,7 @@ def test_bad_settings_and_damaged_checkpoints(corpus):
         omrbench.load_detector("copy")
 
 
+@pytest.mark.thorough
 def test_every_trial_trains_and_is_reported_beside_the_published_figures(corpus, dataset, monkeypatch):
     def evaluate_on_the_small_data(folder, configs, **options):
         result = omrbench.evaluate(folder, data=dataset, resamples=10, **options)

@@ -166,10 +166,14 @@ def test_the_board_shows_correctors_apart(page):
     entries = read_board(BUNDLED, "correction")
     tables = correction_standings(entries)
     assert all(set(entries) - {"openscore"} <= {row.name for row in tables[each]} for each in WITH_PAGES)
+    orders = {
+        "audiveris": ["mender-2", "page", "mender"],
+        "msqd-scans": ["mender-2", "mender", "page"],
+        "mozart-scans": ["mender", "mender-2", "page"],  # it has no files, so tokens decide
+    }
     for config in WITH_PAGES:
         ranked = [row for row in tables[config] if row.used_pages and row.rank]
-        menders = ["mender", "mender-2"] if config == "mozart-scans" else ["mender-2", "mender"]  # that has no files
-        assert [(row.name, row.rank) for row in ranked] == [(menders[0], 1), (menders[1], 2), ("page", 3)]
+        assert [(row.rank, row.name) for row in ranked] == list(enumerate(orders[config], 1))
         assert (
             entries["unchanged"].configs[config].metrics["errors_removed"]
             == 0

@@ -27,7 +27,7 @@ def test_a_resample_is_its_pieces_pooled():
         assert resampled["measure_ap"][index] == pytest.approx(average_precision_score(*measures))
 
 
-@pytest.mark.parametrize("pieces", [6, 17])
+@pytest.mark.parametrize("pieces", [6, pytest.param(17, marks=pytest.mark.thorough)])
 def test_equal_detectors_are_rarely_called_different(pieces):
     assert 0.005 <= rejection_rate(pieces, 200) <= 0.08
 

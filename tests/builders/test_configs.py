@@ -23,7 +23,7 @@ from scores import random_piece, write
 
 RECORDED = json.loads(FIGURES.read_text(encoding="utf-8"))
 # No quick test needs these.
-LONG_BUILDS = ("abc", "lieder", "mozart-scans", "muscima-scans", "salzinnes-scans")
+LONG_BUILDS = ("abc", "lieder", "mozart-scans", "msqd-pass2", "muscima-scans", "salzinnes-scans")
 LONG_BUILDS += ("ossq", "ossq-confusion", "ossq-structured", "ossq-uniform")
 
 

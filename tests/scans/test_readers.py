@@ -68,7 +68,10 @@ def test_the_commands_take_a_name_or_a_folder():
         omrbench.check(score, reader="recogniser")
 
 
-@pytest.mark.parametrize(("wanted", "given"), [(None, "recogniser"), ("recogniser-2", "recogniser-2")])
+@pytest.mark.parametrize(
+    ("wanted", "given"),
+    [(None, "recogniser"), pytest.param("recogniser-2", "recogniser-2", marks=pytest.mark.thorough)],
+)
 def test_the_benchmark_gives_the_released_reader_unless_another_is_named(mirror, wanted, given):
     seen = []
 

@@ -226,7 +226,10 @@ def test_the_bundled_weights_are_small_and_learned_from_open_sources():
 
 @pytest.mark.parametrize(
     ("pieces", "dropped", "most"),
-    [(msqd_pieces, NOT_CORE, 0.1), (mozart_pieces, LADDER["notes and rests alone"], 0.08)],
+    [
+        pytest.param(msqd_pieces, NOT_CORE, 0.1, marks=pytest.mark.thorough),
+        (mozart_pieces, LADDER["notes and rests alone"], 0.08),
+    ],
 )
 def test_real_validation_scans(mirror, pieces, dropped, most):
     compared = compare_piece(pieces("validation")[0])
