@@ -37,7 +37,8 @@ CHANT_DETECTOR, SCAN_DETECTOR, CHANT_SCAN_DETECTOR = "chant", "mender-2", "chant
 HANDWRITING_DETECTOR = "collator-2"  # which does better than SCAN_DETECTOR beside handwriting
 HANDWRITING_CORRECTOR = "mender"  # and so does this, in `fix`
 SCAN_READER = "recogniser-3"  # whose habits the model that checks and fixes has learned
-_TRAINED_ON_ONE_NOTATION = (CHANT_DETECTOR, "proofreader-2", "proofreader", "proofreader-synthetic", "lstm", "lstut")
+_PROOFREADERS = ("proofreader-3", "proofreader-2", "proofreader", "proofreader-synthetic")
+_TRAINED_ON_ONE_NOTATION = (CHANT_DETECTOR, *_PROOFREADERS, "lstm", "lstut")
 DEFAULT_SENSITIVITY = 0.7
 
 

@@ -29,7 +29,7 @@ def pooled(rows, predict):
 def quiet():
     songs = list(map(omrbench.read_score, lieder.SOURCE.fetch(lieder.paths_in(SPLIT))))
     figures = {}
-    for name in ("proofreader-2", "proofreader"):
+    for name in ("proofreader-3", "proofreader-2", "proofreader"):
         checker = Checker(name, DEFAULT_SENSITIVITY)
         detector, thresholds = checker.ready
         markings = map(checker.mark, songs)

@@ -25,7 +25,7 @@ MODERN_PAGES = [name for name in ANY_PAGES if name not in CHANT]
 CONFIGS = {
     "chant": CHANT,
     "chant-collator": ["salzinnes-scans"],
-    "proofreader-2": [*SUITE, "lieder", *MODERN_PAGES],
+    **{name: [*SUITE, "lieder", *MODERN_PAGES] for name in ("proofreader-2", "proofreader-3")},
     **dict.fromkeys(("collator", "collator-2", "twins", "page", "mender", "mender-2"), MODERN_PAGES),
     "transcriber": ["audiveris", "msqd-scans"],
     **dict.fromkeys(("audiveris", "photoscore", "openscore")),  # recorded files name their own configs

@@ -16,9 +16,9 @@ def train(
     preset: Annotated[
         str,
         typer.Argument(
-            help="proofreader-2, chant, recogniser-3, recogniser-2, recogniser, handwriting, square, square-glyphs, "
-            "mender-2, collator-2, collator, chant-collator, proofreader, proofreader-synthetic, lstm, lstut, ut or "
-            "transformer; or one such as lstut-thesis or square-pasted."
+            help="proofreader-3, proofreader-2, chant, recogniser-3, recogniser-2, recogniser, handwriting, square, "
+            "square-glyphs, mender-2, collator-2, collator, chant-collator, proofreader, proofreader-synthetic, lstm, "
+            "lstut, ut or transformer; or one such as lstut-thesis or square-pasted."
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The checkpoint folder. Give it again to resume.")],

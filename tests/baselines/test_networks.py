@@ -119,7 +119,7 @@ def test_shipped_weights_are_small_and_learned_from_open_data(name):
 
 
 @pytest.mark.parametrize("staves", [1, 20])
-@pytest.mark.parametrize("name", ["lstm", "lstut", "proofreader", "proofreader-2"])
+@pytest.mark.parametrize("name", ["lstm", "lstut", "proofreader", "proofreader-2", "proofreader-3"])
 def test_shipped_weights_find_errors_on_any_number_of_staves(name, staves):
     omr, correct = (omrbench.tokenize(write(random_piece(3, misread, staves, 200 // staves))) for misread in (0.05, 0))
     scores, labels = omrbench.load_detector(name).predict(omr), np.array(omrbench.align(omr, correct).labels, bool)
@@ -151,7 +151,7 @@ def test_the_quick_tables_are_those_of_the_layout_after_made_up_errors(mirror, s
         assert_same_tables(omrbench.corrupt(omrbench.tokenize(path)[:12_000], generator).tokens)
 
 
-@pytest.mark.parametrize("name", ["proofreader", "proofreader-2"])
+@pytest.mark.parametrize("name", ["proofreader", "proofreader-2", "proofreader-3"])
 def test_the_features_are_the_same_with_and_without_kernels(name, monkeypatch):
     encoder, tokens = omrbench.load_detector(name).target.encoder, get_config("starter").read("test")[0]["tokens"]
     found = []

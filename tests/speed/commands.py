@@ -33,14 +33,14 @@ ratios = [large / small for small, large in zip(once, tenfold, strict=True)]
 report("ten times the music", f"{ratios[0]:.1f} times the time, {ratios[1]:.1f} the memory", "12", max(ratios) <= 12)
 
 pieces = get_config("thesis").read("validation")["tokens"]
-detectors = {name: omrbench.load_detector(name) for name in ("proofreader-2", "proofreader")}
+detectors = {name: omrbench.load_detector(name) for name in ("proofreader-3", "proofreader-2")}
 pace = {
     name: sum(map(len, pieces)) / seconds(lambda each=each: list(map(each.predict, pieces)), 3)
     for name, each in detectors.items()
 }
-ratio = pace["proofreader-2"] / pace["proofreader"]
-figure = f"{pace['proofreader-2']:,.0f} tokens/s, {ratio:.2f} times the pace of proofreader"
-report("proofreader-2 with its features", figure, "2.5", ratio >= 2.5)
+ratio = pace["proofreader-3"] / pace["proofreader-2"]
+figure = f"{pace['proofreader-3']:,.0f} tokens/s, {ratio:.2f} times the pace of proofreader-2"
+report("proofreader-3 with its features", figure, "1", ratio >= 1)
 
 taken = {
     count: seconds(lambda count=count: omrbench.evaluate("random", ["thesis"], resamples=count), 2)

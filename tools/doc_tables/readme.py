@@ -6,7 +6,7 @@ from ._board import by_engine, page_rows, rows_of_board
 
 
 def top_rows():
-    return by_engine("ap", ("proofreader-2", "lstm", "chant", "prior", "random"))
+    return by_engine("ap", ("proofreader-3", "proofreader-2", "lstm", "chant", "prior", "random"))
 
 
 def page_headline():
