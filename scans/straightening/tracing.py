@@ -132,7 +132,8 @@ def _at(dark: Ink, x: float, y: float) -> float:
 def _seeds(dark: Ink, height: float, lines: int) -> Points:
     """Where so many ridges follow each other down a column at even distances: x, y and that distance."""
     xs = np.arange(1, dark.shape[1] - 1, max(2, dark.shape[1] // _COLUMNS_TRIED))
-    columns = np.ascontiguousarray(((dark[:, xs - 1].astype(np.float32) + dark[:, xs] + dark[:, xs + 1]) / 3).T)
+    sums = dark[:, xs - 1].astype(np.float32) + dark[:, xs] + dark[:, xs + 1]
+    columns = np.ascontiguousarray(sums.T / 3, np.float32)
     found = np.empty((columns.size // 2 + 1, 2))
     found = found[: _find_ridges(columns, height, found)]
     if len(found) < lines:

@@ -10,6 +10,7 @@ from omrbench.baselines.features.quick_tables import quick_tables
 from omrbench.baselines.features.view import PieceView, tables_of
 from omrbench.baselines.networks.checkpoint import read_record
 from omrbench.baselines.networks.encoding import Encoder, as_batch, choose_vocabulary, cut
+from omrbench.baselines.networks.learning.training_data import _rows_to_learn_from
 from omrbench.baselines.networks.learning.training_loop import loss_of
 from omrbench.baselines.networks.network import linear_attention
 from omrbench.baselines.networks.neural import build_network, piece_logits
@@ -108,14 +109,20 @@ def test_features_say_what_they_are_named_for():
 
 
 @pytest.mark.parametrize("name", SHIPPED)
-def test_shipped_weights_are_small_and_learned_from_open_data(name):
+def test_shipped_weights_are_small_and_learned_from_open_data(name, request):
     sizes = [path.stat().st_size for path in (shipped.WEIGHTS / name).glob("*.safetensors")]
     assert max(sizes) <= 3e6 and sum(sizes) <= 10e6
-    for config, digest in read_record(shipped.WEIGHTS / name).data_digests.items():
-        assert (digest, CONFIGS[config].source.license in ("CC0-1.0", "CC-BY-4.0", "MIT")) == (
-            CONFIGS[config].pinned_digest,
-            True,
-        )
+    digests = dict(read_record(shipped.WEIGHTS / name).data_digests)
+    if digests.pop("misread ossq and lieder", None):
+        assert {"ossq", "lieder"} <= set(digests)
+    for config, digest in digests.items():
+        assert digest == CONFIGS[config].pinned_digest
+        if config == "audiveris":  # each of its rows has the licence of its own edition
+            request.getfixturevalue("mirror")
+            licences = {row["license"] for row in _rows_to_learn_from(config)}
+        else:
+            licences = {CONFIGS[config].source.license}
+        assert licences and licences <= {"CC0-1.0", "CC-BY-4.0", "MIT"}
 
 
 @pytest.mark.parametrize("staves", [1, 20])
