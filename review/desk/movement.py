@@ -9,6 +9,7 @@ from ...notation.changes.change import Change, with_needs_met
 from ...notation.changes.edits import AddStaff, RemoveParts, SetClef, SetOctaveLine, notes_referred_to
 from ...notation.changes.excerpts import Excerpt, Excerpts
 from ...notation.changes.places import MeasureKey, Point
+from ..decisions.record import Verdict
 from ..fixing.fixed import Fixed
 
 _MARGIN = 1  # measures on each side of an excerpt, so that ties and slurs have their other ends
@@ -19,28 +20,43 @@ class Movement:
 
     def __init__(self, fixed: Fixed) -> None:
         self.fixed, self.standing, self.differences = fixed, fixed.standing, fixed.collation.differences
-        self.made = set[Change]()
+        self.made = set(with_needs_met(self.standing.wanted()))
+        self._verdicts: dict[Change, Verdict] = dict(self.standing.verdicts)  # which `made` follows
+        self._needed_by = defaultdict[Change, list[Change]](list)
         self._excerpts = Excerpts(fixed.before)
         self._count = max(len(staff.bars) for staff in fixed.before.staves)
         self._ranks: dict[Change, int] = {}
         self._by_origin = defaultdict[int, list[Change]](list)
-        self.know(self.differences)
-        self.update()
+        self.know([*self.differences, *self.made])
 
     def refresh(self) -> None:
         self.fixed = self.fixed.anew()
 
-    def update(self) -> set[int]:
-        """After decisions. Returns the input's measures that may look otherwise now."""
-        before, self.made = self.made, set(with_needs_met(self.standing.wanted()))
-        self.know(self.made - before)
-        changed = {origin for change in before ^ self.made for origin in self._origins(change)}
-        return {origin + step for origin in changed for step in range(-_MARGIN, _MARGIN + 1)}
+    def update(self) -> tuple[set[Change], set[int]]:
+        """After decisions. Returns the changes that they bear on, and the input's measures that may look otherwise."""
+        before, self._verdicts = self._verdicts, dict(self.standing.verdicts)
+        self.know(change for change in self._verdicts if change not in before)
+        touched = self._with_dependents({change for change, _ in before.items() ^ self._verdicts.items()})
+        were_made = touched & self.made
+        self.made -= touched
+        self.made |= (wanted := set(filter(self.standing.is_wanted, touched)))
+        while unmet := {change for change in wanted & self.made if not self.made.issuperset(change.needs)}:
+            self.made -= unmet
+        changed = {origin for change in were_made ^ (touched & self.made) for origin in self._origins(change)}
+        return touched, {origin + step for origin in changed for step in range(-_MARGIN, _MARGIN + 1)}
+
+    def _with_dependents(self, changes: set[Change]) -> set[Change]:
+        found, newest = set(changes), changes
+        while newest := {each for change in newest for each in self._needed_by[change]} - found:
+            found |= newest
+        return found
 
     def know(self, changes: Iterable[Change]) -> None:
         """Those that follow from a second guess come later than the others."""
         for change in (change for change in changes if change not in self._ranks):
             self._ranks[change] = len(self._ranks)
+            for need in change.needs:
+                self._needed_by[need].append(change)
             for origin in self._origins(change):
                 self._by_origin[origin].append(change)
 

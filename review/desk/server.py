@@ -124,6 +124,7 @@ def routes_of(desk: Desk) -> list[Route]:
         "/list": showing(lambda: desk.views.listing()),
         "/line/{number:int}": showing(lambda number: desk.views.line(number)),
         "/card/{key}": showing(lambda key: desk.views.card(desk.item(key))),
+        "/card/{key}/others": showing(lambda key: desk.views.other_readings(desk.item(key))),
         "/card/{key}/{number:int}": showing(lambda key, number: desk.views.picture(desk.item(key), number)),
         "/strip/{system:int}": strip,
     }

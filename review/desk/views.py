@@ -94,10 +94,11 @@ class Views:
             }
             for item in items
         }
-        return picture | {"cells": cells, "notes": notes}
+        return picture | {"line": number, "cells": cells, "notes": notes}
 
     def card(self, item: Item) -> Json:
-        fixed, others = item.movement.fixed, other_choices(item)
+        """Its `other_readings` take longer to find, so they are asked for apart."""
+        fixed = item.movement.fixed
         words = fixed.told(item.change).words if item.change else item.doubt.words if item.doubt else ""
         return {
             "key": item.key,
@@ -105,9 +106,12 @@ class Views:
             "place": self._place_name(item),
             "words": words,
             "crop": self._crop(item),
-            "choices": [{"title": choice.title, "words": choice.words} for choice in (*plain_choices(item), *others)],
-            "firstOther": len(plain_choices(item)),
+            "choices": _captions(plain_choices(item)),
         }
+
+    def other_readings(self, item: Item) -> Json:
+        """Their numbers go on from those of the card's choices."""
+        return {"line": self._worklist.line_of(item), "choices": _captions(other_choices(item))}
 
     def _place_name(self, item: Item) -> str:
         fixed = item.movement.fixed
@@ -135,7 +139,9 @@ class Views:
             choices += other_choices(item)
         if number >= len(choices):
             raise Outdated
-        choice = choices[number]
+        return self._picture_of(item, choices[number]) | {"line": self._worklist.line_of(item)}
+
+    def _picture_of(self, item: Item, choice: Choice) -> Json:
         excerpt = item.movement.excerpt([item.measure], choice.adding, choice.leaving)
         if item.measure not in excerpt.measure_keys:
             return {"svg": None, "cause": "No such measure", "remarks": [], "tones": []}
@@ -180,6 +186,10 @@ class Views:
         system = difference.column.system if difference.column else None
         points = (self._strips.point(origin) for origin in origins if origin.measure.system == system)
         return [point for point in points if point][:_MOST_RINGS]
+
+
+def _captions(choices: Iterable[Choice]) -> list[Json]:
+    return [{"title": choice.title, "words": choice.words} for choice in choices]
 
 
 def _printed_numbers(movement: Movement) -> dict[MeasureKey, str]:

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from ...notation.changes.places import MeasureKey
+from ...notation.changes.places import MeasureKey, StaffKey
 from ..wording import not_compared_lines
 from .items import Item, Status, items_of
 from .lines import lines_of
@@ -25,8 +25,13 @@ class Worklist:
             for number, line in enumerate(self.lines)
             for position, key in enumerate(line.measures)
         }
+        self._lines_of = defaultdict[tuple[Movement, int], set[int]](set)  # each of the input's measures
+        for (movement, key), (number, _) in self._places.items():
+            self._lines_of[movement, max(key.origin, 0)].add(number)
         items = [item for movement in movements for item in items_of(movement)]
-        self.items = sorted(items, key=lambda item: (self._place_of(item), item.doubt is not None, item.staff))
+        self.items = sorted(items, key=self._rank_of)
+        self._doubts = [item for item in self.items if item.doubt]
+        self._by_change = {item.change: item for item in self.items if item.change}
         self.by_key = {item.key: item for item in self.items}
         self.on_line = defaultdict[int, list[Item]](list)
         for item in self.items:
@@ -37,6 +42,9 @@ class Worklist:
     def line_of(self, item: Item) -> int:
         return self._place_of(item)[0]
 
+    def _rank_of(self, item: Item) -> tuple[tuple[int, int], bool, StaffKey]:
+        return self._place_of(item), item.doubt is not None, item.staff
+
     def _place_of(self, item: Item) -> tuple[int, int]:
         """Its line, and its measure's position there."""
         nearest = MeasureKey(max(item.measure.origin, 0))
@@ -44,13 +52,14 @@ class Worklist:
 
     def update(self) -> tuple[list[Item], list[int]]:
         """After decisions. Returns the items whose status has changed, and the lines that look otherwise."""
-        lines = set()
+        items, lines = list(self._doubts), set[int]()
         for movement in self.movements:
-            if origins := movement.update():
-                own = ((number, line) for number, line in enumerate(self.lines) if line.movement is movement)
-                lines |= {number for number, line in own if any(max(k.origin, 0) in origins for k in line.measures)}
-        before, self.statuses = self.statuses, {item: item.status for item in self.items}
-        return [item for item in self.items if self.statuses[item] != before[item]], sorted(lines)
+            changes, origins = movement.update()
+            items += [self._by_change[change] for change in changes if change in self._by_change]
+            lines.update(number for origin in origins for number in self._lines_of[movement, origin])
+        statuses = {item: status for item in items if (status := item.status) != self.statuses[item]}
+        self.statuses |= statuses
+        return sorted(statuses, key=self._rank_of), sorted(lines)
 
     def left(self) -> dict[str, int]:
         left = Counter(bool(item.change) for item, status in self.statuses.items() if status in ("open", "held"))

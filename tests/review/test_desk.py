@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import random
 import re
 import shutil
 import subprocess
@@ -17,6 +18,7 @@ from lxml import etree
 from PIL import Image
 
 import omrbench
+from omrbench.notation.changes.change import with_needs_met
 from omrbench.review.colouring import zipped
 from omrbench.review.desk.choices import other_choices
 from omrbench.review.desk.hearing import tones_of
@@ -130,6 +132,28 @@ def test_a_change_goes_with_one_that_it_needs_and_undo_brings_both_back():
         desk.undo()
         assert statuses(desk) == before and not desk.state()["canUndo"]
     assert json.loads(RECORD.read_text())["steps"] == []
+
+
+def test_what_follows_each_decision_is_what_would_be_worked_out_afresh():
+    chance = random.Random(1)
+    with open_desk(
+        Options(Path(shutil.copy(PAGES / "piano.lost_system.musicxml", ".")), [PAGES / "piano.png"])
+    ) as desk:
+        assert_it_follows(desk, chance)
+    with open_desk(MINUET) as desk:
+        assert_it_follows(desk, chance)
+
+
+def assert_it_follows(desk, chance):
+    (movement,), items = desk.worklist.movements, desk.worklist.items
+    shown, states = {item.key: item.status for item in items}, set()
+    for _ in range(25):
+        action, item = chance.choice(("accept", "refuse", "undo")), chance.choice([one for one in items if one.change])
+        shown |= (desk.undo() if action == "undo" else desk.decide(action, item.key, 0, None))["statuses"]
+        assert movement.made == set(with_needs_met(movement.standing.wanted()))
+        assert shown == {item.key: item.status for item in items}
+        states.add(frozenset(movement.made))
+    assert len(states) > 1
 
 
 def test_accepting_all_above_a_confidence_leaves_the_rest_and_is_one_step():

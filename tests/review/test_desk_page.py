@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 
 import omrbench
 
-from running import ROOT, reviewing
+from running import CASES, ROOT, reviewing
 from scores import attributes, note, score, write
 
 EXAMPLES = ROOT / "examples"
@@ -110,6 +110,25 @@ def test_by_mouse_with_edits_from_elsewhere(laptop):
         laptop.click("#save-pair")
         expect(laptop.locator("#message")).to_contain_text("minuet_corrected.musicxml")
     assert Path("pairs/omr/minuet_omr.musicxml").read_text() == good
+
+
+def test_another_reading_is_offered_beside_the_plain_one_and_is_picked_by_its_key(laptop):
+    pages, picks = CASES / "pages", laptop.locator("#pictures .pick")
+    with reviewing(shutil.copy(pages / "piano.ok.mxl", "."), "--scan", pages / "carpet.jpg") as desk:
+        laptop.goto(desk.url)
+        expect(laptop.locator(".scanned .cell").first).to_be_visible()
+        key = laptop.evaluate("""async () => {
+          for (const number of store.lines.keys()) for (const {key} of (await ask(`line/${number}`)).cells) {
+            const isOffered = (await ask(othersAddress(key))).choices.length;
+            if (isOffered && (await ask(`${cardAddress(key)}/1`)).isPossible) return key;
+          }
+        }""")
+        laptop.evaluate("key => inTurn(() => goTo(key))", key)
+        expect(picks.first).to_have_text("Perhaps 1")
+        expect(laptop.locator("#pictures figcaption").nth(1)).to_contain_text("As it stands")
+        press(laptop, "1")
+        expect(laptop.locator("#message")).to_contain_text("Picked another reading")
+        expect(picks.first).to_have_text("The file's 1")
 
 
 def answer_to(url, path="", method="GET", body=None, **headers):

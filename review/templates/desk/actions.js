@@ -46,7 +46,7 @@ const DONE = {accept: "Accepted", refuse: "Refused", look: "Looked at", pick: "P
 function decide(actionFor, number = 0) {
   inTurn(async () => {
     const item = store.byKey.get(store.current), card = store.answers.get(cardAddress(store.current));
-    const action = store.current && actionFor(item, card);
+    const action = store.current && actionFor(item);
     if (!action) return;
     const answer = await send({action, item: store.current, number, seconds: clock.seconds});
     if (answer.error) return;
@@ -58,7 +58,7 @@ function decide(actionFor, number = 0) {
 
 const accept = () => decide(item => item && (item.isChange ? "accept" : "look"));
 const refuse = () => decide(item => item?.isChange && "refuse");
-const pick = number => decide((_, card) => card?.choices?.[card.firstOther + number] && "pick", number);
+const pick = number => decide(() => otherReadings(store.current)[number] && "pick", number);
 
 async function hear(number) {
   await turns;

@@ -42,14 +42,17 @@ function standingChoice(item) {
 function showPictures(card, item) {
   const shown = byId("pictures");
   if (shown.card !== card) {
-    shown.card = card;
-    shown.figures = (card?.choices ?? []).map((choice, number) => figureOf(card, choice, number));
-    shown.replaceChildren(...(card?.crop ? [cropOf(card.crop)] : []), ...shown.figures);
+    Object.assign(shown, {card, figures: []});
+    shown.replaceChildren(...(card?.crop ? [cropOf(card.crop)] : []));
+  }
+  const choices = card?.choices ? [...card.choices, ...otherReadings(card.key)] : [];
+  for (const choice of choices.slice(shown.figures?.length)) {
+    shown.figures.push(shown.appendChild(figureOf(card, choice, shown.figures.length)));
   }
   for (const [number, figure] of (shown.figures ?? []).entries()) {
     const picture = store.answers.get(`${cardAddress(card.key)}/${number}`);
     if (picture && picture !== figure.picture) putPicture(figure, picture);
-    figure.hidden = number >= card.firstOther && picture?.isPossible === false;
+    figure.hidden = number >= card.choices.length && picture?.isPossible === false;
     figure.classList.toggle("stands", number === standingChoice(item));
   }
 }
@@ -60,7 +63,7 @@ function cropOf({strip, box, rings: points}) {
 }
 
 function figureOf(card, choice, number) {
-  const other = number - card.firstOther;
+  const other = number - card.choices.length;
   const title = other < 0 ? choice.title
     : element("button", {className: "pick", title: "Pick this reading", onclick: () => pick(other)}, `${choice.title} `, element("kbd", {}, other + 1));
   const play = element("button", {title: "Hear this version", ariaLabel: "Hear this version", onclick: () => hear(number)}, "♪");

@@ -57,13 +57,16 @@ function nextLeft() {
 }
 
 const cardAddress = key => `card/${encodeURIComponent(key)}`;
+const othersAddress = key => `${cardAddress(key)}/others`;
+const otherReadings = key => store.answers.get(othersAddress(key))?.choices ?? [];
 
 // The card and its first pictures, then the lines in view, then the rest, and at last what the next item will need.
 function wantedAddresses() {
   const ofCard = key => {
-    const card = key && store.answers.get(cardAddress(key));
-    const pictures = (card?.choices ?? []).map((_, number) => `${cardAddress(key)}/${number}`);
-    return key ? [[cardAddress(key), ...pictures.slice(0, card?.firstOther)], pictures.slice(card?.firstOther)] : [[], []];
+    if (!key) return [[], []];
+    const plain = store.answers.get(cardAddress(key))?.choices ?? [];
+    const pictures = [...plain, ...otherReadings(key)].map((_, number) => `${cardAddress(key)}/${number}`);
+    return [[cardAddress(key), ...pictures.slice(0, plain.length)], [othersAddress(key), ...pictures.slice(plain.length)]];
   };
   const next = nextLeft(), [first, others] = ofCard(store.current), [nextFirst, nextOthers] = ofCard(next);
   const around = key => [0, 1, -1].map(step => store.byKey.get(key)?.line + step).filter(line => store.lines[line]);
@@ -102,15 +105,10 @@ function forgetOldAnswers() {
   }
 }
 
-// Cards there go too, since their choices start from how the measure stands.
+// Every answer names its line. Cards there go too, since their choices start from how the measure stands.
 function forgetLines(numbers) {
   const changed = new Set(numbers);
-  const cards = [...store.answers].filter(([, answer]) => answer.choices && changed.has(answer.line));
-  for (const [address, card] of cards) {
-    store.answers.delete(address);
-    card.choices.forEach((_, number) => store.answers.delete(`${address}/${number}`));
-  }
-  for (const number of numbers) store.answers.delete(`line/${number}`);
+  for (const [address, answer] of store.answers) if (changed.has(answer.line)) store.answers.delete(address);
 }
 
 // Commands and polls take turns, so that quick key presses go to one item after another.
