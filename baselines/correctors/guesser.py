@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...benchmark.correctors import Change, Correction
-from ...notation.differences.cells import MOMENT, SOUNDING, Cell, cells_of, spelled, texts_of
+from ...notation.differences.cells import Cell, cells_of, spelled, texts_of
+from ...notation.tokens.cutting import MOMENT, SOUNDING
 from ...notation.tokens.faults import find_faults
 from ...notation.tokens.grammar import QUARTERS, note_text, space_at_or_above
 from ...notation.tokens.layout import Layout, parse_as_released

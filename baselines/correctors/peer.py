@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
-from ...notation.differences.cells import MOMENT, Cell, cells_of, spelled, texts_of
+from ...notation.differences.cells import Cell, cells_of, spelled, texts_of
+from ...notation.tokens.cutting import MOMENT
 from ...notation.tokens.grammar import QUARTERS, meter_length, note_text, space_at_or_above
 from ...notation.tokens.layout import Layout, StaffMeasure, parse_tokens
 

@@ -16,13 +16,13 @@ from ...notation.changes.change import Change
 from ...notation.changes.edits import MoveMeasures
 from ...notation.changes.places import MeasureKey, indices_of_staves
 from ...notation.differences.bars import Bar, Own, rounds_of
-from ...notation.differences.cells import MOMENT
 from ...notation.editing.editor import Edited, edit_measures
 from ...notation.editing.parts import can_restaff
 from ...notation.editing.plan import Plan, Rounds, Step, plan_of, with_exact_moves
 from ...notation.editing.version import Version
 from ...notation.music.markings import DYNAMIC
 from ...notation.score import Score
+from ...notation.tokens.cutting import MOMENT
 from ...scans.scan import Scan
 from ...support.collector import collector_paused
 from ..correctors import Change as TokenChange

@@ -9,10 +9,7 @@ from functools import cached_property, lru_cache
 from itertools import groupby, pairwise
 
 from ..music.pitch import MIDDLE_LINE
-from ..tokens.cutting import MOMENT as MOMENT
-from ..tokens.cutting import SOUNDING as SOUNDING
-from ..tokens.cutting import STRAY as STRAY
-from ..tokens.cutting import Group, fifths_of, groups_of, key_length
+from ..tokens.cutting import MOMENT, SOUNDING, STRAY, Group, fifths_of, groups_of, key_length
 from ..tokens.grammar import STACK, Token, parse_token
 
 KEY = "key"

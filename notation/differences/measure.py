@@ -5,8 +5,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..tokens.cutting import MOMENT, SOUNDING
 from ..tokens.grammar import space_at_or_above
-from .cells import MOMENT, SOUNDING, Cell, Item, spelled
+from .cells import Cell, Item, spelled
 from .pairing import Slot, note_distance, paired
 
 _ON_THE_NOTE = ("accidental", "tie", "dot")

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from ..tokens.cutting import MOMENT
 from ..tokens.grammar import Token
-from .cells import MOMENT, Cell
+from .cells import Cell
 
 Slot = tuple[Cell | None, Cell | None]
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from rapidfuzz.distance import Indel
 
 from ..differences.bars import Bar
-from ..differences.cells import MOMENT
 from ..music.pitch import bottom_line_of
+from ..tokens.cutting import MOMENT
 
 Rounds = Sequence[Sequence[Bar]]
 Sources = Sequence[Sequence[int]]

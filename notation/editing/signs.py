@@ -7,11 +7,12 @@ from typing import NamedTuple
 from lxml import etree
 
 from ..differences.bars import Bar
-from ..differences.cells import KEY, MOMENT
+from ..differences.cells import KEY
 from ..formats.xmlfile import Element
 from ..music.pitch import clef_named
 from ..musicxml.reader import MAX_STAVES_IN_PART
 from ..musicxml.symbols import BAR_STYLES, read_barline, read_sign, whole_number
+from ..tokens.cutting import MOMENT
 from ..tokens.grammar import meter_parts
 from .elements import drop, place, put, remove, set_text
 from .timeline import Timeline

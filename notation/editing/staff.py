@@ -10,9 +10,10 @@ from itertools import count, pairwise, product
 from lxml import etree
 
 from ..differences.bars import Bar
-from ..differences.cells import MOMENT, Cell, Item
+from ..differences.cells import Cell, Item
 from ..differences.pairing import note_distance, paired
 from ..formats.xmlfile import Element
+from ..tokens.cutting import MOMENT
 from .chords import Chord, Head, chords_of
 from .draft import Draft
 from .elements import child_of, drop, forget_place, place, put, remove, set_text

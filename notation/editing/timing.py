@@ -6,7 +6,8 @@ from fractions import Fraction
 from statistics import fmean
 from typing import NamedTuple
 
-from ..differences.cells import MOMENT, Cell
+from ..differences.cells import Cell
+from ..tokens.cutting import MOMENT
 from ..tokens.grammar import STACK, meter_length, parse_token
 from ..tokens.layout import StaffMeasure, time_measure
 from .chords import Chord, rivals_for_dots

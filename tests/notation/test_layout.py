@@ -4,7 +4,8 @@ from hypothesis import strategies as st
 
 from omrbench import parse_token, parse_tokens
 from omrbench.notation.differences.bars import Bar, rounds_of
-from omrbench.notation.differences.cells import MOMENT, cells_of
+from omrbench.notation.differences.cells import cells_of
+from omrbench.notation.tokens.cutting import MOMENT
 from omrbench.notation.tokens.faults import find_faults
 from omrbench.notation.tokens.spellings import from_thesis_spelling, to_thesis_spelling
 from omrbench.notation.tokens.transpose import transpose

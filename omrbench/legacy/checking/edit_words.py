@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from ...notation.differences.bars import Own
-from ...notation.differences.cells import KEY, MOMENT, SOUNDING, Cell, Item
+from ...notation.differences.cells import KEY, Cell, Item
 from ...notation.music.pitch import bottom_line_of, key_alterations, pitch_name
 from ...notation.score import Score
+from ...notation.tokens.cutting import MOMENT, SOUNDING
 from ...notation.tokens.grammar import Token, space_at_or_above
 from ...review.wording import listed, symbol_name
 from ..collation.edits import Edit

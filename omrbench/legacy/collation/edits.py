@@ -7,8 +7,8 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from ...notation.differences.cells import MOMENT, SOUNDING
 from ...notation.differences.measure import Difference
+from ...notation.tokens.cutting import MOMENT, SOUNDING
 from .differing import Collation, Compared
 
 LEAST_EXACT = 0.8  # chosen on validation

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...notation.differences.bars import length_of
-from ...notation.differences.cells import MOMENT, SOUNDING, Cell, Item, texts_of
+from ...notation.differences.cells import Cell, Item, texts_of
 from ...notation.differences.measure import Difference
 from ...notation.music.engraving import stem_for
 from ...notation.music.pitch import bottom_line_of, key_alterations
+from ...notation.tokens.cutting import MOMENT, SOUNDING
 from ...notation.tokens.grammar import meter_length
 from ...notation.tokens.staff_state import ACCIDENTALS
 from ...scans.recogniser.alphabet import Symbol

@@ -6,8 +6,9 @@ from ...builders.generators import corrupted_tokens
 from ...builders.generators.stream import Stream
 from ...builders.generators.styles import by_the_rules
 from ...builders.rows import Row
-from ...notation.differences.cells import MOMENT, Cell, cells_of, spelled, texts_of
+from ...notation.differences.cells import Cell, cells_of, spelled, texts_of
 from ...notation.tokens.classes import label_pair, without
+from ...notation.tokens.cutting import MOMENT
 from ...notation.tokens.grammar import STACK, note_text, parse_token
 from ...notation.tokens.layout import parse_tokens
 from ...notation.tokens.transpose import moved

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from ...notation.differences.cells import SOUNDING, Item
+from ...notation.differences.cells import Item
 from ...notation.differences.measure import Difference
+from ...notation.tokens.cutting import SOUNDING
 
 CLASSES = (
     *("note", "grace", "rest", "accidental", "dot", "tie", "slur", "staccato", "tuplet"),

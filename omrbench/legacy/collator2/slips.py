@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from ...builders.generators.stream import Stream
 from ...notation.differences.bars import Bar, rounds_of, tokens_of
-from ...notation.differences.cells import MOMENT, Cell, Item, spelled
+from ...notation.differences.cells import Cell, Item, spelled
 from ...notation.music.pitch import bottom_line_of, key_alterations
+from ...notation.tokens.cutting import MOMENT
 from ...notation.tokens.grammar import QUARTERS, REGULAR_BARLINE, note_text, space_at_or_above
 from ...notation.tokens.staff_state import ACCIDENTALS
 

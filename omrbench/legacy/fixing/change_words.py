@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from ...notation.differences.bars import Bar, Own
-from ...notation.differences.cells import SOUNDING, Item
+from ...notation.differences.cells import Item
 from ...notation.differences.measure import Difference, MeasureDifferences, differences_of
 from ...notation.editing.version import Place, Version
 from ...notation.score import Score
+from ...notation.tokens.cutting import SOUNDING
 from ...notation.tokens.grammar import parse_token
 from ...review.wording import listed, symbol_name
 from ..checking.edit_words import dotted, sign_name, together

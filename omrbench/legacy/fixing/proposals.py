@@ -6,11 +6,12 @@ from itertools import accumulate, groupby
 
 from ...benchmark.correctors import Correction
 from ...notation.differences.bars import Bar, Own, rounds_of
-from ...notation.differences.cells import MOMENT, Cell, texts_of
+from ...notation.differences.cells import Cell, texts_of
 from ...notation.editing.parts import can_restaff
 from ...notation.editing.plan import Plan, Step, plan_of, with_exact_moves
 from ...notation.editing.version import Place, Version
 from ...notation.judging import judged_indices
+from ...notation.tokens.cutting import MOMENT
 
 SYMBOLS, CLEF, KEY, TIME, STAVES = "symbols", "clef", "key", "time", "staves"
 ADDED, REMOVED, MOVED, DIVIDED, JOINED = "added", "removed", "moved", "divided", "joined"

@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any
 
 from ...notation.differences.bars import Own
-from ...notation.differences.cells import SOUNDING
 from ...notation.editing.version import Place, Version
 from ...notation.judging import judged_indices
+from ...notation.tokens.cutting import SOUNDING
 from ...notation.tokens.grammar import parse_token
 from ..checking.collated import Collated
 from . import proposals as kinds

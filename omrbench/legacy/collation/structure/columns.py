@@ -7,8 +7,9 @@ from functools import cached_property
 from itertools import dropwhile, pairwise, takewhile
 
 from ....notation.differences.bars import SIGNS
-from ....notation.differences.cells import KEY, MOMENT, STRAY, Cell, cells_of
+from ....notation.differences.cells import KEY, Cell, cells_of
 from ....notation.tokens.classes import without
+from ....notation.tokens.cutting import MOMENT, STRAY
 from ....notation.tokens.grammar import STACK, parse_token
 from ....scans.printed import KEY as KEY_SIGN
 from ....scans.printed import LONG_REST, MEASURE_REST, OPENING_REPEAT, after_break, agreed_barline, measures_rested

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from ....notation.differences.cells import MOMENT, Cell
+from ....notation.differences.cells import Cell
 from ....notation.differences.pairing import Slot
+from ....notation.tokens.cutting import MOMENT
 from ....notation.tokens.grammar import parse_token
 from ....notation.tokens.transpose import moved
 from .bars import respelled

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from ....collation.path import Matches
-from ....notation.differences.cells import MOMENT
+from ....notation.tokens.cutting import MOMENT
 from ....notation.tokens.grammar import REGULAR_BARLINE
 from ..comparison import Seen
 from .bars import SURE, Bar, sureness

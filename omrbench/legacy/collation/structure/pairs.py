@@ -6,8 +6,9 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from ....notation.differences.cells import MOMENT, Cell
+from ....notation.differences.cells import Cell
 from ....notation.differences.pairing import paired
+from ....notation.tokens.cutting import MOMENT
 from ....notation.tokens.grammar import REGULAR_BARLINE
 from ....scans.printed import MEASURE_REST
 from .bars import Bar

@@ -6,9 +6,10 @@ from dataclasses import replace
 from itertools import groupby
 
 from ....notation.differences import cells as kinds
-from ....notation.differences.cells import MOMENT, Cell, spelled
+from ....notation.differences.cells import Cell, spelled
 from ....notation.differences.pairing import paired
 from ....notation.music.pitch import bottom_line_of, key_alterations, key_position
+from ....notation.tokens.cutting import MOMENT
 from .bars import SURE, Bar, plain_clef
 from .faults import KEY, TIME, Fault
 from .pairs import Pair, Row, lanes_of

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from ....notation.differences.cells import MOMENT, Cell, spelled
+from ....notation.differences.cells import Cell, spelled
 from ....notation.differences.pairing import paired
 from ....notation.music.pitch import bottom_line_of, key_alterations, semitones
+from ....notation.tokens.cutting import MOMENT
 from ....notation.tokens.grammar import parse_token
 from ....notation.tokens.staff_state import ACCIDENTALS
 from .bars import Bar, respelled
