@@ -18,7 +18,8 @@ from .metrics import Curve, Floats, error_thresholds, measure_metrics, token_met
 from .scored import Ranking, ScoredPiece, pooled
 
 FEW_PIECES = 10
-_SUMMED_AT_ONCE, _MEASURED_AT_ONCE = 80, 4
+_SUMMED_AT_ONCE = 80  # resamples
+_MEASURED_AT_ONCE = 100_000  # counts, which then stay in the processor's cache
 
 
 def counted_pieces(pieces: int, works: int | None = None) -> str:
@@ -98,9 +99,9 @@ def _weighted(
         counts[:, index] = list(vars(Curve.of(*rankings[index], thresholds)).values())
 
     in_threads(count, range(len(rankings)))
-    chunks = []
+    chunks, step = [], max(1, _MEASURED_AT_ONCE // len(thresholds))
     for block in np.split(weights.astype(counts.dtype), range(_SUMMED_AT_ONCE, len(weights), _SUMMED_AT_ONCE)):
-        parts = np.split(block @ counts, range(_MEASURED_AT_ONCE, len(block), _MEASURED_AT_ONCE), 1)
+        parts = np.split(block @ counts, range(step, len(block), step), 1)
         chunks += in_threads(lambda part: measure(Curve(*part.astype(np.float64))), parts)
     return {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
 

@@ -54,17 +54,13 @@ class Curve:
 
     @classmethod
     def of(cls, labels: ArrayLike, scores: ArrayLike, thresholds: Floats | None = None) -> "Curve":
+        """Any `thresholds` must fall."""
         truth, values = validate(labels, scores)
         if thresholds is None:
             thresholds = error_thresholds(truth, values)
-        errors, correct = np.sort(values[truth]), np.sort(values[~truth])
-        below = np.searchsorted(correct, thresholds)
-        counts = (
-            len(errors) - np.searchsorted(errors, thresholds),
-            len(correct) - below,
-            np.searchsorted(correct, thresholds, side="right") - below,
-        )
-        return cls(*(count.astype(np.float64) for count in counts))
+        new_hits, _ = _first_flagged(values[truth], thresholds)
+        new_false_alarms, tied = _first_flagged(values[~truth], thresholds)
+        return cls(np.cumsum(new_hits, dtype=np.float64), np.cumsum(new_false_alarms, dtype=np.float64), tied)
 
     @property
     def errors(self) -> Any:
@@ -81,7 +77,8 @@ class Curve:
     def ranking(self) -> tuple[Any, Any]:
         """Average precision and normalized recall."""
         new_hits = np.diff(self.hits, prepend=0)
-        precision = self.hits / np.maximum(self.hits + self.false_alarms, 1)
+        flagged = self.hits + self.false_alarms
+        precision = np.divide(self.hits, np.maximum(flagged, 1, out=flagged), out=flagged)  # in place, for speed
         outranked_by = _dot(new_hits, self.false_alarms) - _dot(new_hits, self.tied_false_alarms) / 2
         return ratio(_dot(new_hits, precision), self.errors), 1 - ratio(outranked_by, self.errors * self.correct)
 
@@ -94,6 +91,15 @@ class Curve:
     def precision_at(self, percent: float) -> Any:
         hits, false_alarms = self.at_recall(percent)
         return hits / (hits + false_alarms)
+
+
+def _first_flagged(values: Floats, thresholds: Floats) -> tuple[NDArray[np.intp], Floats]:
+    """How many values each threshold flags that the one before it does not, and how many of those equal it."""
+    rising, values = thresholds[::-1], np.sort(values)  # which makes the search several times quicker
+    reached = np.searchsorted(rising, values, side="right")
+    flagged = np.bincount(reached, minlength=len(rising) + 1)
+    tied = np.bincount(reached, rising[reached - 1] == values, minlength=len(rising) + 1)
+    return flagged[:0:-1], tied[:0:-1].astype(np.float64)
 
 
 def _dot(first: Floats, second: Floats) -> Any:

@@ -133,7 +133,7 @@ def _as_utf8(content: bytes, path: Path) -> bytes:
         wide = "utf-16-be" if content[0] == 0 else "utf-16-le"
     if wide:
         content = content.decode(wide, "replace").encode()
-    elif not content.isascii():
+    elif not _is_utf8(content):
         content = _decode_narrow(content).encode()
     while content.startswith(codecs.BOM_UTF8):
         content = content[len(codecs.BOM_UTF8) :]
@@ -146,6 +146,13 @@ def _as_utf8(content: bytes, path: Path) -> bytes:
     return content
 
 
+def _is_utf8(content: bytes) -> bool:
+    try:
+        return content.isascii() or bool(content.decode())
+    except UnicodeDecodeError:
+        return False
+
+
 def _decode_narrow(content: bytes) -> str:
     declared = _DECLARED_ENCODING.search(content, 0, 4096)
     name = declared[1].decode().lower() if declared else "utf-8"
@@ -154,7 +161,7 @@ def _decode_narrow(content: bytes) -> str:
     if stray and name.startswith("utf") and len(stray) <= sum(not letter.isascii() for letter in mixed) / 2:
         # It is UTF-8 but for a few bytes, as when a line was pasted in from an older file.
         return _STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), mixed)
-    for encoding in ("utf-8", "utf-8" if name.startswith(("utf", "ucs", "unicode")) else name, "cp1252"):
+    for encoding in ("cp1252" if name.startswith(("utf", "ucs", "unicode")) else name, "cp1252"):
         try:
             return content.decode(encoding)
         except (UnicodeError, LookupError):

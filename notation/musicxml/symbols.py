@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from math import isfinite
 
 from ..formats.xmlfile import Element
@@ -18,6 +19,7 @@ _CURVES = {"tied": "tie", "tie": "tie", "slur": "slur"}
 _CURVE_ENDS = ("start", "stop", "let-ring")
 
 
+@lru_cache(maxsize=4096)  # a file has few different ones, and each very often
 def number(text: str | None, default: float = 0.0) -> float:
     try:
         value = float(text or "")

@@ -135,6 +135,7 @@ def beat_length(meter: str) -> float:
     return 4 / unit * (3 if beats % 3 == 0 and (beats > 3 or unit >= 8) else 1)
 
 
+@lru_cache(maxsize=4096)
 def note_text(value: str, beam: str, stem: str, position: int, grace: str | None = None) -> str:
     return f"{grace + '.' if grace else ''}{value}.{beam}.{stem}.pos{position}"
 
