@@ -44,7 +44,8 @@ class NetworkSpec:
 class Phase:
     """An epoch is `Preset.steps_per_epoch` batches. The rate cycles, and its peak halves after each cycle.
 
-    With a `reach` below 1, the phase ends that far through its schedule, while the rate is still high.
+    With a `reach` below 1, the phase ends that far through its schedule, while the rate is still high. Of the windows
+    that are not real, `resting_share` are songs in which staves often rest, in the place of as many misreadings.
     """
 
     name: str
@@ -54,6 +55,7 @@ class Phase:
     cycles: int = 1
     dropout: bool = True
     reach: float = 1.0
+    resting_share: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -92,8 +94,9 @@ class Preset:
         if self.network.generation == 1:
             del settings["network"]["generation"]
         for phase in settings["phases"]:
-            if phase["reach"] == 1:
-                del phase["reach"]
+            for name in ("reach", "resting_share"):
+                if phase[name] == getattr(Phase, name):
+                    del phase[name]
         return settings
 
 
@@ -154,7 +157,7 @@ _PROOFREADER_3 = replace(
     _PROOFREADER_2,
     name="proofreader-3",
     network=replace(_PROOFREADER_2.network, features=(*_PROOFREADER_2.network.features, "layout"), generation=3),
-    phases=(Phase("training", 24, 0.56, 4e-3),),
+    phases=(Phase("training", 24, 0.56, 4e-3), Phase("settling", 8, 0.56, 1.6e-3, resting_share=0.32)),
     real={"thesis": 0.66, "msqd": 0.12, "thesis-pass1": 0.11, "msqd-pass1": 0.06, "audiveris": 0.05},
     misread_share=0.5,
     goes_on_from="proofreader-2",

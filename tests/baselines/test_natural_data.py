@@ -92,6 +92,16 @@ def test_misreadings_get_their_share_of_the_windows(pairs_folder, piano, share):
     assert np.mean([window["parts"].any() for window in windows]) == pytest.approx(share, abs=0.25)
 
 
+def test_settling_prefers_songs_whose_staves_rest_and_calls_their_rests_right(pairs_folder, piano):
+    rest = ["rest.whole", "barline.regular"]
+    duet = layout_errors.spelled([[rest, rest, *bars] for bars in layout_errors.rounds_in(piano)])
+    corpus = replace(own_corpus(pairs_folder), songs=[piano, duet, piano])
+    batches, stream = NaturalBatches(PRESET, corpus, Encoder(PRESET.network, []), 0), Stream(0)
+    rows = [batches._resting_song(stream) for _ in range(20)]
+    assert sum(row["tokens"].count("rest.whole") > duet.count("rest.whole") / 2 for row in rows) >= 18
+    assert 5 <= sum(row == {"tokens": duet, "operations": ["match"] * len(duet)} for row in rows) < 20
+
+
 def test_it_learns_only_from_the_rows_of_audiveris_that_allow_it(mirror):
     only_real = replace(PRESET, real={"audiveris": 1.0}, phases=(Phase("", 1, 0.0, 0),), validation=())
     ((_, rows),) = standard_corpus(only_real).real

@@ -99,7 +99,7 @@ class MixedBatches(BatchSource):
         stream = Stream(self.seed, str(tuple(key)))
         music = _MUSIC if phase.synthetic_share == 1 else _MUSIC_BESIDE_REAL
         windows = (1 - _SHORT_SHARE) * self.preset.steps_per_epoch * self.preset.batch_size
-        synthetic = self._synthetic(stream, music, windows * phase.synthetic_share, random)
+        synthetic = self._synthetic(phase, stream, music, windows * phase.synthetic_share, random)
         real = self._pooled(lambda: self._rearranged_windows(stream), windows * (1 - phase.synthetic_share), random)
         while True:
             if phase.synthetic_share and random.random() < _SHORT_SHARE:
@@ -109,7 +109,7 @@ class MixedBatches(BatchSource):
                 yield [next(synthetic if each else real) for each in is_synthetic]
 
     def _synthetic(
-        self, stream: Stream, music: Weighted[str], needed: float, random: np.random.Generator
+        self, phase: Phase, stream: Stream, music: Weighted[str], needed: float, random: np.random.Generator
     ) -> Iterator[Arrays]:
         return self._pooled(lambda: self._made_up_windows(stream, music), needed, random)
 

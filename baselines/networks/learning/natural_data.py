@@ -1,6 +1,6 @@
 """The third proofreader's data: the second's, with misreadings, half-corrected pairs and errors of layout."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,9 +12,9 @@ from ....builders.rows import Row
 from ....notation.comparing.alignment import align
 from ....notation.tokens.layout import locate
 from ..encoding import Arrays
-from ..presets import Preset
+from ..presets import Phase, Preset
 from .half_corrected import Stretch, half_corrected, stretches_of
-from .layout_errors import as_short_file, with_one_slip, with_parts_astray
+from .layout_errors import as_short_file, rounds_in, with_one_slip, with_parts_astray
 from .mixed_data import Drawn, MixedBatches, mixed_corpus
 from .rearranged import RealPiece
 from .training_data import Corpus
@@ -23,7 +23,7 @@ MISREAD_EVERY = 6  # stretches of the train music
 _WORST_MISREADING = 0.7  # its share of wrong tokens
 _FORMS = Weighted({"as read": 45, "with made-up errors too": 22, "half corrected": 21, "right": 12})
 _RATES_BESIDE_MISREADING = (0.3, 0.6, 1.0)
-_ASTRAY_SHARE, _HALF_CORRECTED_SHARE = 0.07, 0.25
+_ASTRAY_SHARE, _HALF_CORRECTED_SHARE, _RIGHT_RESTING_SHARE = 0.07, 0.25, 0.3
 _SHORT_FILES = Weighted({"right": 25, "one slip": 40, "other errors": 20, "both": 15})
 
 
@@ -41,15 +41,36 @@ def _labelled(tokens: list[str], reference: list[str]) -> Row:
     return {"tokens": tokens, "operations": align(tokens, reference).operations}
 
 
+def _empty_bars(tokens: Sequence[str]) -> int:
+    return sum(bar[:-1] == ["rest.whole"] for bars in rounds_in(tokens) for bar in bars)
+
+
 class NaturalBatches(MixedBatches):
     def _synthetic(
-        self, stream: Stream, music: Weighted[str], needed: float, random: np.random.Generator
+        self, phase: Phase, stream: Stream, music: Weighted[str], needed: float, random: np.random.Generator
     ) -> Iterator[Arrays]:
         share = self.preset.misread_share if self.corpus.misreadings else 0
-        made_up = super()._synthetic(stream, music, needed * (1 - share), random)
-        misread = self._pooled(lambda: self._at_two_pitches(self._misread(stream), stream), needed * share, random)
+        resting_share = min(phase.resting_share, share) if self.corpus.songs else 0
+
+        def pooled(make: Callable[[Stream], Row], own_share: float) -> Iterator[Arrays]:
+            return self._pooled(lambda: self._at_two_pitches(make(stream), stream), needed * own_share, random)
+
+        made_up = super()._synthetic(phase, stream, music, needed * (1 - share), random)
+        resting, misread = pooled(self._resting_song, resting_share), pooled(self._misread, share - resting_share)
         while True:
-            yield next(misread if random.random() < share else made_up)
+            chance = random.random()
+            yield next(resting if chance < resting_share else misread if chance < share else made_up)
+
+    @cached_property
+    def _songs_by_their_rests(self) -> Weighted[int]:
+        return Weighted({index: 1 + _empty_bars(song) for index, song in enumerate(self.corpus.songs)})
+
+    def _resting_song(self, stream: Stream) -> Row:
+        """Singers who take turns leave staves as empty as an engine that loses track of the parts, and are right."""
+        song = list(self.corpus.songs[self._songs_by_their_rests.draw(stream)])
+        if stream.chance(_RIGHT_RESTING_SHARE):
+            return {"tokens": song, "operations": ["match"] * len(song)}
+        return super()._corrupted(Drawn("songs", song), stream)
 
     def _misread(self, stream: Stream) -> Row:
         row, form = stream.pick(self.corpus.misreadings), _FORMS.draw(stream)
