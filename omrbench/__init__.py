@@ -1,6 +1,11 @@
 """omrbench: a dataset and benchmark for finding and correcting errors in optical music recognition output."""
 
+import os
 from typing import TYPE_CHECKING
+
+# In a checkout, this folder hides the installed package, and the layers lie beside it.
+if not os.path.isdir(os.path.join(__path__[0], "support")):
+    __path__.append(os.path.dirname(__path__[0]))
 
 from omrbench.support.lazy import lazy_exports
 from omrbench.support.version import VERSION

@@ -43,7 +43,7 @@ def read_scan(
     `reader` is a registered name, or a folder from `omrbench train recogniser-3`, as `recogniser` is. With neither,
     each page gets the reader that suits what it holds, and a printed one the `preferred` reader, if there is one.
     `pages` are those to read, as numbers from 1 or as text such as `2-5`. They keep their numbers.
-    With `text`, the text of printed pages is read too, if the extra `omrbench[text]` is installed.
+    With `text`, the text of printed pages is read too, if the extra `text` is installed.
     """
     if recogniser is not None and reader is not None:
         raise InputError("--recogniser and --reader both say what to read with. Give one of them.")

@@ -28,6 +28,6 @@ def describe_review(report: dict[str, Any]) -> str:
     lines = [f"Left to go through: {counted(left['changes'], 'change')} and {counted(left['doubts'], 'doubt')}."]
     lines += [f"Wrote {path}" for path in report["written"]]
     if not report["is_saved"]:
-        lines.append(f"The score is not saved as it stands. The decisions are in {report['decisions']}.")
+        lines.append(f"The score is not saved as it stands. Any decisions are in {report['decisions']}.")
         lines.append("Run the same command to go on, or to save it.")
     return "\n".join(map(printable, lines))

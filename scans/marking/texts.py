@@ -17,6 +17,7 @@ from .vocabulary import is_direction, is_dynamic, respelled
 
 # In staff spaces, from a staff's middle line or along it.
 _FURTHEST_VERSE, _FURTHEST_CHORD, _FURTHEST_WORDS, _BETWEEN_PHRASES = 20.0, 11.0, 10.0, 2.5
+_STROKES = re.compile(r"(?<= )([1Iil]{2,3}|[il])$")
 _LEGIBLE, _SURE = 0.5, 0.9
 _FEWEST_CHORDS, _FEWEST_SYLLABLES, _SHARE_OF_NOTES_SUNG = 3, 5, 0.15
 
@@ -217,11 +218,14 @@ def _heading(
         own = list(group)
         beside = [each for each in legible if each.right < own[0].lines.left and _is_level_with(each, own)]
         if beside:
-            name = " ".join(each.text for each in beside).rstrip(" .")
-            yield (
-                beside[0],
-                _marking(kinds.PART_NAME, own[0], When(0), name.capitalize() if name.isupper() else name, beside[0]),
-            )
+            name = part_name(" ".join(each.text for each in beside))
+            yield beside[0], _marking(kinds.PART_NAME, own[0], When(0), name, beside[0])
+
+
+def part_name(read: str) -> str:
+    """The strokes of a Roman numeral are read as ones or letters, as in "Violin 11"."""
+    name = (read.capitalize() if read.isupper() else read).rstrip(" .")
+    return _STROKES.sub(lambda strokes: "I" * len(strokes[0]), name)
 
 
 def _is_level_with(line: TextLine, staves: Sequence[StaffOnPage]) -> bool:

@@ -23,7 +23,7 @@ from ..systems import SystemLines
 from .finding import ABOVE_BASELINE, BELOW_BASELINE, Row, Stretch, find_rows
 from .lines import TextLine, Word
 
-HOW_TO_INSTALL = 'pip install "omrbench[text]"'
+HOW_TO_INSTALL = 'run `pip install ".[text]"` in omrbench\'s folder'
 _HEIGHT, _STRIDE = 48, 8  # of the network's input, and its pixels for each output
 _NARROWEST_SPACE = 3  # pixels of the sheet
 _GAP = 18  # pixels of the input, between two stretches

@@ -63,8 +63,9 @@ def doubt_about(measure: PrintedMeasure) -> Doubt:
     if unclear := [index for index in shown if measure.staves[index].has_unclear_clef]:
         return Doubt(confidence, unclear[0], "a change of clef may have been misread")
     surprise, name, staff = max((*_least_clear(measure.staves[index]), index) for index in shown)
-    is_rhythm = math.expm1(surprise) < 0.1 * measure.timing_cost or not name
-    return Doubt(confidence, staff, "its rhythm was hard to work out" if is_rhythm else f"{name} is unclear")
+    if math.expm1(surprise) < 0.1 * measure.timing_cost:
+        return Doubt(confidence, staff, "its rhythm was hard to work out")
+    return Doubt(confidence, staff, f"{name} is unclear" if name else "it is hard to read")
 
 
 def _name_of(symbol: Symbol) -> str | None:

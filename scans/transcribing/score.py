@@ -13,7 +13,7 @@ from lxml import etree
 from ...notation.editing.markings import MarkingWriter, Spot
 from ...notation.formats.xmlfile import Element, load_document
 from ...notation.music.events import Note, Staff
-from ...notation.music.markings import VOLTA, Marking
+from ...notation.music.markings import PART_NAME, VOLTA, Marking
 from ...notation.music.naming import name_staves
 from ...notation.music.pitch import MIDDLE_LINE
 from ...notation.musicxml.writer import MusicXmlWriter
@@ -64,9 +64,11 @@ class PageScore:
     printed: list[PrintedMeasure]
     origins: dict[Note, Origin]
 
-    @property
+    @cached_property
     def staff_names(self) -> list[str]:
-        return [staff.name for staff in self.staves]
+        """With the parts' printed names, where those were read."""
+        printed = {self.staves[each.staff].part: each.text for each in self.markings if each.kind == PART_NAME}
+        return [each.name.replace(each.part_name, printed.get(each.part, each.part_name), 1) for each in self.staves]
 
     @cached_property
     def measure_numbers(self) -> list[str]:

@@ -49,6 +49,12 @@ def test_imports_are_relative_and_run_one_way(layer):
     assert reached <= {layer, *MAY_IMPORT[layer]}
 
 
+def test_python_in_a_checkout_finds_the_layers_without_an_editable_install():
+    command = [sys.executable, "-S", "-c", "import omrbench.support.errors as errors; print(errors.__file__)"]
+    printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    assert printed.strip() == str(ROOT / "support" / "errors.py")
+
+
 def test_no_reader_of_pages_imports_the_drawing_of_them():
     readers = [path for path in (ROOT / "scans").rglob("*.py") if ROOT / "scans" / "drawing" not in path.parents]
     modules = [

@@ -18,10 +18,11 @@ from omrbench.notation.music.instruments import instrument_named
 from omrbench.notation.music.markings import Marking, When
 from omrbench.scans import reading
 from omrbench.scans.marking.syllables import divided, most_syllables
+from omrbench.scans.marking.texts import part_name
 from omrbench.scans.text import recognising
 
 from other_readers import complaints, schema_errors
-from running import cli, cli_json
+from running import ROOT, cli, cli_json
 from scores import attributes, direction, note, score, write
 
 TITLE = "Sun <b> & Moon"
@@ -225,10 +226,25 @@ def test_the_text_is_cached_with_its_page(sheet, monkeypatch):
     assert omrbench.read_scan(sheet[1]).pages[0].text is None
 
 
+@pytest.mark.parametrize(
+    ("read", "name"),
+    [("Violin 11", "Violin II"), ("VIOLINO II.", "Violino II"), ("Horn l", "Horn I"), ("Violin 1", "Violin 1")],
+)
+def test_a_parts_numeral_is_spelled_as_it_is_printed(read, name):
+    assert part_name(read) == name
+
+
+def test_a_doubt_names_its_part_as_the_transcription_does():
+    (report,) = omrbench.transcribe(ROOT / "examples" / "minuet_scan.png", out="read.xml")
+    names = omrbench.read_score("read.xml").staff_names
+    assert names[1:] == ["Violin II", "Viola", "Cello"]
+    assert report["doubts"] and all(doubt["part"] == names[doubt["staff"]] for doubt in report["doubts"])
+
+
 def test_without_the_extra_one_sentence_says_what_to_install(sheet, monkeypatch):
     monkeypatch.setattr(recognising, "find_spec", lambda name: None)
     source = edited(sheet[0], strip)
     (fixed,), (checked,) = omrbench.fix(source, scan=sheet[1], out="out.xml"), omrbench.check(source, scan=sheet[1])
     for report in (fixed, checked, *omrbench.transcribe(sheet[1], out="read.xml")):
-        assert sum("omrbench[text]" in each for each in report["warnings"]) == 1
+        assert sum('pip install ".[text]"' in each for each in report["warnings"]) == 1
     assert "lyric" not in {each["type"] for each in fixed["changes"]} and "lyrics" in checked["not_compared"]
