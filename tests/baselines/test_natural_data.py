@@ -102,6 +102,7 @@ def test_settling_prefers_songs_whose_staves_rest_and_calls_their_rests_right(pa
     assert 5 <= sum(row == {"tokens": duet, "operations": ["match"] * len(duet)} for row in rows) < 20
 
 
+@pytest.mark.thorough
 def test_it_learns_only_from_the_rows_of_audiveris_that_allow_it(mirror):
     only_real = replace(PRESET, real={"audiveris": 1.0}, phases=(Phase("", 1, 0.0, 0),), validation=())
     ((_, rows),) = standard_corpus(only_real).real

@@ -108,7 +108,9 @@ def test_features_say_what_they_are_named_for():
     assert recurring[0] == recurring[4] > recurring[8] == 0
 
 
-@pytest.mark.parametrize("name", SHIPPED)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.thorough] * (name == "proofreader-3")) for name in SHIPPED]
+)  # that one builds `audiveris`
 def test_shipped_weights_are_small_and_learned_from_open_data(name, request):
     sizes = [path.stat().st_size for path in (shipped.WEIGHTS / name).glob("*.safetensors")]
     assert max(sizes) <= 3e6 and sum(sizes) <= 10e6

@@ -73,6 +73,7 @@ def test_a_killed_run_resumes_to_the_same_weights(corpus, monkeypatch, name, epo
     assert len(set(whole.weights_sha256)) == 2
 
 
+@pytest.mark.thorough
 def test_batches_made_by_another_process_give_the_same_weights(corpus, monkeypatch):
     monkeypatch.setenv("OMRBENCH_WORKERS", "2")
     with threads_shared_among(torch.get_num_threads()):
@@ -119,6 +120,7 @@ def test_the_command_learns_from_a_users_pairs_and_its_folder_is_a_detector(pair
     assert result["detector"]["training_data"] == ["mine train"]
 
 
+@pytest.mark.thorough
 def test_starting_from_bundled_weights_keeps_their_provenance(pairs_folder):
     trained = cli_json("train", "lstm", "--pairs", pairs_folder, "--out", "model", "--steps", 2, "--start-from", "lstm")
     assert {"mine", "thesis", "ossq"} <= set(trained["data_digests"])

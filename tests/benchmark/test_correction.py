@@ -133,6 +133,7 @@ def test_bad_output_names_the_piece(dataset, rows, output, cause):
         metrics_of(correct, dataset)
 
 
+@pytest.mark.thorough
 def test_own_pairs_with_scans_make_a_config_with_pages():
     for seed, name in enumerate(("a", "a1", "b", "c")):
         write(random_piece(seed + 1, misread=0.1, measures=8), f"mine/test/omr/{name}.musicxml")
@@ -157,6 +158,7 @@ def test_the_peer_gives_a_short_measure_its_neighbours_rhythm():
     assert omrbench.load_corrector("music21-omr").correct(wrong) == right
 
 
+@pytest.mark.thorough
 def test_the_guesser_helps_a_little_and_leaves_right_music_alone(mirror):
     scored = omrbench.evaluate("guesser", ["msqd"], split="validation", resamples=0)["configs"]["msqd"]["metrics"]
     assert scored["errors_removed"] > 0 and scored["right_measures_broken"] < 0.02

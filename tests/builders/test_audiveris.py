@@ -41,6 +41,7 @@ def test_unscored_classes_follow_the_cards_rule():
         assert audiveris.EDITIONS[name].unscored == (msqd.UNSCORED if name == "mendelssohn" else unrecorded)
 
 
+@pytest.mark.thorough
 def test_each_row_has_its_editions_licence_and_unscored_classes(rows):
     for row in rows.values():
         assert ("NC" not in row["license"]) == (row["source"] in ("mendelssohn", "beethoven"))
@@ -50,7 +51,8 @@ def test_each_row_has_its_editions_licence_and_unscored_classes(rows):
     assert not all(rows["mendelssohn-op44no1-2"]["scored"])
 
 
-@pytest.mark.parametrize("other", ["msqd-scans", pytest.param("mozart-scans", marks=pytest.mark.thorough)])
+@pytest.mark.thorough
+@pytest.mark.parametrize("other", ["msqd-scans", "mozart-scans"])
 def test_a_piece_has_the_same_split_and_work_as_in_other_configs(rows, other):
     theirs = {
         (row["id"], row["work"], split) for split in SPLITS for row in get_config(other).read(split, ["id", "work"])
@@ -59,6 +61,7 @@ def test_a_piece_has_the_same_split_and_work_as_in_other_configs(rows, other):
     assert ours and ours <= theirs
 
 
+@pytest.mark.thorough
 def test_a_song_has_its_own_pages_and_no_others(rows):
     song = next(
         row for row in get_config("audiveris").read("validation", ["id", "pages"]) if row["id"].endswith("23-3")
@@ -67,6 +70,7 @@ def test_a_song_has_its_own_pages_and_no_others(rows):
     assert scan.tokens.count(RETURN_TO_TOP) == rows["schumann-op23-3"]["reference"].count(RETURN_TO_TOP)
 
 
+@pytest.mark.thorough
 def test_music21_hears_a_validation_piece_of_each_kind_within_a_hundredth(mirror):
     """`tools/sound_figures.py` has the whole split."""
     files, ours, theirs = get_config("audiveris").score_files("validation"), [], []

@@ -23,8 +23,8 @@ from scores import random_piece, write
 
 RECORDED = json.loads(FIGURES.read_text(encoding="utf-8"))
 # No quick test needs these.
-LONG_BUILDS = ("abc", "lieder", "mozart-scans", "msqd-pass2", "muscima-scans", "salzinnes-scans")
-LONG_BUILDS += ("ossq", "ossq-confusion", "ossq-structured", "ossq-uniform")
+LONG_BUILDS = ("abc", "audiveris", "lieder", "mozart-scans", "msqd-pass1", "msqd-pass2", "muscima-scans")
+LONG_BUILDS += ("salzinnes-scans", "ossq", "ossq-confusion", "ossq-structured", "ossq-uniform")
 
 
 @pytest.mark.parametrize(
@@ -146,7 +146,14 @@ def test_a_quarter_of_the_songs_are_correct_and_the_rest_keep_their_staves(mirro
     assert 0.02 < sum(in_chords) / len(in_chords) < 0.2
 
 
-@pytest.mark.parametrize("name", ["starter", "msqd-pass1", "thesis-pass1", "collabscore"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "starter",
+        "thesis-pass1",
+        *(pytest.param(name, marks=pytest.mark.thorough) for name in ("msqd-pass1", "collabscore")),
+    ],
+)
 def test_scoring_builds_no_train_split_and_records_the_same_digest(name, request, monkeypatch, tmp_path):
     if name != "starter":
         request.getfixturevalue("mirror")

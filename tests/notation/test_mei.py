@@ -353,6 +353,7 @@ def test_a_small_file_cannot_stand_for_endless_music(music):
         tokenize(mei(music))
 
 
+@pytest.mark.thorough
 def test_few_measures_of_the_sample_encodings_have_the_wrong_length(mirror):
     scores = [score for path in mirror.glob("music-encoding/**/*.mei") for score in read_scores(path)]
     wrong = sum(each.rule == "length" for score in scores for each in find_reasons(score))
@@ -401,6 +402,7 @@ def test_verovios_mei_gives_the_notes_rests_and_accidentals_of_the_musicxml(mirr
         assert (ours - theirs, theirs - ours) == ({}, {}), path.name
 
 
+@pytest.mark.thorough
 def test_mozart_keeps_its_notes_slurs_and_beams(mirror):
     for path in sorted(mirror.glob("craigsapp/mozart-*/*/kern/*.krn"))[::4]:
         data = [line.split("\t") for line in path.read_text(encoding="utf-8").splitlines() if line[:1] not in "!*="]

@@ -104,6 +104,7 @@ def test_few_measures_of_correct_songs_get_a_reason(mirror):
     assert with_reason < 0.01 * sum(len(staff.bars) for song in songs for staff in song.staves)
 
 
+@pytest.mark.thorough
 def test_reasons_find_as_many_wrong_measures_of_real_output_as_tokens_alone_do(mirror):
     rows = {
         tuple(row["tokens"]): row for split in ("train", "validation", "test") for row in get_config("msqd").read(split)

@@ -323,6 +323,7 @@ def test_few_symbols_of_a_short_correct_file_are_marked(name):
     assert sum(len(each["symbols"]) for each in report["findings"]) <= 0.15 * len(report["tokens"])
 
 
+@pytest.mark.thorough
 def test_far_fewer_measures_of_correct_songs_are_marked_than_by_the_first_proofreader(mirror):
     songs = lieder.SOURCE.fetch(lieder.paths_in("validation")[::10])
     second, first = (

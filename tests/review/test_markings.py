@@ -234,6 +234,7 @@ def test_a_parts_numeral_is_spelled_as_it_is_printed(read, name):
     assert part_name(read) == name
 
 
+@needs_text
 def test_a_doubt_names_its_part_as_the_transcription_does():
     (report,) = omrbench.transcribe(ROOT / "examples" / "minuet_scan.png", out="read.xml")
     names = omrbench.read_score("read.xml").staff_names

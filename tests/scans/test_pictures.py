@@ -249,6 +249,7 @@ def test_a_staff_that_is_traced_and_not_found_gets_a_warning():
     assert "could not be followed" in judged(reading, staves[:-1]).warnings[0]
 
 
+@pytest.mark.thorough
 def test_covers_and_catalogues_get_no_warning_and_arpeggios_are_no_barlines(mirror):
     (book,) = SCHUMANN.fetch(["pdf/Op23.pdf"])
     scan = omrbench.read_scan(book, pages="2,3,6,12,20")
@@ -256,6 +257,7 @@ def test_covers_and_catalogues_get_no_warning_and_arpeggios_are_no_barlines(mirr
     assert [len(system.measures) for system in scan.systems] == [2, 3, 3, 3, 5, 5, 7]
 
 
+@pytest.mark.thorough
 def test_facing_pages_with_hardly_a_margin_are_parted(mirror):
     (piece,) = (each for each in edition_pieces(EDITIONS[1]) if each.id == "mazurka06-1")
     page = list_pages(piece.scan)[0].load()

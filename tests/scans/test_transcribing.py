@@ -77,7 +77,7 @@ def test_a_scan_becomes_a_score_that_sounds_right(mirror, musescore):
     (report,) = cli_json("transcribe", "minuet.png")
     assert (report["written"], report["length"], report["staves"]) == (["minuet.musicxml"], 8, 4)
     # The reader barely sees one note there, and the meter brings it back.
-    assert [(each["part"], each["measure"]) for each in report["doubts"]] == [("Part 4", "2")]
+    assert [(each["part"], each["measure"]) for each in report["doubts"]] == [("Cello", "2")]
     assert sounding_measures("minuet.musicxml") == sounding_measures(RIGHT)
     assert not schema_errors("minuet.musicxml") and not complaints("minuet.musicxml", ".")
 
