@@ -21,4 +21,5 @@ paths = SOURCE.fetch(list(SOURCE.checksums))
 taken = {name: sum(seconds(partial(read, path)) for path in paths) for name, read in readers.items()}
 ratio = taken["music21"] / taken["ours"]
 report("104 MSQD files", f"{taken['ours']:.1f} s, music21 {taken['music21']:.1f} s, {ratio:.1f}x", "6x", ratio >= 6)
-report("beside a bare lxml parse", f"{taken['ours'] / taken['lxml']:.1f} times as long", "none")
+times = taken["ours"] / taken["lxml"]
+report("beside a bare lxml parse", f"{times:.1f} times as long", "3 times", times <= 3)
