@@ -24,6 +24,8 @@ def write_page(movements: Sequence[Fixed], reports: Sequence[dict[str, Any]], co
     first_handle = 0
     for fixed, report in zip(movements, reports, strict=True):
         engravings = []
+        if fixed.changes or fixed.doubts:
+            say(f"Engraving {fixed.before.document.path.name}")
         for score, is_shown in ((fixed.before, fixed.changes), (fixed.after, fixed.changes or fixed.doubts)):
             engravings.append(_engraved(score, first_handle, notices) if is_shown else Engraving([], []))
             first_handle += len(score.tokens)
@@ -44,7 +46,6 @@ def write_page(movements: Sequence[Fixed], reports: Sequence[dict[str, Any]], co
 
 
 def _engraved(score: Score, first_handle: int, notices: list[str]) -> Engraving:
-    say(f"Engraving {score.document.path.name}")
     try:
         return engrave(score, first_handle)
     except EngravingError as error:

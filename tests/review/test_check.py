@@ -177,6 +177,15 @@ def test_diff_counts_the_edits_down_the_ladder():
     assert "different pieces" in cli("diff", omr, OMR).stdout
 
 
+def test_diff_never_says_that_a_note_should_be_a_mark():
+    staccato = note("E5", marks="<articulations><staccato/></articulations>")
+    reference = write(score([attributes() + note("C5") + staccato + note("F5")]), "reference.xml")
+    omr = write(score([attributes() + note("C5") + note("E5") + note("A5") + note("B5") + note("F5")]), "omr.xml")
+    (finding,) = omrbench.diff(omr, reference)["findings"]
+    said = [each["correction"] for each in finding["symbols"]]
+    assert said == ["extra; then missing staccato", "extra", "should be quarter E5"]
+
+
 def test_the_page_follows_the_slider_and_jumps(page):
     write(random_piece(1, misread=0.1, staves=4, measures=60))
     page.goto(Path(omrbench.check("score.musicxml", html="out.html")[0]["written"][0]).resolve().as_uri())
