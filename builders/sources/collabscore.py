@@ -15,6 +15,7 @@ from ...notation.score import Score, score_of
 from ...notation.score_file import ScoreFile
 from ...notation.tokens.grammar import RETURN_TO_TOP, parse_token
 from ...notation.tokens.spellings import with_measure_rests_written_out
+from ...support.collector import collector_paused
 from ...support.errors import InputError
 from ...support.workers import parallel_map
 from ..catalogue import SPLITS, Splits
@@ -87,6 +88,7 @@ def _as_written(document: Document) -> ScoreFile:
     return ScoreFile.of([replace(document, xml=etree.tostring(root, encoding="utf-8"))])
 
 
+@collector_paused()
 def _read_pair(job: tuple[str, Path, Path]) -> tuple[Piece | None, str | None]:
     """The piece if the files can be compared, and what there is to say about them."""
     name, *paths = job

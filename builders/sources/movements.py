@@ -10,6 +10,7 @@ from ...notation.formats.convert import open_document
 from ...notation.formats.xmlfile import Document
 from ...notation.music.events import Bar, Staff
 from ...notation.score import movements_of
+from ...support.collector import collector_paused
 
 SHORTEST_MOVEMENT = 4
 _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII")
@@ -23,6 +24,7 @@ class Movements(NamedTuple):
     tokens: list[list[str]]
 
 
+@collector_paused()  # until the scores are freed, so that they are never walked
 def cut_into_movements(
     path: Path,
     known_starts: Mapping[str, list[int]] | None = None,
