@@ -12,6 +12,7 @@ import tempfile
 from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
+from statistics import median
 
 import omrbench
 from omrbench.baselines.recogniser import mayer
@@ -136,7 +137,7 @@ def telling():
         verdicts, angles = zip(
             *parallel_map(told, [page for path in paths for page in list_pages(path)], kind), strict=True
         )
-        figures[kind] = {"pages": len(angles), "taken": sum(verdicts), "least": min(angles), "most": max(angles)}
+        figures[kind] = {"pages": len(angles), "taken": sum(verdicts), "least": min(angles), "median": median(angles)}
     return figures
 
 

@@ -52,9 +52,10 @@ def handwriting_board():
 def handwriting_telling():
     printed, written = (recorded("handwriting")["telling"][kind] for kind in ("print", "handwriting"))
     return (
-        f"Of {printed['pages']} printed pages and photographs, {printed['taken']} are taken for handwriting, and the "
-        f"least steady has {printed['most']:.2f} degrees.\nOf {written['pages']} pages by the validation and test "
-        f"writers, {written['taken']} are taken for handwriting, and the steadiest has {written['least']:.2f} degrees."
+        f"Of {printed['pages']} printed pages and photographs, covers included, {printed['taken']} are taken for "
+        f"handwriting. Their median is {printed['median']:.2f} degrees.\nOf {written['pages']} pages by the validation "
+        f"and test writers, {written['taken']} are taken for handwriting. Their median is {written['median']:.2f} "
+        f"degrees, and the steadiest has {written['least']:.2f}."
     )
 
 

@@ -87,5 +87,5 @@ def square_checks():
         f"People classified {labels['glyphs']:,} glyphs on the train pages. Our labels agree with them on the box of "
         f"{labels['box']:.1%} and on the class of {labels['class']:.1%}.\nLeaving out clefs, they agree on the "
         f"position of {labels['position']:.1%}.\n\nFour-line staves are found on {four['taken']} of {four['pages']} "
-        f"pages of chant, and on {five['taken']} of {five['pages']} printed and handwritten pages that have five lines."
+        f"pages of chant, and on {five['taken']} of {five['pages']} other pages, printed and handwritten."
     )
