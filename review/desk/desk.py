@@ -42,7 +42,8 @@ class Evidence:
 class Desk:
     """Threads must hold the `lock` to call its methods, but for `state` and `look_for_edits`.
 
-    `edition` counts the lists that it has made, and `revision` every change to anything that the page shows.
+    `checks` counts the versions of the score that it has taken in, `edition` the lists that it has made, and
+    `revision` every change to anything that the page shows.
     """
 
     def __init__(
@@ -50,7 +51,7 @@ class Desk:
     ) -> None:
         self.files, self.lock = files, threading.Lock()
         self.strips = evidence.strips
-        self.edition = self.revision = 0
+        self.checks = self.edition = self.revision = 0
         self.is_saved = False
         self.written: list[Path] = []
         self._evidence, self._verovio, self._pairs, self._logs_times = evidence, verovio, pairs, logs_times
@@ -93,6 +94,7 @@ class Desk:
         self.files.take(source)
         self.files.write_record()
         self.source, self.is_saved = source, False
+        self.checks += 1
         self._list(movements)
 
     def _list(self, movements: Sequence[Movement]) -> None:
@@ -127,6 +129,7 @@ class Desk:
 
     def state(self) -> Json:
         return {
+            "checks": self.checks,
             "edition": self.edition,
             "revision": self.revision,
             "source": self.source.path.name,

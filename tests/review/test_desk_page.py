@@ -47,6 +47,7 @@ def test_a_score_is_finished_by_keyboard_and_the_work_outlasts_a_killed_server(l
             "document.documentElement.scrollHeight <= innerHeight && document.body.scrollWidth <= innerWidth"
         )
         press(laptop, "r", "a", "a", "u")
+        expect(laptop.locator("#message")).to_have_text("Undone.")  # the count was 4 once before, too
         expect(count).to_have_text("4 changes and 0 doubts left")
         laptop.reload()
         expect(count).to_have_text("4 changes and 0 doubts left")
@@ -102,6 +103,7 @@ def test_by_mouse_with_edits_from_elsewhere(laptop):
         write(good.replace("<step>G</step>", "<step>F</step>", 1), "minuet.musicxml")
         expect(problem).to_be_hidden()
         expect(count).to_contain_text("2 changes")
+        expect(laptop.locator("#message")).to_have_text("Checked minuet.musicxml again.")
         press(laptop, "o", "o")
         expect(laptop.locator("#standing")).to_contain_text("goes against your own edit")
 
@@ -109,6 +111,12 @@ def test_by_mouse_with_edits_from_elsewhere(laptop):
         expect(laptop.locator("#unfinished")).to_contain_text("still has")
         laptop.click("#save-pair")
         expect(laptop.locator("#message")).to_contain_text("minuet_corrected.musicxml")
+
+        # Saving makes a new list, as from another tab here, but that is no check.
+        edition = laptop.evaluate("store.state.edition")
+        laptop.evaluate("edition => ask('act', {action: 'save-pair', edition})", edition)
+        laptop.wait_for_function("edition => store.state.edition > edition", arg=edition)
+        assert "minuet_corrected.musicxml" in laptop.locator("#message").text_content()
     assert Path("pairs/omr/minuet_omr.musicxml").read_text() == good
 
 

@@ -4,7 +4,7 @@ const KEPT_ANSWERS = 150, MILLISECONDS_BETWEEN_POLLS = 700, MILLISECONDS_OF_AN_E
 const STOPPED = "The desk has stopped. Your decisions are kept: run the same command again to go on.";
 
 const store = {
-  state: {edition: 0, revision: 0},
+  state: {checks: 0, edition: 0, revision: 0},
   lines: [],
   items: [],
   byKey: new Map(),
@@ -33,6 +33,7 @@ async function ask(address, command) {
 async function loadList() {
   const answer = await ask("list");
   if (answer.error) return;
+  if (store.state.checks && answer.state.checks > store.state.checks) say(`Checked ${answer.state.source} again.`);
   const line = store.answers.get(cardAddress(store.current))?.line;
   Object.assign(store, {state: answer.state, lines: answer.lines, items: answer.items, notices: answer.notices});
   store.byKey = new Map(store.items.map(item => [item.key, item]));
@@ -138,12 +139,11 @@ async function catchUp(state) {
 
 // It notices an edit of the file, and decisions in another tab.
 async function poll() {
-  const answer = await ask("state"), edition = store.state.edition;
+  const answer = await ask("state");
   inTurn(async () => {
     const isOld = store.error === STOPPED || performance.now() - store.errorTime > MILLISECONDS_OF_AN_ERROR;
     if (answer.error || isOld) store.error = answer.error ?? null;
     if (answer.state) await catchUp(answer.state);
-    if (edition && answer.state?.edition > edition && !store.state.isSaved) say(`Checked ${store.state.source} again.`);
     setTimeout(poll, MILLISECONDS_BETWEEN_POLLS);
   });
 }
