@@ -18,7 +18,8 @@ from ..notation.music.pitch import pitch_name
 from ..notation.score import Score, read_score, read_scores
 from ..notation.score_file import ScoreFile, musicxml_copy
 from ..notation.tokens.classes import LADDER, without
-from ..notation.tokens.grammar import Token, parse_token
+from ..notation.tokens.cutting import SOUNDING
+from ..notation.tokens.grammar import parse_token
 from ..support.errors import InputError
 from .checking import DEFAULT_SENSITIVITY, Checker, report_of
 from .marking import Marking
@@ -173,12 +174,14 @@ def _corrections(read: Score, correct: Score, alignment: Alignment) -> dict[int,
             name = symbol_name(token, correct.note_at(there))
             if at is None:
                 missing[last] += [name] * (token.kind != "stack")
-            elif _is_note_or_rest(token) != _is_note_or_rest(parse_token(read.tokens[at])):
+                continue
+            found = parse_token(read.tokens[at])
+            if (token.kind in SOUNDING) != (found.kind in SOUNDING):
                 # The alignment may pair a note with a dot or a slur, but nobody would change one into the other.
                 wrong[at] = "extra"
                 if token.kind != "stack":
                     missing[at].append(name)
-            elif name == symbol_name(parse_token(read.tokens[at]), read.note_at(at)):
+            elif name == symbol_name(found, read.note_at(at)):
                 wrong[at] = "wrong stem, beam or place" if token.kind == "note" else "wrong place or style"
             else:
                 wrong[at] = f"should be {name}"
@@ -186,7 +189,3 @@ def _corrections(read: Score, correct: Score, alignment: Alignment) -> dict[int,
         listed = " + ".join(names[:_MISSING_NAMED]) + " + ..." * (len(names) > _MISSING_NAMED)
         wrong[at] = "; ".join(filter(None, (wrong.get(at), f"then missing {listed or 'a stacking'}")))
     return wrong
-
-
-def _is_note_or_rest(token: Token) -> bool:
-    return token.kind in ("note", "rest")
